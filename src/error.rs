@@ -1,0 +1,141 @@
+//! The crate's one error type: what went wrong, where, and what to do about it.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A scenario, file or argument cannot be used as it is.
+    Input,
+    /// A file could not be read or written.
+    Io,
+    /// The caller asked the work to stop.
+    Interrupted,
+}
+
+/// An error whose `Display` names the file, the place and the cause, as far as they are known.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    help: Option<String>,
+    file: Option<String>,
+    excerpt: Option<Excerpt>,
+    field: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Excerpt {
+    line_number: usize,
+    line: String,
+    span: Range<usize>,
+}
+
+impl Error {
+    /// An error in the input, with its cause in plain words.
+    pub fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message.into())
+    }
+
+    /// `action` completes "cannot ...", as in "read this file".
+    pub(crate) fn io(action: &str, path: &Path, cause: &std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, format!("cannot {action}: {cause}")).in_file(path.display())
+    }
+
+    pub(crate) fn interrupted() -> Self {
+        Self::new(ErrorKind::Interrupted, "interrupted".into())
+    }
+
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message,
+            help: None,
+            file: None,
+            excerpt: None,
+            field: None,
+        }))
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Names the file, unless the error already comes from one.
+    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    /// Points at the bytes `span` of `text`, the whole content of `file`.
+    pub(crate) fn at(mut self, file: impl fmt::Display, text: &str, span: Range<usize>) -> Self {
+        let start = text.floor_char_boundary(span.start);
+        let line_start = text[..start].rfind('\n').map_or(0, |index| index + 1);
+        let line_end = text[start..].find('\n').map_or(text.len(), |n| start + n);
+        let end = text.floor_char_boundary(span.end).clamp(start, line_end);
+        self.0.file = Some(file.to_string());
+        self.0.excerpt = Some(Excerpt {
+            line_number: text[..start].matches('\n').count() + 1,
+            line: text[line_start..line_end].to_owned(),
+            span: start - line_start..end - line_start,
+        });
+        self
+    }
+
+    /// Blames a scenario field such as `game.origin`, so that the scenario can point at its line.
+    pub(crate) fn in_field(mut self, path: impl Into<String>) -> Self {
+        self.0.field.get_or_insert_with(|| path.into());
+        self
+    }
+
+    /// The field to blame, while the error has no place of its own.
+    pub(crate) fn unplaced_field(&self) -> Option<&str> {
+        self.0.field.as_deref().filter(|_| self.0.excerpt.is_none())
+    }
+
+    pub(crate) fn names_file(&self) -> bool {
+        self.0.file.is_some()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let details = &*self.0;
+        match (&details.file, &details.excerpt) {
+            (Some(file), Some(excerpt)) => {
+                let snippet = Snippet::source(&excerpt.line)
+                    .line_start(excerpt.line_number)
+                    .path(file)
+                    .annotation(AnnotationKind::Primary.span(excerpt.span.clone()));
+                let report = [Level::ERROR.primary_title(&details.message).element(snippet)];
+                let rendered = Renderer::plain().render(&report);
+                out.write_str(rendered.strip_prefix("error: ").unwrap_or(&rendered))?;
+            }
+            (Some(file), None) => write!(out, "{file}: {}", details.message)?,
+            (None, _) => out.write_str(&details.message)?,
+        }
+        match &details.help {
+            Some(help) => write!(out, "\nhelp: {help}"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

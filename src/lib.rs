@@ -1,0 +1,5 @@
+//! Learn mean field games online, and check the result against a simulated crowd.
+
+mod error;
+
+pub use error::{Error, ErrorKind, Result};
