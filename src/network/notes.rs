@@ -1,0 +1,90 @@
+//! What a reader tells the user besides its result.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use super::limits::MAX_FILE_BYTES;
+use crate::error::{Error, Result};
+use crate::text::{self, Text};
+
+/// How many examples a message names.
+const EXAMPLES: usize = 5;
+
+/// What was assumed while reading, and what looked wrong.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Notes {
+    pub(super) all: Vec<String>,
+    /// Those of `all` that point to a fault in the files.
+    pub(super) doubts: Vec<String>,
+}
+
+impl Notes {
+    /// Reads a file, keeping what was assumed about its encoding.
+    pub(super) fn read(&mut self, path: &Path) -> Result<Text> {
+        let mut text = text::read(path, MAX_FILE_BYTES)?;
+        self.all.append(&mut text.notes);
+        Ok(text)
+    }
+
+    pub(super) fn assume(&mut self, text: &Text, note: impl Display) {
+        self.all.push(format!("{}: {note}", text.name));
+    }
+
+    pub(super) fn doubt(&mut self, text: &Text, note: impl Display) {
+        self.assume(text, note);
+        self.doubts.extend(self.all.last().cloned());
+    }
+
+    /// Records that an optional file is left out because of `error`.
+    pub(super) fn give_up(&mut self, consequence: &str, error: &Error) {
+        self.all.push(format!("{consequence}: {error}"));
+        self.doubts.extend(self.all.last().cloned());
+    }
+}
+
+/// A count with its first few cases, so that one message covers any number of them.
+#[derive(Default)]
+pub(super) struct Tally {
+    count: usize,
+    examples: Vec<String>,
+}
+
+impl Tally {
+    pub(super) fn add(&mut self, example: impl Display) {
+        self.count += 1;
+        if self.examples.len() < EXAMPLES {
+            self.examples.push(example.to_string());
+        }
+    }
+
+    pub(super) fn add_line(&mut self, line: usize) {
+        self.add(format_args!("line {line}"));
+    }
+
+    /// `what: 7 (a, b, c, d, e, ...)`, unless nothing was counted.
+    pub(super) fn report(&self, what: &str) -> Option<String> {
+        let more = if self.count > EXAMPLES { ", ..." } else { "" };
+        let examples = self.examples.join(", ");
+        (self.count > 0).then(|| format!("{what}: {} ({examples}{more})", self.count))
+    }
+
+    pub(super) fn assume(&self, what: &str, text: &Text, notes: &mut Notes) {
+        if let Some(note) = self.report(what) {
+            notes.assume(text, note);
+        }
+    }
+
+    pub(super) fn doubt(&self, what: &str, text: &Text, notes: &mut Notes) {
+        if let Some(note) = self.report(what) {
+            notes.doubt(text, note);
+        }
+    }
+}
+
+impl<T: Display> FromIterator<T> for Tally {
+    fn from_iter<I: IntoIterator<Item = T>>(cases: I) -> Self {
+        let mut tally = Self::default();
+        cases.into_iter().for_each(|case| tally.add(case));
+        tally
+    }
+}

@@ -1,0 +1,226 @@
+//! The table layer under every reader: separators, title rows, headings and numbers.
+
+mod number;
+mod rows;
+mod split;
+
+pub(super) use number::{Numbers, is_number};
+pub(super) use rows::Row;
+pub(super) use split::{Cell, Separator, lines, pieces, tabbed};
+
+use super::headings::{Column, Heading};
+use super::limits::MAX_TITLE_LINES;
+use super::notes::{Notes, Tally};
+use crate::error::{Error, Result};
+use crate::text::Text;
+
+const SEPARATORS: [Separator; 5] = [
+    Separator::Character(','),
+    Separator::Character(';'),
+    Separator::Character('\t'),
+    Separator::Character('|'),
+    Separator::Blanks,
+];
+
+/// A table within a text. Its rows are split on demand, so that large files stay cheap.
+pub(super) struct Table<'a> {
+    pub(super) text: &'a Text,
+    pub(super) header: Vec<Cell<'a>>,
+    pub(super) headings: Vec<Heading>,
+    separator: Separator,
+    body_start: usize,
+}
+
+impl<'a> Table<'a> {
+    fn new(text: &'a Text, header: Vec<Cell<'a>>, separator: Separator, body_start: usize) -> Self {
+        let headings = header.iter().map(|cell| Heading::new(&cell.text)).collect();
+        Self {
+            text,
+            header,
+            headings,
+            separator,
+            body_start,
+        }
+    }
+
+    /// The table under the first line that some separator makes a header for `is_wanted`.
+    pub(super) fn find(
+        text: &'a Text,
+        notes: &mut Notes,
+        is_wanted: impl Fn(&Self) -> bool,
+    ) -> Option<Self> {
+        let content = text.content.as_str();
+        let mut titles = Tally::default();
+        for (index, line) in lines(content, 0).take(MAX_TITLE_LINES).enumerate() {
+            // A header is often written as a comment.
+            let bare = content[line.clone()].trim_start_matches(['~', '#', ' ']);
+            let found = SEPARATORS.iter().find_map(|&separator| {
+                let (header, end) = split::row(text, line.end - bare.len(), separator).ok()?;
+                let mut table = Self::new(text, header, separator, end + 1);
+                // Tabs may pad a TNTP-like table rather than separate its cells.
+                if separator == Separator::Character('\t') && table.is_padded(bare) {
+                    table = Self::of_blanks(
+                        text,
+                        tabbed(content, line.end - bare.len()..line.end),
+                        end + 1,
+                    );
+                }
+                (is_wanted(&table) && table.separator_recurs()).then_some(table)
+            });
+            if found.is_some() {
+                titles.assume("lines skipped above the header", text, notes);
+                return found;
+            }
+            if bare.contains(char::is_alphanumeric) {
+                titles.add_line(index + 1);
+            }
+        }
+        None
+    }
+
+    /// The table whose header has all these columns.
+    pub(super) fn with_columns(
+        text: &'a Text,
+        columns: &[Column],
+        notes: &mut Notes,
+    ) -> Option<Self> {
+        Self::find(text, notes, |table| {
+            columns.iter().all(|&column| table.has(column))
+        })
+    }
+
+    /// The table that starts at once with a row of as many numbers as there are `names`.
+    pub(super) fn headless(
+        text: &'a Text,
+        names: &[&'static str],
+        notes: &mut Notes,
+    ) -> Option<Self> {
+        let first = lines(&text.content, 0)
+            .find(|line| !rows::is_comment_or_blank(&text.content[line.clone()]))?;
+        let order = [Separator::Blanks].into_iter().chain(SEPARATORS);
+        let separator = order.into_iter().find(|&separator| {
+            split::row(text, first.start, separator).is_ok_and(|(cells, _)| {
+                cells.len() == names.len() && cells.iter().all(|cell| is_number(&cell.text))
+            })
+        })?;
+        notes.assume(
+            text,
+            format!(
+                "with no header, the columns are read as {}",
+                names.join(", ")
+            ),
+        );
+        Some(Self::new(
+            text,
+            Self::implied_header(names),
+            separator,
+            first.start,
+        ))
+    }
+
+    /// The table of blank-separated rows from `body_start` on.
+    pub(super) fn of_blanks(text: &'a Text, mut header: Vec<Cell<'a>>, body_start: usize) -> Self {
+        header.retain(|cell| !cell.text.is_empty());
+        Self::new(text, header, Separator::Blanks, body_start)
+    }
+
+    /// A header for a file that has none.
+    pub(super) fn implied_header(names: &[&'static str]) -> Vec<Cell<'a>> {
+        names
+            .iter()
+            .map(|&name| Cell {
+                text: name.into(),
+                span: 0..0,
+            })
+            .collect()
+    }
+
+    fn body_lines(&self) -> impl Iterator<Item = &str> {
+        let body = self.text.content.get(self.body_start..).unwrap_or_default();
+        body.lines().filter(|line| !rows::is_comment_or_blank(line))
+    }
+
+    fn is_padded(&self, header_line: &str) -> bool {
+        let is_terminated = |line: &str| line.trim_end().ends_with(';');
+        header_line.contains('\t')
+            && (is_terminated(header_line) || self.body_lines().next().is_some_and(is_terminated))
+    }
+
+    /// Tells a header from a title such as "Trips from A to B" above a comma-separated table.
+    fn separator_recurs(&self) -> bool {
+        self.body_lines()
+            .next()
+            .is_none_or(|line| match self.separator {
+                Separator::Character(separator) => line.contains(separator),
+                Separator::Blanks => {
+                    let words = split::words(line, 0..line.len());
+                    let width = self.header.len();
+                    (width.saturating_sub(1).max(2)..=width + 2).contains(&words.len())
+                        && (words.len() == width || words.iter().all(|word| is_number(&word.text)))
+                }
+            })
+    }
+
+    pub(super) fn has(&self, column: Column) -> bool {
+        column.among(&self.headings).is_some()
+    }
+
+    /// The index of `column`. Two columns with its heading are an error.
+    pub(super) fn column(&self, column: Column) -> Result<Option<usize>> {
+        let Some(index) = column.among(&self.headings) else {
+            return Ok(None);
+        };
+        let is_same = |&other: &usize| {
+            let (first, other) = (&self.headings[index], &self.headings[other]);
+            first.key == other.key && first.unit == other.unit
+        };
+        match (index + 1..self.header.len())
+            .find(is_same)
+            .map(|other| &self.header[other])
+        {
+            Some(twin) => Err(twin
+                .error(self.text, format!("two columns are headed `{}`", twin.text))
+                .with_help("remove or rename one of them")),
+            None => Ok(Some(index)),
+        }
+    }
+
+    /// The index of a column that must be there.
+    pub(super) fn required(&self, column: Column, name: &str) -> Result<usize> {
+        self.column(column)?
+            .ok_or_else(|| self.header_error(format!("this header has no `{name}` column")))
+    }
+
+    pub(super) fn header_error(&self, message: impl Into<String>) -> Error {
+        let start = self.header.first().map_or(0, |cell| cell.span.start);
+        let end = self.header.last().map_or(0, |cell| cell.span.end);
+        Error::input(message).at(&self.text.name, &self.text.content, start..end)
+    }
+
+    /// Names the columns that are not among `used`, so that a misspelt heading shows.
+    pub(super) fn note_unused(&self, used: &[Option<usize>], notes: &mut Notes) {
+        let cells = self.header.iter().enumerate();
+        let unused =
+            cells.filter(|(index, cell)| !used.contains(&Some(*index)) && !cell.text.is_empty());
+        let names: Vec<&str> = unused.map(|(_, cell)| &*cell.text).collect();
+        if !names.is_empty() {
+            notes.assume(self.text, format!("columns not used: {}", names.join(", ")));
+        }
+    }
+
+    /// Works out how the numbers in `columns` are written.
+    pub(super) fn numbers(
+        &self,
+        columns: &[Option<usize>],
+        notes: &mut Notes,
+    ) -> Result<Numbers<'a>> {
+        let mut numbers = Numbers::new(self.text, self.separator);
+        self.for_each_row(&mut Notes::default(), |row| {
+            let cells = columns.iter().filter_map(|&column| row.cells.get(column?));
+            cells.for_each(|cell| numbers.observe(cell));
+            Ok(())
+        })?;
+        numbers.explain(notes);
+        Ok(numbers)
+    }
+}
