@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::graph::{Format, Link, LinkId, Network, NodeId, plain_id};
+use super::graph::{Format, Link, LinkId, Network, NodeId};
+use super::ids::plain_id;
 use super::limits::{MAX_LINKS, MAX_NODES, ensure_room};
 use super::notes::Notes;
 use super::{files, links, nodes, tntp};
@@ -56,7 +57,10 @@ impl Network {
         if let Some(node_file) = node_file
             && let Err(error) = nodes::read(&node_file, &mut network, &mut notes)
         {
-            notes.give_up("the node file is not used", &error);
+            notes.give_up(
+                "the node file is not used, so there are no coordinates or zones",
+                &error,
+            );
         }
         network.notes = notes;
         network.source = Some(Arc::new(text));
@@ -70,8 +74,8 @@ impl Network {
         }
         ensure_room(self.names.len(), MAX_NODES, "nodes")?;
         let node = NodeId::new(self.names.len());
-        self.names.push(plain_id(name).to_owned());
-        self.nodes_by_name.insert(plain_id(name).to_owned(), node);
+        self.names.push(plain_id(name).into_owned());
+        self.nodes_by_name.insert(plain_id(name).into_owned(), node);
         self.outgoing.push(Vec::new());
         self.incoming.push(Vec::new());
         Ok(node)

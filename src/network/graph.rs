@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::ids::plain_id;
 use super::notes::Notes;
 use crate::error::Error;
 use crate::text::Text;
@@ -110,7 +111,7 @@ impl Network {
 
     /// The node with this id, where `1.0` stands for `1`.
     pub(crate) fn find_node(&self, name: &str) -> Option<NodeId> {
-        self.nodes_by_name.get(plain_id(name)).copied()
+        self.nodes_by_name.get(&*plain_id(name)).copied()
     }
 
     /// A unique `TAIL-HEAD` for each link. Repeats end in `#2`, `#3` and so on.
@@ -179,18 +180,4 @@ impl Network {
     pub(super) fn pair_name(&self, from: NodeId, to: NodeId) -> String {
         format!("{}-{}", self.node_name(from), self.node_name(to))
     }
-}
-
-/// An id without the `.0` that data frames add to whole numbers. It never passes through a
-/// float, which would merge large ids.
-pub(super) fn plain_id(id: &str) -> &str {
-    let id = id.trim();
-    let Some((whole, fraction)) = id.split_once(['.', ',']) else {
-        return id;
-    };
-    let digits = whole.strip_prefix('-').unwrap_or(whole);
-    let is_whole = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-    // Three zeros may be a thousand.
-    let is_zero = !matches!(fraction, "" | "000") && fraction.bytes().all(|byte| byte == b'0');
-    if is_whole && is_zero { whole } else { id }
 }

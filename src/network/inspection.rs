@@ -94,18 +94,6 @@ impl Inspection {
             has_exit(node) && !has_entry(node)
         });
         check("nodes on no link", &mut |node| !network.is_on_a_link(node));
-        let mut seen = HashSet::new();
-        check(
-            "ids that differ from another only in case or leading zeros",
-            &mut |node| {
-                !seen.insert(
-                    network
-                        .node_name(node)
-                        .trim_start_matches('0')
-                        .to_lowercase(),
-                )
-            },
-        );
         let closed = network
             .nodes()
             .filter(|&node| !network.allows_through(node));

@@ -1,10 +1,12 @@
 //! Turns the rows of a link table, in any format, into a network.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::files;
-use super::graph::{Format, Link, Network, plain_id};
+use super::graph::{Format, Link, Network};
 use super::headings::*;
+use super::ids::{plain_id, skeleton};
 use super::notes::{Notes, Tally};
 use super::table::{Cell, Row, Table};
 use super::units::{Unit, Units};
@@ -160,6 +162,9 @@ pub(super) fn read_rows(
         if ends.iter().any(|end| plain_id(&end.text) != end.text) {
             counts.decimal_ids.add_line(row.line);
         }
+        if numeric.iter().any(|&column| row.has_placeholder(column)) {
+            counts.placeholders.add_line(row.line);
+        }
         let mut link = Link {
             tail: network.add_node(&ends[0].text)?,
             head: network.add_node(&ends[1].text)?,
@@ -207,6 +212,17 @@ pub(super) fn read_rows(
         Ok(())
     })?;
     counts.note(&stated_units, text, notes);
+    let mut seen = HashSet::new();
+    let lookalikes: Tally = network
+        .names
+        .iter()
+        .filter(|name| !seen.insert(skeleton(name)))
+        .collect();
+    lookalikes.doubt(
+        "ids kept apart that differ from another only in case, zeros or separators",
+        text,
+        notes,
+    );
     Ok(network)
 }
 
@@ -227,6 +243,7 @@ fn is_one_way(text: &Text, cell: &Cell) -> Result<bool> {
 #[derive(Default)]
 struct Assumptions {
     decimal_ids: Tally,
+    placeholders: Tally,
     several_lanes: Tally,
     no_lanes: Tally,
     derived_times: Tally,
@@ -253,6 +270,10 @@ impl Assumptions {
             (
                 &self.decimal_ids,
                 "rows whose ids such as `1.0` are read as `1`",
+            ),
+            (
+                &self.placeholders,
+                "rows where a word such as `NULL` is read as no value",
             ),
             (
                 &self.several_lanes,

@@ -6,6 +6,7 @@ mod files;
 mod flows;
 mod graph;
 mod headings;
+mod ids;
 mod inspection;
 mod limits;
 mod links;

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::graph::{Format, Network, Zone, plain_id};
+use super::graph::{Format, Network, Zone};
 use super::headings::{NODE, NODE_TYPE, X, Y, ZONE, key};
+use super::ids::plain_id;
 use super::limits::{MAX_NODES, ensure_room};
 use super::notes::{Notes, Tally};
 use super::table::Table;
@@ -46,12 +47,14 @@ fn list(text: &Text, notes: &mut Notes) -> Result<Vec<ListedNode>> {
     table.for_each_row(notes, |row| {
         ensure_room(listed.len(), MAX_NODES, "nodes")?;
         listed.push(ListedNode {
-            name: plain_id(&row.id(id, "node id")?.text).to_owned(),
+            name: plain_id(&row.id(id, "node id")?.text).into_owned(),
             position: match (row.value(x), row.value(y)) {
                 (Some(x), Some(y)) => Some([numbers.signed(x)?, numbers.signed(y)?]),
                 _ => None,
             },
-            zone: row.value(zone).map(|cell| plain_id(&cell.text).to_owned()),
+            zone: row
+                .value(zone)
+                .map(|cell| plain_id(&cell.text).into_owned()),
             is_centroid: row
                 .value(node_type)
                 .is_some_and(|cell| key(&cell.text).contains("centroid")),

@@ -57,6 +57,10 @@ impl Tally {
         }
     }
 
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
     pub(super) fn add_line(&mut self, line: usize) {
         self.add(format_args!("line {line}"));
     }

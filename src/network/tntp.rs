@@ -42,6 +42,10 @@ impl<'a> Preamble<'a> {
         let content = text.content.as_str();
         let (mut tags, mut comments, mut titles) = (Vec::new(), Vec::new(), Tally::default());
         let mut body_start = content.len();
+        let first_tag = content
+            .lines()
+            .take(MAX_TITLE_LINES)
+            .position(|line| line.trim_start().starts_with('<'));
         for (index, span) in lines(content, 0).enumerate() {
             let line = Cell::at(content, span);
             let Range { start, end } = line.span;
@@ -53,6 +57,8 @@ impl<'a> Preamble<'a> {
                 tags.push((key(name), Cell::at(content, end - value.len()..end)));
             } else if line.text.starts_with('~') {
                 comments.push(start + 1..end);
+            } else if Some(index) < first_tag && !line.text.is_empty() {
+                titles.add_line(index + 1);
             } else if line.text.starts_with(|c: char| c.is_ascii_digit())
                 || origin_of(content, &line).is_some()
                 || line.text.trim_end().ends_with(';') && !is_header(&line.text)

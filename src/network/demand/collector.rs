@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::{Demand, Trip};
 use crate::error::{Error, Result};
-use crate::network::graph::{Network, NodeId, plain_id};
+use crate::network::graph::{Network, NodeId};
+use crate::network::ids::{plain_id, skeleton};
 use crate::network::limits::{MAX_TRIPS, ensure_room};
 use crate::network::notes::{Notes, Tally};
 use crate::network::table::Cell;
@@ -20,6 +21,7 @@ pub(super) enum Ids {
 
 pub(super) struct Collector<'a> {
     network: &'a Network,
+    ignores_zones: bool,
     trips: Vec<Trip>,
     places: HashMap<[NodeId; 2], usize>,
     pub(super) total: f64,
@@ -31,9 +33,11 @@ pub(super) struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub(super) fn new(network: &'a Network) -> Self {
+    /// With `Ids::Nodes`, every id is a node, whatever its heading says.
+    pub(super) fn new(network: &'a Network, ids: Ids) -> Self {
         Self {
             network,
+            ignores_zones: ids == Ids::Nodes,
             trips: Vec::new(),
             places: HashMap::new(),
             total: 0.0,
@@ -45,14 +49,20 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// Whether the ids so far fit the nodes better than the zones, which then are only districts.
+    pub(super) fn suggests_nodes(&self) -> bool {
+        let moved = self.renamed_zones.count() + self.arbitrary_zones.count();
+        0 < moved && moved < self.unlisted_zones.count()
+    }
+
     pub(super) fn knows(&self, id: &str) -> bool {
-        self.network.zones.contains_key(plain_id(id)) || self.network.find_node(id).is_some()
+        self.network.zones.contains_key(&*plain_id(id)) || self.network.find_node(id).is_some()
     }
 
     /// The node at which the trips of `id` start and end.
     pub(super) fn locate(&mut self, id: &str, ids: Ids) -> Result<NodeId> {
-        let (network, id) = (self.network, plain_id(id));
-        let uses_zones = ids == Ids::Zones && !network.zones.is_empty();
+        let (network, id) = (self.network, &*plain_id(id));
+        let uses_zones = ids == Ids::Zones && !self.ignores_zones && !network.zones.is_empty();
         let zone = network.zones.get(id).filter(|_| uses_zones);
         let node = zone.map(|zone| zone.node).or_else(|| network.find_node(id));
         let node = node.ok_or_else(|| self.unknown(id, uses_zones))?;
@@ -73,9 +83,8 @@ impl<'a> Collector<'a> {
     fn unknown(&self, id: &str, uses_zones: bool) -> Error {
         let kind = if uses_zones { "zone or node" } else { "node" };
         let error = Error::input(format!("the network has no {kind} `{id}`"));
-        // Numbers that look alike are unrelated, unless zeros in front are all that differs.
-        let bare = |name: &str| name.trim_start_matches('0').to_lowercase();
-        let wanted = bare(id);
+        let wanted = skeleton(id);
+        // Numbers that differ in a digit are unrelated.
         let least_likeness = if id.contains(char::is_alphabetic) {
             0.7
         } else {
@@ -86,7 +95,12 @@ impl<'a> Collector<'a> {
             .names
             .iter()
             .filter(|name| name.len().max(id.len()) <= 64);
-        let scored = names.map(|name| (strsim::normalized_levenshtein(&bare(name), &wanted), name));
+        let scored = names.map(|name| {
+            (
+                strsim::normalized_levenshtein(&skeleton(name), &wanted),
+                name,
+            )
+        });
         match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((likeness, name)) if likeness >= least_likeness => {
                 error.with_help(format!("did you mean `{name}`?"))

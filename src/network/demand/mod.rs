@@ -35,13 +35,28 @@ impl Demand {
     pub(crate) fn read(path: &Path, network: &Network) -> Result<Self> {
         let mut notes = Notes::default();
         let text = notes.read(&files::resolve(path, &files::DEMAND)?)?;
-        let mut collector = Collector::new(network);
-        match Preamble::of(&text) {
-            Some(preamble) => origin_blocks::read(&text, &preamble, &mut collector, &mut notes),
-            None => tables::read(&text, &mut collector, &mut notes),
+        let collect = |ids| -> Result<_> {
+            let (mut collector, mut notes) = (Collector::new(network, ids), notes.clone());
+            match Preamble::of(&text) {
+                Some(preamble) => {
+                    origin_blocks::read(&text, &preamble, &mut collector, &mut notes)?
+                }
+                None => tables::read(&text, &mut collector, &mut notes)?,
+            }
+            Ok((collector, notes))
+        };
+        let in_file = |error: Error| error.in_file(&text.name);
+        let (mut collector, mut notes) = collect(Ids::Zones).map_err(in_file)?;
+        if collector.suggests_nodes()
+            && let Ok(by_node) = collect(Ids::Nodes)
+        {
+            (collector, notes) = by_node;
+            notes.doubt(
+                &text,
+                "every id is read as a node, since several are no zone of the node table",
+            );
         }
-        .and_then(|()| collector.finish(Some(&text), notes))
-        .map_err(|error| error.in_file(&text.name))
+        collector.finish(Some(&text), notes).map_err(in_file)
     }
 
     /// The demand given as origin node, destination node and volume.
@@ -49,7 +64,7 @@ impl Demand {
         triples: &[(String, String, f64)],
         network: &Network,
     ) -> Result<Self> {
-        let mut collector = Collector::new(network);
+        let mut collector = Collector::new(network, Ids::Nodes);
         for (origin, destination, volume) in triples {
             if !volume.is_finite() || *volume < 0.0 {
                 return Err(Error::input(format!(

@@ -85,7 +85,7 @@ fn read_matrix(table: &Table, collector: &mut Collector, notes: &mut Notes) -> R
         true => "as its corner says, the matrix has destinations in rows and origins in columns",
         false => "the matrix is read with origins in rows and destinations in columns",
     };
-    notes.assume(text, layout);
+    notes.assume(text, format!("{layout}; a cell with no value is zero"));
     let is_used = |index: usize| index == 0 || is_label(&table.header[index]);
     let used: Vec<_> = (0..table.header.len())
         .map(|index| is_used(index).then_some(index))

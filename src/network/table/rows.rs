@@ -7,6 +7,7 @@ use super::split::{self, Cell, Separator};
 use super::{Table, is_number};
 use crate::error::{Error, Result};
 use crate::network::headings::key;
+use crate::network::ids::plain_id;
 use crate::network::notes::{Notes, Tally};
 use crate::text::Text;
 
@@ -22,6 +23,12 @@ impl<'a> Row<'a> {
     /// The cell in `column`, unless there is no such column or the cell has no value.
     pub(in crate::network) fn value(&self, column: Option<usize>) -> Option<&Cell<'a>> {
         self.cells.get(column?).filter(|cell| cell.has_value())
+    }
+
+    /// Whether `column` holds a word such as `NULL` or `n/a` in place of a value.
+    pub(in crate::network) fn has_placeholder(&self, column: Option<usize>) -> bool {
+        let cell = column.and_then(|column| self.cells.get(column));
+        cell.is_some_and(|cell| !cell.text.is_empty() && !cell.has_value())
     }
 
     /// The cell in `column`, which must not be empty.
@@ -40,7 +47,7 @@ impl<'a> Row<'a> {
         if !cell.has_value() && cell.text != "NA" {
             return Err(cell.error(self.text, format!("this row has no {what}")));
         }
-        if cell.text.contains("E+") && is_number(&cell.text) {
+        if plain_id(&cell.text).contains("E+") && is_number(&cell.text) {
             let message = format!("the id `{}` looks rounded by a spreadsheet", cell.text);
             return Err(cell
                 .error(self.text, message)
@@ -91,6 +98,12 @@ pub(super) fn is_comment_or_blank(line: &str) -> bool {
         .is_none_or(|first| matches!(first, '#' | '~'))
 }
 
+/// Whether a line is a rule, a code fence or the like.
+fn is_decoration(line: &str) -> bool {
+    line.chars()
+        .all(|c| c.is_whitespace() || "`-=_,;|".contains(c))
+}
+
 impl<'a> Table<'a> {
     /// Visits every row of data, and notes the lines that are something else.
     pub(in crate::network) fn for_each_row(
@@ -126,7 +139,14 @@ impl<'a> Table<'a> {
                 }
                 continue;
             };
-            if first.is_total() || self.is_repeated_header(&row) {
+            // A full row in the middle of a table is data, whatever its first cell says.
+            let is_total = first.is_total()
+                && (row.filled().count() < self.header.len()
+                    || content[end..].lines().all(is_decoration));
+            if is_total
+                || is_decoration(&content[row.span.clone()])
+                || self.is_repeated_header(&row)
+            {
                 skipped.add_line(line);
             } else if row.is_remark() {
                 skipped.add_line(line);
@@ -141,7 +161,11 @@ impl<'a> Table<'a> {
                 visit(&row)?;
             }
         }
-        skipped.assume("comments, totals and repeated headers skipped", text, notes);
+        skipped.assume(
+            "comments, rules, totals and repeated headers skipped",
+            text,
+            notes,
+        );
         short.doubt(
             "short rows, whose last cells are taken as empty",
             text,
@@ -159,7 +183,7 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    /// A matrix row can match its header by chance, but not in a corner that is no id.
+    /// Files that were joined end to end repeat their header.
     fn is_repeated_header(&self, row: &Row) -> bool {
         row.cells.len() == self.header.len()
             && row
@@ -218,7 +242,9 @@ impl<'a> Table<'a> {
         }
         let width = usual_width.max(self.header.len());
         if row.cells.len() < width {
-            let cells = split::tabbed(content, row.span.clone());
+            let mut cells = split::tabbed(content, row.span.clone());
+            // The tab before the `;` ends a cell, and does not start one.
+            cells.pop_if(|cell| cell.text.is_empty());
             let fits = cells.len() >= width
                 && cells[width..].iter().all(|cell| cell.text.is_empty())
                 && cells.iter().all(|cell| !cell.text.contains(' '));

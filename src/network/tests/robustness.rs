@@ -1,0 +1,64 @@
+//! No input makes a reader panic.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+
+const SAMPLES: [&str; 7] = [
+    TNTP,
+    TRIPS,
+    "from_node_id,to_node_id,directed,length,free_speed,capacity,lanes\n1,2,0,\"1,5\",30,inf,0\n",
+    "node_id;zone_id;x;y\n1;1;0,5;2\n2;2;1;1\n",
+    "origin,destination,volume\n1,2,3.5\n",
+    ",1,2\n1,0,4\n2,5,0\n",
+    "From To Volume\n1 3 1\n3 2 1\n2 1 1\n",
+];
+const INSERTIONS: [&str; 20] = [
+    "", "\n", "\t", " ", ",", ";", ":", "\"", "~", "#", "<", ">", "é", "\u{a0}", "\u{feff}", "-",
+    ".", "1e999", "Origin 1", "Total",
+];
+
+/// Gives `bytes` to every reader, and renders whatever comes back.
+fn read_in_every_role(bytes: &[u8]) {
+    let folder = Folder::with(&[("link.csv", "from_node_id,to_node_id\n1,3\n3,2\n2,1\n")]);
+    for name in ["input", "node.csv", "config.csv", "demand.csv"] {
+        std::fs::write(folder.path(name), bytes).unwrap();
+    }
+    for name in ["input", "link.csv"] {
+        match Inspection::of(&folder.path(name), None) {
+            Ok(inspection) => drop(inspection.to_string()),
+            Err(error) => drop(error.to_string()),
+        }
+    }
+    let roads = Network::read(&folder.path("link.csv")).unwrap();
+    drop(read_flows(&folder.path("input"), &roads).map_err(|error| error.to_string()));
+}
+
+proptest! {
+    #![proptest_config(Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
+
+    #[test]
+    fn arbitrary_bytes_never_panic(bytes in vec(any::<u8>(), 0..40)) {
+        read_in_every_role(&bytes);
+    }
+
+    #[test]
+    fn mutated_files_never_panic(
+        sample in select(&SAMPLES[..]),
+        edits in vec((any::<Index>(), 0..6_usize, select(&INSERTIONS[..])), 1..8),
+    ) {
+        let mut bytes = sample.as_bytes().to_vec();
+        for (place, removed, inserted) in edits {
+            let start = place.index(bytes.len() + 1);
+            bytes.splice(start..bytes.len().min(start + removed), inserted.bytes());
+        }
+        read_in_every_role(&bytes);
+    }
+}
