@@ -124,9 +124,7 @@ impl fmt::Display for Error {
                     .line_start(excerpt.line_number)
                     .path(file)
                     .annotation(AnnotationKind::Primary.span(excerpt.span.clone()));
-                let report = [Level::ERROR
-                    .primary_title(&details.message)
-                    .element(snippet)];
+                let report = [Level::ERROR.primary_title(&details.message).element(snippet)];
                 let rendered = Renderer::plain().render(&report);
                 out.write_str(rendered.strip_prefix("error: ").unwrap_or(&rendered))?;
             }

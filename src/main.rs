@@ -1,1 +1,5 @@
-fn main(){}
+//! The `qmi` command.
+
+fn main() -> std::process::ExitCode {
+    qmi_sim::cli::main()
+}

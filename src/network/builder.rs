@@ -19,10 +19,7 @@ impl Network {
         let mut network = Self::default();
         for (index, (tail, head)) in pairs.iter().enumerate() {
             if tail.trim().is_empty() || head.trim().is_empty() {
-                return Err(Error::input(format!(
-                    "link {} has an empty node id",
-                    index + 1
-                )));
+                return Err(Error::input(format!("link {} has an empty node id", index + 1)));
             }
             let link = Link {
                 tail: network.add_node(tail)?,
@@ -57,10 +54,8 @@ impl Network {
         if let Some(node_file) = node_file
             && let Err(error) = nodes::read(&node_file, &mut network, &mut notes)
         {
-            notes.give_up(
-                "the node file is not used, so there are no coordinates or zones",
-                &error,
-            );
+            notes
+                .give_up("the node file is not used, so there are no coordinates or zones", &error);
         }
         network.notes = notes;
         network.source = Some(Arc::new(text));

@@ -10,26 +10,12 @@ pub(super) struct Role {
     words: &'static [&'static str],
 }
 
-pub(super) const NETWORK: Role = Role {
-    name: "network",
-    words: &["link", "links", "net", "network", "edge", "edges"],
-};
-pub(super) const NODES: Role = Role {
-    name: "node",
-    words: &["node", "nodes"],
-};
-pub(super) const DEMAND: Role = Role {
-    name: "demand",
-    words: &["demand", "trips", "od"],
-};
-pub(super) const FLOWS: Role = Role {
-    name: "flow",
-    words: &["flow", "flows"],
-};
-pub(super) const CONFIG: Role = Role {
-    name: "config",
-    words: &["config"],
-};
+pub(super) const NETWORK: Role =
+    Role { name: "network", words: &["link", "links", "net", "network", "edge", "edges"] };
+pub(super) const NODES: Role = Role { name: "node", words: &["node", "nodes"] };
+pub(super) const DEMAND: Role = Role { name: "demand", words: &["demand", "trips", "od"] };
+pub(super) const FLOWS: Role = Role { name: "flow", words: &["flow", "flows"] };
+pub(super) const CONFIG: Role = Role { name: "config", words: &["config"] };
 
 /// `path` itself, or the file with this role if `path` is a folder.
 pub(super) fn resolve(path: &Path, role: &Role) -> Result<PathBuf> {
@@ -44,29 +30,20 @@ pub(super) fn resolve(path: &Path, role: &Role) -> Result<PathBuf> {
     }
     let message = match found.as_slice() {
         [(file, _)] => return Ok(file.clone()),
-        [] => format!(
-            "this folder holds no {} file such as `{}.csv`",
-            role.name, role.words[0]
-        ),
+        [] => format!("this folder holds no {} file such as `{}.csv`", role.name, role.words[0]),
         several => {
-            let names = several
-                .iter()
-                .filter_map(|(file, _)| file.file_name()?.to_str());
+            let names = several.iter().filter_map(|(file, _)| file.file_name()?.to_str());
             let names = names.collect::<Vec<_>>().join(", ");
             format!("this folder holds several {} files: {names}", role.name)
         }
     };
-    Err(Error::input(message)
-        .in_file(path.display())
-        .with_help("name the file itself"))
+    Err(Error::input(message).in_file(path.display()).with_help("name the file itself"))
 }
 
 /// The file whose name differs from that of `network` only in its role. With `or_bare`, one
 /// named by its role alone, such as `node.csv`, will also do.
 pub(super) fn beside(network: &Path, role: &Role, or_bare: bool) -> Option<PathBuf> {
-    let folder = network
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
+    let folder = network.parent().filter(|folder| !folder.as_os_str().is_empty());
     let mut found = list(folder.unwrap_or(Path::new(".")), role).ok()?;
     found.retain(|(file, _)| file.file_name() != network.file_name());
     found.sort_by_key(|(file, _)| file.extension() != network.extension());
@@ -83,9 +60,8 @@ fn list(folder: &Path, role: &Role) -> std::io::Result<Vec<(PathBuf, Vec<String>
         let entry = entry?;
         let file = entry.path();
         let extension = file.extension().unwrap_or_default();
-        let is_table = ["csv", "tsv", "tntp", "txt"]
-            .iter()
-            .any(|known| extension.eq_ignore_ascii_case(known));
+        let is_table =
+            ["csv", "tsv", "tntp", "txt"].iter().any(|known| extension.eq_ignore_ascii_case(known));
         let is_hidden = entry.file_name().to_string_lossy().starts_with(['.', '~']);
         if is_table && !is_hidden && file.is_file() {
             found.extend(without_role(&file, role).map(|rest| (file, rest)));
@@ -97,17 +73,11 @@ fn list(folder: &Path, role: &Role) -> std::io::Result<Vec<(PathBuf, Vec<String>
 
 fn without_role(file: &Path, role: &Role) -> Option<Vec<String>> {
     let mut words = words(file);
-    words.remove(
-        words
-            .iter()
-            .rposition(|word| role.words.contains(&word.as_str()))?,
-    );
+    words.remove(words.iter().rposition(|word| role.words.contains(&word.as_str()))?);
     Some(words)
 }
 
 fn words(file: &Path) -> Vec<String> {
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-    stem.split(['_', '-', '.', ' '])
-        .map(str::to_lowercase)
-        .collect()
+    stem.split(['_', '-', '.', ' ']).map(str::to_lowercase).collect()
 }

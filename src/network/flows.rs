@@ -30,35 +30,22 @@ pub(crate) fn read_flows(path: &Path, network: &Network) -> Result<Vec<f64>> {
 
     let mut waiting: HashMap<[NodeId; 2], Vec<usize>> = HashMap::new();
     for (index, link) in network.links().iter().enumerate().rev() {
-        waiting
-            .entry([link.tail, link.head])
-            .or_default()
-            .push(index);
+        waiting.entry([link.tail, link.head]).or_default().push(index);
     }
     let mut flows = vec![None; network.links().len()];
     table.for_each_row(notes, |row| {
-        let (from, to) = (
-            &row.id(tail, "start node")?.text,
-            &row.id(head, "end node")?.text,
-        );
+        let (from, to) = (&row.id(tail, "start node")?.text, &row.id(head, "end node")?.text);
         let ends = network.find_node(from).zip(network.find_node(to));
         let links = ends
             .and_then(|ends| waiting.get_mut(&<[NodeId; 2]>::from(ends)))
             .ok_or_else(|| row.error(format!("the network has no link from `{from}` to `{to}`")))?;
-        let repeated = || {
-            row.error(format!(
-                "the link from `{from}` to `{to}` already has a flow"
-            ))
-        };
+        let repeated = || row.error(format!("the link from `{from}` to `{to}` already has a flow"));
         flows[links.pop().ok_or_else(repeated)?] =
             Some(numbers.amount(row.required(flow, "volume")?)?);
         Ok(())
     })?;
     let names = network.link_names().into_iter().zip(&flows);
-    let missing: Tally = names
-        .filter(|(_, flow)| flow.is_none())
-        .map(|(name, _)| name)
-        .collect();
+    let missing: Tally = names.filter(|(_, flow)| flow.is_none()).map(|(name, _)| name).collect();
     match missing.report("links with no flow") {
         Some(message) => Err(Error::input(message).in_file(&text.name)),
         None => Ok(flows.into_iter().flatten().collect()),

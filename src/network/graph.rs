@@ -155,6 +155,11 @@ impl Network {
         self.coordinates.as_deref()
     }
 
+    /// Places every node, by [`NodeId`].
+    pub(crate) fn set_coordinates(&mut self, coordinates: Vec<[f64; 2]>) {
+        self.coordinates = Some(coordinates);
+    }
+
     /// What was assumed in reading the files, and where they contradict themselves.
     pub(crate) fn notes(&self) -> &[String] {
         &self.notes.all

@@ -64,14 +64,8 @@ impl Heading {
         let (name, bracketed) = text.split_once(['(', '[']).unwrap_or((text, ""));
         let suffixed = name.trim().rsplit_once(['_', ' ']);
         match suffixed.and_then(|(stem, suffix)| Some((stem, Unit::named(suffix)?))) {
-            Some((stem, unit)) => Self {
-                key: key(stem),
-                unit: Some(unit),
-            },
-            None => Self {
-                key: key(name),
-                unit: Unit::named(bracketed),
-            },
+            Some((stem, unit)) => Self { key: key(stem), unit: Some(unit) },
+            None => Self { key: key(name), unit: Unit::named(bracketed) },
         }
     }
 }
@@ -90,8 +84,5 @@ impl Column {
 
 /// `text` in lower case, with only its letters and digits.
 pub(super) fn key(text: &str) -> String {
-    text.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -30,14 +30,9 @@ fn whole_number(id: &str) -> Option<Cow<'_, str>> {
 
 /// What ids have in common when they differ only in case, leading zeros or thousands separators.
 pub(super) fn skeleton(id: &str) -> String {
-    let groups: Vec<&str> = id
-        .split(|c: char| c.is_whitespace() || matches!(c, '.' | ',' | '\''))
-        .collect();
+    let groups: Vec<&str> =
+        id.split(|c: char| c.is_whitespace() || matches!(c, '.' | ',' | '\'')).collect();
     let is_grouped = groups.iter().skip(1).all(|group| group.len() == 3);
-    let joined = if is_grouped {
-        groups.concat()
-    } else {
-        id.to_owned()
-    };
+    let joined = if is_grouped { groups.concat() } else { id.to_owned() };
     joined.trim_start_matches('0').to_lowercase()
 }

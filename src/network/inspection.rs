@@ -61,21 +61,13 @@ impl Inspection {
         } else if let Some(file) = files::beside(&network_file, &files::DEMAND, true)
             && let Err(error) = inspection.add_demand(&file, &network)
         {
-            inspection
-                .looks_wrong
-                .push(format!("the demand file cannot be used: {error}"));
+            inspection.looks_wrong.push(format!("the demand file cannot be used: {error}"));
         }
         Ok(inspection)
     }
 
     fn add_notes(&mut self, notes: &Notes) {
-        self.assumed.extend(
-            notes
-                .all
-                .iter()
-                .filter(|note| !notes.doubts.contains(note))
-                .cloned(),
-        );
+        self.assumed.extend(notes.all.iter().filter(|note| !notes.doubts.contains(note)).cloned());
         self.looks_wrong.extend_from_slice(&notes.doubts);
     }
 
@@ -87,61 +79,41 @@ impl Inspection {
         };
         let has_exit = |node| !network.outgoing(node).is_empty();
         let has_entry = |node| !network.incoming(node).is_empty();
-        check("dead ends, which no link leaves", &mut |node| {
-            has_entry(node) && !has_exit(node)
-        });
-        check("nodes that no link enters", &mut |node| {
-            has_exit(node) && !has_entry(node)
-        });
+        check("dead ends, which no link leaves", &mut |node| has_entry(node) && !has_exit(node));
+        check("nodes that no link enters", &mut |node| has_exit(node) && !has_entry(node));
         check("nodes on no link", &mut |node| !network.is_on_a_link(node));
-        let closed = network
-            .nodes()
-            .filter(|&node| !network.allows_through(node));
+        let closed = network.nodes().filter(|&node| !network.allows_through(node));
         let closed: Tally = closed.map(|node| network.node_name(node)).collect();
-        self.assumed
-            .extend(closed.report("nodes that routes may not pass through"));
+        self.assumed.extend(closed.report("nodes that routes may not pass through"));
     }
 
     fn check_links(&mut self, network: &Network) {
         let (links, names) = (network.links(), network.link_names());
         let tally = |applies: &mut dyn FnMut(&Link) -> bool| -> Tally {
             let named = links.iter().zip(&names);
-            named
-                .filter(|(link, _)| applies(link))
-                .map(|(_, name)| name)
-                .collect()
+            named.filter(|(link, _)| applies(link)).map(|(_, name)| name).collect()
         };
         let mut seen = HashSet::new();
         let parallel = tally(&mut |link| !seen.insert((link.tail, link.head)));
-        self.assumed
-            .extend(parallel.report("parallel links, kept apart"));
+        self.assumed.extend(parallel.report("parallel links, kept apart"));
         let instant = tally(&mut |link| link.free_flow_time == Some(0.0));
-        self.assumed
-            .extend(instant.report("links that take no time"));
+        self.assumed.extend(instant.report("links that take no time"));
 
         let has_capacities = links.iter().any(|link| link.capacity.is_some());
         let has_times = links.iter().any(|link| link.free_flow_time.is_some());
         let mut check = |what, applies: &mut dyn FnMut(&Link) -> bool| {
             self.looks_wrong.extend(tally(applies).report(what));
         };
-        check("links from a node to itself", &mut |link| {
-            link.tail == link.head
-        });
-        check("links with zero capacity", &mut |link| {
-            link.capacity == Some(0.0)
-        });
-        check("links with no capacity", &mut |link| {
-            has_capacities && link.capacity.is_none()
-        });
+        check("links from a node to itself", &mut |link| link.tail == link.head);
+        check("links with zero capacity", &mut |link| link.capacity == Some(0.0));
+        check("links with no capacity", &mut |link| has_capacities && link.capacity.is_none());
         check("links with no free-flow time", &mut |link| {
             has_times && link.free_flow_time.is_none()
         });
         check("links with an infinite free-flow time", &mut |link| {
             link.free_flow_time == Some(f64::INFINITY)
         });
-        let slow = links
-            .iter()
-            .filter(|link| link.free_flow_time > Some(PLAUSIBLE_MINUTES));
+        let slow = links.iter().filter(|link| link.free_flow_time > Some(PLAUSIBLE_MINUTES));
         if 2 * slow.count() > links.len() {
             self.looks_wrong.push(format!(
                 "most links take over {PLAUSIBLE_MINUTES} minutes: check the units of length, speed and time"
@@ -156,23 +128,17 @@ impl Inspection {
         self.total_demand = Some(demand.trips().iter().map(|trip| trip.volume).sum());
         self.add_notes(&demand.notes);
 
-        let within = demand
-            .trips()
-            .iter()
-            .filter(|trip| trip.origin == trip.destination);
+        let within = demand.trips().iter().filter(|trip| trip.origin == trip.destination);
         let within: Tally = within.map(|trip| network.node_name(trip.origin)).collect();
-        self.assumed
-            .extend(within.report("zones with trips within them, which use no link"));
+        self.assumed.extend(within.report("zones with trips within them, which use no link"));
 
         let stranded = demand.without_route(network);
         let volume = rounded(stranded.iter().map(|trip| trip.volume).sum());
-        let pairs: Tally = stranded
-            .iter()
-            .map(|trip| network.pair_name(trip.origin, trip.destination))
-            .collect();
-        self.looks_wrong.extend(pairs.report(&format!(
-            "pairs with no route, with a demand of {volume} in all"
-        )));
+        let pairs: Tally =
+            stranded.iter().map(|trip| network.pair_name(trip.origin, trip.destination)).collect();
+        self.looks_wrong.extend(
+            pairs.report(&format!("pairs with no route, with a demand of {volume} in all")),
+        );
         if !stranded.is_empty() && demand.has_routes_when_transposed(network) {
             self.looks_wrong
                 .push("the demand may be transposed: every trip has a route the other way".into());
@@ -194,27 +160,12 @@ impl fmt::Display for Inspection {
         if let Some(zones) = self.zones {
             writeln!(out, "zones        {zones}")?;
         }
-        writeln!(
-            out,
-            "coordinates  {}",
-            if self.has_coordinates { "yes" } else { "no" }
-        )?;
-        write!(
-            out,
-            "demand       {}",
-            self.demand_file.as_deref().unwrap_or("none")
-        )?;
+        writeln!(out, "coordinates  {}", if self.has_coordinates { "yes" } else { "no" })?;
+        write!(out, "demand       {}", self.demand_file.as_deref().unwrap_or("none"))?;
         if let (Some(trips), Some(total)) = (self.trips, self.total_demand) {
-            write!(
-                out,
-                "\npairs        {trips}\ntotal demand {}",
-                rounded(total)
-            )?;
+            write!(out, "\npairs        {trips}\ntotal demand {}", rounded(total))?;
         }
-        for (title, items) in [
-            ("Assumed", &self.assumed),
-            ("Looks wrong", &self.looks_wrong),
-        ] {
+        for (title, items) in [("Assumed", &self.assumed), ("Looks wrong", &self.looks_wrong)] {
             if !items.is_empty() {
                 write!(out, "\n\n{title}:")?;
             }

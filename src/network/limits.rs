@@ -16,7 +16,5 @@ pub(super) fn ensure_room(count: usize, limit: usize, things: &str) -> Result<()
     if count < limit {
         return Ok(());
     }
-    Err(Error::input(format!(
-        "there are more than {limit} {things}, which is the limit"
-    )))
+    Err(Error::input(format!("there are more than {limit} {things}, which is the limit")))
 }

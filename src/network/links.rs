@@ -14,18 +14,8 @@ use crate::error::{Error, Result};
 use crate::text::Text;
 
 /// The columns that hold a link's numbers.
-pub(super) const COLUMNS: [Column; 10] = [
-    CAPACITY,
-    LANE_CAPACITY,
-    VDF_CAPACITY,
-    LANES,
-    LENGTH,
-    TIME,
-    SPEED,
-    B,
-    POWER,
-    TOLL,
-];
+pub(super) const COLUMNS: [Column; 10] =
+    [CAPACITY, LANE_CAPACITY, VDF_CAPACITY, LANES, LENGTH, TIME, SPEED, B, POWER, TOLL];
 
 /// Reads a GMNS link table or a plain link list.
 pub(super) fn read_table(text: &Text, path: &Path, notes: &mut Notes) -> Result<Network> {
@@ -33,11 +23,7 @@ pub(super) fn read_table(text: &Text, path: &Path, notes: &mut Notes) -> Result<
         .or_else(|| Table::headless(text, &["from", "to"], notes))
         .ok_or_else(|| not_a_network(text))?;
     refuse_volumes(&table)?;
-    let format = if table.has(GMNS_TAIL) {
-        Format::Gmns
-    } else {
-        Format::LinkList
-    };
+    let format = if table.has(GMNS_TAIL) { Format::Gmns } else { Format::LinkList };
     let mut units = Units::default();
     if format == Format::Gmns
         && let Some(config) = files::beside(path, &files::CONFIG, true)
@@ -60,9 +46,9 @@ fn not_a_network(text: &Text) -> Error {
     } else {
         "no header names the two ends of a link"
     };
-    Error::input(message)
-        .at(&text.name, &text.content, 0..text.content.len())
-        .with_help("a network is a TNTP file, a GMNS link table, or a table with the columns `from` and `to`")
+    Error::input(message).at(&text.name, &text.content, 0..text.content.len()).with_help(
+        "a network is a TNTP file, a GMNS link table, or a table with the columns `from` and `to`",
+    )
 }
 
 /// Demand and flow tables also have two ends per row, but say nothing about roads.
@@ -110,29 +96,14 @@ pub(super) fn read_rows(
     if format == Format::Tntp {
         speed = None;
     }
-    let numeric = [
-        capacity,
-        lane_capacity,
-        vdf_capacity,
-        lanes,
-        length,
-        time,
-        speed,
-        b,
-        power,
-        toll,
-    ];
+    let numeric =
+        [capacity, lane_capacity, vdf_capacity, lanes, length, time, speed, b, power, toll];
     let numbers = table.numbers(&numeric, notes)?;
-    table.note_unused(
-        &[&numeric[..], &[Some(tail), Some(head), directed]].concat(),
-        notes,
-    );
+    table.note_unused(&[&numeric[..], &[Some(tail), Some(head), directed]].concat(), notes);
 
     let unit_of = |column: Option<usize>| table.headings[column?].unit;
-    let units = Units {
-        length: unit_of(length).or(units.length),
-        speed: unit_of(speed).or(units.speed),
-    };
+    let units =
+        Units { length: unit_of(length).or(units.length), speed: unit_of(speed).or(units.speed) };
     let (minutes_factor, stated_units) = units.minutes_factor();
     let time_factor = match unit_of(time) {
         Some(Unit::Time(minutes)) if minutes != 1.0 && format != Format::Tntp => {
@@ -142,22 +113,11 @@ pub(super) fn read_rows(
         _ => 1.0,
     };
 
-    let mut network = Network {
-        format,
-        ..Network::default()
-    };
+    let mut network = Network { format, ..Network::default() };
     let mut counts = Assumptions::default();
     table.for_each_row(notes, |row| {
-        let amount = |column| {
-            row.value(column)
-                .map(|cell| numbers.amount(cell))
-                .transpose()
-        };
-        let unbounded = |column| {
-            row.value(column)
-                .map(|cell| numbers.unbounded(cell))
-                .transpose()
-        };
+        let amount = |column| row.value(column).map(|cell| numbers.amount(cell)).transpose();
+        let unbounded = |column| row.value(column).map(|cell| numbers.unbounded(cell)).transpose();
         let ends = [row.id(tail, "start node")?, row.id(head, "end node")?];
         if ends.iter().any(|end| plain_id(&end.text) != end.text) {
             counts.decimal_ids.add_line(row.line);
@@ -173,9 +133,7 @@ pub(super) fn read_rows(
             free_flow_time: unbounded(time)?.map(|time| time * time_factor),
             b: amount(b)?,
             power: amount(power)?,
-            toll: row
-                .value(toll)
-                .map_or(Ok(0.0), |cell| numbers.signed(cell))?,
+            toll: row.value(toll).map_or(Ok(0.0), |cell| numbers.signed(cell))?,
         };
         if let (None, Some(per_lane)) = (link.capacity, unbounded(lane_capacity)?) {
             link.capacity = Some(counts.all_lanes(per_lane, amount(lanes)?, row));
@@ -188,17 +146,9 @@ pub(super) fn read_rows(
             counts.derived_times.add_line(row.line);
         }
         network.add_link(link)?;
-        match row
-            .value(directed)
-            .map(|cell| is_one_way(text, cell))
-            .transpose()?
-        {
+        match row.value(directed).map(|cell| is_one_way(text, cell)).transpose()? {
             Some(false) => {
-                network.add_link(Link {
-                    tail: link.head,
-                    head: link.tail,
-                    ..link
-                })?;
+                network.add_link(Link { tail: link.head, head: link.tail, ..link })?;
                 counts.two_way.add_line(row.line);
             }
             None if directed.is_some() || format == Format::Gmns => {
@@ -206,18 +156,13 @@ pub(super) fn read_rows(
             }
             _ => {}
         }
-        network
-            .link_spans
-            .resize(network.links.len(), row.span.clone());
+        network.link_spans.resize(network.links.len(), row.span.clone());
         Ok(())
     })?;
     counts.note(&stated_units, text, notes);
     let mut seen = HashSet::new();
-    let lookalikes: Tally = network
-        .names
-        .iter()
-        .filter(|name| !seen.insert(skeleton(name)))
-        .collect();
+    let lookalikes: Tally =
+        network.names.iter().filter(|name| !seen.insert(skeleton(name))).collect();
     lookalikes.doubt(
         "ids kept apart that differ from another only in case, zeros or separators",
         text,
@@ -231,10 +176,7 @@ fn is_one_way(text: &Text, cell: &Cell) -> Result<bool> {
         "1" | "true" | "t" | "yes" | "y" => Ok(true),
         "0" | "false" | "f" | "no" | "n" => Ok(false),
         _ => Err(cell
-            .error(
-                text,
-                format!("`{}` does not say whether the link is one-way", cell.text),
-            )
+            .error(text, format!("`{}` does not say whether the link is one-way", cell.text))
             .with_help("write `true` or `1` for one way, and `false` or `0` for both ways")),
     }
 }
@@ -267,31 +209,13 @@ impl Assumptions {
     fn note(&self, units: &str, text: &Text, notes: &mut Notes) {
         let derived = format!("free-flow times from length and speed, where {units}");
         for (tally, what) in [
-            (
-                &self.decimal_ids,
-                "rows whose ids such as `1.0` are read as `1`",
-            ),
-            (
-                &self.placeholders,
-                "rows where a word such as `NULL` is read as no value",
-            ),
-            (
-                &self.several_lanes,
-                "capacities per lane, multiplied by the lanes",
-            ),
-            (
-                &self.no_lanes,
-                "rows with no number of lanes, taken as one lane",
-            ),
+            (&self.decimal_ids, "rows whose ids such as `1.0` are read as `1`"),
+            (&self.placeholders, "rows where a word such as `NULL` is read as no value"),
+            (&self.several_lanes, "capacities per lane, multiplied by the lanes"),
+            (&self.no_lanes, "rows with no number of lanes, taken as one lane"),
             (&self.derived_times, &derived),
-            (
-                &self.two_way,
-                "two-way rows, read as two links with the row's values each",
-            ),
-            (
-                &self.no_direction,
-                "rows with no `directed` value, taken as one-way",
-            ),
+            (&self.two_way, "two-way rows, read as two links with the row's values each"),
+            (&self.no_direction, "rows with no `directed` value, taken as one-way"),
         ] {
             tally.assume(what, text, notes);
         }

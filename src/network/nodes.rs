@@ -52,9 +52,7 @@ fn list(text: &Text, notes: &mut Notes) -> Result<Vec<ListedNode>> {
                 (Some(x), Some(y)) => Some([numbers.signed(x)?, numbers.signed(y)?]),
                 _ => None,
             },
-            zone: row
-                .value(zone)
-                .map(|cell| plain_id(&cell.text).into_owned()),
+            zone: row.value(zone).map(|cell| plain_id(&cell.text).into_owned()),
             is_centroid: row
                 .value(node_type)
                 .is_some_and(|cell| key(&cell.text).contains("centroid")),
@@ -68,20 +66,13 @@ fn place(listed: &[ListedNode], network: &mut Network, text: &Text, notes: &mut 
     let mut positions = vec![None; network.node_count()];
     let mut repeated = Tally::default();
     for entry in listed {
-        match network
-            .find_node(&entry.name)
-            .map(|node| &mut positions[node.index()])
-        {
+        match network.find_node(&entry.name).map(|node| &mut positions[node.index()]) {
             Some(Some(_)) => repeated.add(&entry.name),
             Some(position) => *position = entry.position,
             None => {}
         }
     }
-    repeated.doubt(
-        "nodes listed again, which keep their first position",
-        text,
-        notes,
-    );
+    repeated.doubt("nodes listed again, which keep their first position", text, notes);
     let unplaced = network
         .nodes()
         .filter(|&node| positions[node.index()].is_none() && network.is_on_a_link(node));
@@ -103,10 +94,7 @@ fn zones(listed: &[ListedNode], network: &Network) -> HashMap<String, Zone> {
             continue;
         };
         let rank = (entry.is_centroid, *name == entry.name);
-        let candidate = Zone {
-            node,
-            is_arbitrary: false,
-        };
+        let candidate = Zone { node, is_arbitrary: false };
         let (best_rank, zone) = best.entry(name).or_insert((rank, candidate));
         if rank > *best_rank {
             (*best_rank, *zone) = (rank, candidate);
@@ -114,7 +102,5 @@ fn zones(listed: &[ListedNode], network: &Network) -> HashMap<String, Zone> {
             zone.is_arbitrary = true;
         }
     }
-    best.into_iter()
-        .map(|(name, (_, zone))| (name.to_owned(), zone))
-        .collect()
+    best.into_iter().map(|(name, (_, zone))| (name.to_owned(), zone)).collect()
 }

@@ -12,18 +12,8 @@ use super::units::Units;
 use crate::error::{Error, Result};
 use crate::text::Text;
 
-const STANDARD_HEADER: [&str; 10] = [
-    "from",
-    "to",
-    "capacity",
-    "length",
-    "free_flow_time",
-    "b",
-    "power",
-    "speed",
-    "toll",
-    "type",
-];
+const STANDARD_HEADER: [&str; 10] =
+    ["from", "to", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "type"];
 /// The columns whose place is the same in every TNTP network, however they are headed.
 const FIXED_COLUMNS: [Column; 7] = [TAIL, HEAD, CAPACITY, LENGTH, TIME, B, POWER];
 
@@ -49,10 +39,8 @@ impl<'a> Preamble<'a> {
         for (index, span) in lines(content, 0).enumerate() {
             let line = Cell::at(content, span);
             let Range { start, end } = line.span;
-            if let Some((name, value)) = line
-                .text
-                .strip_prefix('<')
-                .and_then(|tag| tag.split_once('>'))
+            if let Some((name, value)) =
+                line.text.strip_prefix('<').and_then(|tag| tag.split_once('>'))
             {
                 tags.push((key(name), Cell::at(content, end - value.len()..end)));
             } else if line.text.starts_with('~') {
@@ -75,13 +63,7 @@ impl<'a> Preamble<'a> {
         let is_known = |name: &str| {
             name.starts_with("numberof") || matches!(name, "endofmetadata" | "totalodflow")
         };
-        let preamble = Self {
-            text,
-            tags,
-            comments,
-            titles,
-            body_start,
-        };
+        let preamble = Self { text, tags, comments, titles, body_start };
         let is_tntp = preamble.tags.iter().any(|(name, _)| is_known(name))
             || preamble.starts_trips()
             || preamble.header().is_some();
@@ -96,8 +78,7 @@ impl<'a> Preamble<'a> {
     }
 
     pub(super) fn note_titles(&self, notes: &mut Notes) {
-        self.titles
-            .assume("lines skipped above the data", self.text, notes);
+        self.titles.assume("lines skipped above the data", self.text, notes);
     }
 
     /// The number in a tag, such as `numberoflinks`.
@@ -106,15 +87,9 @@ impl<'a> Preamble<'a> {
             return Ok(None);
         };
         let content = self.text.content.as_str();
-        let value = pieces(content, value.span.clone(), |c| {
-            matches!(c, '~' | ';' | '\t')
-        })
-        .next();
+        let value = pieces(content, value.span.clone(), |c| matches!(c, '~' | ';' | '\t')).next();
         let numbers = Numbers::new(self.text, Separator::Character(','));
-        value
-            .filter(Cell::has_value)
-            .map(|value| numbers.amount(&value))
-            .transpose()
+        value.filter(Cell::has_value).map(|value| numbers.amount(&value)).transpose()
     }
 
     /// The last comment that heads a table of links.
@@ -122,20 +97,18 @@ impl<'a> Preamble<'a> {
         let content = self.text.content.as_str();
         self.comments.iter().rev().find_map(|line| {
             let words = pieces(content, line.clone(), |c| matches!(c, ' ' | '\t' | ';'));
-            [tabbed(content, line.clone()), words.collect()]
-                .into_iter()
-                .find_map(|mut cells| {
-                    cells.retain(|cell| !cell.text.is_empty());
-                    let is_end =
-                        |cell: &Cell| TAIL.is_spelled(&cell.text) || HEAD.is_spelled(&cell.text);
-                    // "Free Flow Time" split at its spaces would shift every later column.
-                    let is_torn = cells
-                        .iter()
-                        .any(|cell| key(&cell.text) == "free" || cell.text.starts_with('('));
-                    let names_ends = cells.iter().take(3).filter(|cell| is_end(cell)).count() >= 2;
-                    let is_node = |cell: &Cell| key(&cell.text) == "node";
-                    (names_ends && !is_torn && !cells.iter().any(is_node)).then_some(cells)
-                })
+            [tabbed(content, line.clone()), words.collect()].into_iter().find_map(|mut cells| {
+                cells.retain(|cell| !cell.text.is_empty());
+                let is_end =
+                    |cell: &Cell| TAIL.is_spelled(&cell.text) || HEAD.is_spelled(&cell.text);
+                // "Free Flow Time" split at its spaces would shift every later column.
+                let is_torn = cells
+                    .iter()
+                    .any(|cell| key(&cell.text) == "free" || cell.text.starts_with('('));
+                let names_ends = cells.iter().take(3).filter(|cell| is_end(cell)).count() >= 2;
+                let is_node = |cell: &Cell| key(&cell.text) == "node";
+                (names_ends && !is_torn && !cells.iter().any(is_node)).then_some(cells)
+            })
         })
     }
 
@@ -144,10 +117,7 @@ impl<'a> Preamble<'a> {
         self.note_titles(notes);
         let header = self.header().unwrap_or_else(|| {
             let order = STANDARD_HEADER.join(", ");
-            notes.assume(
-                self.text,
-                format!("the columns are read in the standard order: {order}"),
-            );
+            notes.assume(self.text, format!("the columns are read in the standard order: {order}"));
             Table::implied_header(&STANDARD_HEADER)
         });
         Table::of_blanks(self.text, header, self.body_start)
@@ -155,9 +125,7 @@ impl<'a> Preamble<'a> {
 }
 
 fn is_header(line: &str) -> bool {
-    line.split_whitespace()
-        .next()
-        .is_some_and(|word| TAIL.is_spelled(word))
+    line.split_whitespace().next().is_some_and(|word| TAIL.is_spelled(word))
 }
 
 /// What follows the word on an `Origin 7` line.
@@ -167,9 +135,7 @@ pub(super) fn origin_of<'a>(content: &'a str, line: &Cell) -> Option<Cell<'a>> {
         return None;
     }
     let rest = Cell::at(content, line.span.start + word.len()..line.span.end);
-    rest.text
-        .starts_with(|c: char| c.is_ascii_digit())
-        .then_some(rest)
+    rest.text.starts_with(|c: char| c.is_ascii_digit()).then_some(rest)
 }
 
 pub(super) fn read_network(text: &Text, preamble: &Preamble, notes: &mut Notes) -> Result<Network> {
@@ -181,17 +147,10 @@ pub(super) fn read_network(text: &Text, preamble: &Preamble, notes: &mut Notes) 
     }
     let mut table = preamble.table(notes);
     links::refuse_volumes(&table)?;
-    for (index, column) in FIXED_COLUMNS
-        .into_iter()
-        .enumerate()
-        .take(table.header.len())
-    {
+    for (index, column) in FIXED_COLUMNS.into_iter().enumerate().take(table.header.len()) {
         let (heading, name) = (&table.header[index].text, STANDARD_HEADER[index]);
         if !table.has(column) && !links::COLUMNS.iter().any(|known| known.is_spelled(heading)) {
-            notes.assume(
-                text,
-                format!("by its place, the column `{heading}` is read as {name}"),
-            );
+            notes.assume(text, format!("by its place, the column `{heading}` is read as {name}"));
             table.headings[index].key = key(name);
         }
     }
@@ -199,15 +158,9 @@ pub(super) fn read_network(text: &Text, preamble: &Preamble, notes: &mut Notes) 
     network.declared_zones = preamble.number("numberofzones")?.map(|zones| zones as u64);
     network.first_through_node = preamble.number("firstthrunode")?.map(|first| first as u64);
     if network.first_through_node.is_none() {
-        notes.assume(
-            text,
-            "with no <FIRST THRU NODE>, routes may pass through every node",
-        );
+        notes.assume(text, "with no <FIRST THRU NODE>, routes may pass through every node");
     }
-    for (things, found) in [
-        ("links", network.links.len()),
-        ("nodes", network.node_count()),
-    ] {
+    for (things, found) in [("links", network.links.len()), ("nodes", network.node_count())] {
         if let Some(declared) = preamble.number(&format!("numberof{things}"))?
             && declared != found as f64
         {

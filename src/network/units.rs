@@ -62,10 +62,7 @@ impl Units {
                 });
                 unit.transpose()
             });
-            units = Self {
-                length: length?,
-                speed: speed?,
-            };
+            units = Self { length: length?, speed: speed? };
             Ok(())
         })?;
         Ok(units)
@@ -76,22 +73,15 @@ impl Units {
         match (self.length, self.speed) {
             (Some(Unit::Length(length)), Some(Unit::Speed(speed))) => (
                 60.0 * (length / speed),
-                format!(
-                    "a length of 1 is {length} m and a speed of 1 is {} km/h",
-                    speed / 1000.0
-                ),
+                format!("a length of 1 is {length} m and a speed of 1 is {} km/h", speed / 1000.0),
             ),
             (Some(Unit::Length(1.0)), _) => {
                 (0.06, "lengths are in m, with speeds taken as km/h".into())
             }
-            (Some(Unit::Length(0.3048)), _) => (
-                60.0 / 5280.0,
-                "lengths are in feet, with speeds taken as mph".into(),
-            ),
-            _ => (
-                60.0,
-                "speed is taken to be in units of length per hour".into(),
-            ),
+            (Some(Unit::Length(0.3048)), _) => {
+                (60.0 / 5280.0, "lengths are in feet, with speeds taken as mph".into())
+            }
+            _ => (60.0, "speed is taken to be in units of length per hour".into()),
         }
     }
 }

@@ -8,24 +8,12 @@ use crate::error::{Error, Result};
 const SAMPLE_BYTES: usize = 4096;
 
 const SIGNATURES: [(&[u8], &str, &str); 6] = [
-    (
-        b"PK\x03\x04",
-        "a zip archive or a workbook",
-        "unpack it, or save the sheet as CSV",
-    ),
-    (
-        b"\xd0\xcf\x11\xe0",
-        "an Office document",
-        "save the sheet as CSV",
-    ),
+    (b"PK\x03\x04", "a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
+    (b"\xd0\xcf\x11\xe0", "an Office document", "save the sheet as CSV"),
     (b"\x1f\x8b", "a gzip archive", "unpack it first"),
     (b"%PDF-", "a PDF document", "export the data as text"),
     (b"\x89HDF", "an HDF5 or OMX file", "export the data as CSV"),
-    (
-        b"SQLite format 3\0",
-        "an SQLite database",
-        "export the table as CSV",
-    ),
+    (b"SQLite format 3\0", "an SQLite database", "export the table as CSV"),
 ];
 
 /// The encodings whose code units are wider than a byte.
@@ -39,10 +27,7 @@ enum Wide {
 
 /// The text that `bytes` hold, and what was assumed about it.
 pub(super) fn decode(bytes: &[u8]) -> Result<(String, Option<String>)> {
-    if let Some((_, kind, help)) = SIGNATURES
-        .iter()
-        .find(|(start, ..)| bytes.starts_with(start))
-    {
+    if let Some((_, kind, help)) = SIGNATURES.iter().find(|(start, ..)| bytes.starts_with(start)) {
         return Err(Error::input(format!("this is {kind}, not a text file")).with_help(*help));
     }
     let (content, note) = match Wide::detect(bytes) {
@@ -110,10 +95,7 @@ impl Wide {
             content.map(String::from)
         };
         let utf32 = |code: fn([u8; 4]) -> u32| match bytes.as_chunks() {
-            (units, []) => units
-                .iter()
-                .map(|&unit| char::from_u32(code(unit)))
-                .collect(),
+            (units, []) => units.iter().map(|&unit| char::from_u32(code(unit))).collect(),
             _ => None,
         };
         match self {

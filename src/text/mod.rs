@@ -31,11 +31,7 @@ pub(crate) fn read(path: &Path, limit_bytes: u64) -> Result<Text> {
         return Err(Error::input("this file is empty").in_file(&name));
     }
     let notes = note.iter().map(|note| format!("{name}: {note}")).collect();
-    Ok(Text {
-        name,
-        content,
-        notes,
-    })
+    Ok(Text { name, content, notes })
 }
 
 fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
@@ -55,9 +51,7 @@ fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
         return Err(too_large());
     }
     // Pipes and devices report no length, so the read itself is bounded too.
-    let mut bounded = File::open(path)
-        .map_err(failed)?
-        .take(limit_bytes.saturating_add(1));
+    let mut bounded = File::open(path).map_err(failed)?.take(limit_bytes.saturating_add(1));
     let mut bytes = Vec::new();
     bounded.read_to_end(&mut bytes).map_err(failed)?;
     if bytes.len() as u64 > limit_bytes {
@@ -68,14 +62,9 @@ fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
 
 fn normalise(content: &str) -> String {
     // DOS tools end a file with Ctrl-Z, and a text-mode write of CRLF doubles the CR.
-    let content = content
-        .trim_start_matches('\u{feff}')
-        .trim_end_matches('\u{1a}');
+    let content = content.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if !content.contains('\r') {
         return content.to_owned();
     }
-    content
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
+    content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }

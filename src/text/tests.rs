@@ -13,12 +13,8 @@ fn every_unicode_encoding_and_line_end_gives_the_same_text() {
             text.into(),
             text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.chars()
-                .flat_map(|c| u32::from(c).to_le_bytes())
-                .collect(),
-            text.chars()
-                .flat_map(|c| u32::from(c).to_be_bytes())
-                .collect(),
+            text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+            text.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
         ];
         for bytes in encodings {
             assert_eq!(read_back(&bytes).unwrap().content, "a,é\n1,2\n");

@@ -85,22 +85,10 @@ impl<'a> Collector<'a> {
         let error = Error::input(format!("the network has no {kind} `{id}`"));
         let wanted = skeleton(id);
         // Numbers that differ in a digit are unrelated.
-        let least_likeness = if id.contains(char::is_alphabetic) {
-            0.7
-        } else {
-            1.0
-        };
-        let names = self
-            .network
-            .names
-            .iter()
-            .filter(|name| name.len().max(id.len()) <= 64);
-        let scored = names.map(|name| {
-            (
-                strsim::normalized_levenshtein(&skeleton(name), &wanted),
-                name,
-            )
-        });
+        let least_likeness = if id.contains(char::is_alphabetic) { 0.7 } else { 1.0 };
+        let names = self.network.names.iter().filter(|name| name.len().max(id.len()) <= 64);
+        let scored =
+            names.map(|name| (strsim::normalized_levenshtein(&skeleton(name), &wanted), name));
         match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((likeness, name)) if likeness >= least_likeness => {
                 error.with_help(format!("did you mean `{name}`?"))
@@ -135,50 +123,32 @@ impl<'a> Collector<'a> {
         self.total += volume;
         if let Some(&place) = self.places.get(&ends) {
             self.trips[place].volume += volume;
-            self.repeated
-                .add(self.network.pair_name(origin, destination));
+            self.repeated.add(self.network.pair_name(origin, destination));
         } else {
-            ensure_room(
-                self.trips.len(),
-                MAX_TRIPS,
-                "pairs of origin and destination",
-            )?;
+            ensure_room(self.trips.len(), MAX_TRIPS, "pairs of origin and destination")?;
             self.places.insert(ends, self.trips.len());
-            self.trips.push(Trip {
-                origin,
-                destination,
-                volume,
-            });
+            self.trips.push(Trip { origin, destination, volume });
         }
         Ok(())
     }
 
     pub(super) fn finish(self, text: Option<&Text>, mut notes: Notes) -> Result<Demand> {
         if self.trips.is_empty() {
-            return Err(Error::input(
-                "the demand has no trip with a positive volume",
-            ));
+            return Err(Error::input("the demand has no trip with a positive volume"));
         }
         if !self.total.is_finite() {
-            return Err(Error::input(
-                "the total demand is too large to compute with",
-            ));
+            return Err(Error::input("the total demand is too large to compute with"));
         }
         let repeated = "repeated pairs of origin and destination, whose volumes are summed";
         if let Some(text) = text {
             self.repeated.assume(repeated, text, &mut notes);
-            self.renamed_zones
-                .assume("zones placed at a node with another id", text, &mut notes);
-            self.unlisted_zones
-                .assume("ids that are no zone, read as nodes", text, &mut notes);
+            self.renamed_zones.assume("zones placed at a node with another id", text, &mut notes);
+            self.unlisted_zones.assume("ids that are no zone, read as nodes", text, &mut notes);
             let arbitrary = "zones of several nodes and no one centroid, placed at the first";
             self.arbitrary_zones.doubt(arbitrary, text, &mut notes);
         } else {
             notes.all.extend(self.repeated.report(repeated));
         }
-        Ok(Demand {
-            trips: self.trips,
-            notes,
-        })
+        Ok(Demand { trips: self.trips, notes })
     }
 }

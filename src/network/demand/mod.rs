@@ -71,10 +71,8 @@ impl Demand {
                     "the volume from `{origin}` to `{destination}` must be finite, and zero or more"
                 )));
             }
-            let ends = [
-                collector.locate(origin, Ids::Nodes)?,
-                collector.locate(destination, Ids::Nodes)?,
-            ];
+            let ends =
+                [collector.locate(origin, Ids::Nodes)?, collector.locate(destination, Ids::Nodes)?];
             collector.add(ends, *volume)?;
         }
         collector.finish(None, Notes::default())
@@ -97,11 +95,8 @@ impl Demand {
 
     /// Whether every trip would have a route if origins and destinations changed places.
     pub(super) fn has_routes_when_transposed(&self, network: &Network) -> bool {
-        let reverse = |trip: &Trip| Trip {
-            origin: trip.destination,
-            destination: trip.origin,
-            ..*trip
-        };
+        let reverse =
+            |trip: &Trip| Trip { origin: trip.destination, destination: trip.origin, ..*trip };
         routes::unserved(self.trips.iter().map(reverse).collect(), network).is_empty()
     }
 }

@@ -59,11 +59,8 @@ fn for_each_entry<'a>(
         let length = content[line.clone()].find(['~', '#']).unwrap_or(line.len());
         let mut entries = Cell::at(content, line.start..line.start + length);
         if let Some(rest) = origin_of(content, &entries) {
-            let id_end = rest.span.start
-                + rest
-                    .text
-                    .find([' ', '\t', ';', ':'])
-                    .unwrap_or(rest.text.len());
+            let id_end =
+                rest.span.start + rest.text.find([' ', '\t', ';', ':']).unwrap_or(rest.text.len());
             origin = Some(Cell::at(content, rest.span.start..id_end));
             entries = Cell::at(content, id_end..rest.span.end);
         }
@@ -79,14 +76,8 @@ fn for_each_entry<'a>(
             let mut destination = first.clone();
             for part in between {
                 let gap = part.span.start
-                    + part
-                        .text
-                        .rfind([' ', '\t'])
-                        .ok_or_else(|| malformed(part))?;
-                visit(
-                    [origin, &destination],
-                    &Cell::at(content, part.span.start..gap),
-                )?;
+                    + part.text.rfind([' ', '\t']).ok_or_else(|| malformed(part))?;
+                visit([origin, &destination], &Cell::at(content, part.span.start..gap))?;
                 destination = Cell::at(content, gap..part.span.end);
             }
             visit([origin, &destination], last)?;

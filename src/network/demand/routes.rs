@@ -5,10 +5,8 @@ use crate::network::graph::Network;
 
 /// Those of `trips` whose destination cannot be reached, with one search for each origin.
 pub(super) fn unserved(mut trips: Vec<Trip>, network: &Network) -> Vec<Trip> {
-    let allows_through: Vec<bool> = network
-        .nodes()
-        .map(|node| network.allows_through(node))
-        .collect();
+    let allows_through: Vec<bool> =
+        network.nodes().map(|node| network.allows_through(node)).collect();
     // Marking nodes with the origin saves clearing the marks between searches.
     let mut reached_from = vec![None; network.node_count()];
     let mut unserved = Vec::new();
@@ -27,9 +25,7 @@ pub(super) fn unserved(mut trips: Vec<Trip>, network: &Network) -> Vec<Trip> {
             }
         }
         unserved.extend(
-            group
-                .iter()
-                .filter(|trip| reached_from[trip.destination.index()] != Some(origin)),
+            group.iter().filter(|trip| reached_from[trip.destination.index()] != Some(origin)),
         );
     }
     unserved

@@ -31,19 +31,12 @@ fn read_list(table: &Table, collector: &mut Collector, notes: &mut Notes) -> Res
     let origin = table.required(ORIGIN, "origin")?;
     let destination = table.required(DESTINATION, "destination")?;
     let volume = table.required(VOLUME, "volume")?;
-    let ids = if table.headings[origin].key.contains("node") {
-        Ids::Nodes
-    } else {
-        Ids::Zones
-    };
+    let ids = if table.headings[origin].key.contains("node") { Ids::Nodes } else { Ids::Zones };
     table.note_unused(&[origin, destination, volume].map(Some), notes);
     let numbers = table.numbers(&[Some(volume)], notes)?;
     let mut blank = Tally::default();
     table.for_each_row(notes, |row| {
-        let ends = [
-            row.id(origin, "origin")?,
-            row.id(destination, "destination")?,
-        ];
+        let ends = [row.id(origin, "origin")?, row.id(destination, "destination")?];
         match row.value(Some(volume)) {
             Some(cell) => collector.add_cells(table.text, ends, ids, numbers.amount(cell)?)?,
             None => blank.add_line(row.line),
@@ -60,10 +53,7 @@ fn is_matrix(table: &Table, collector: &Collector) -> bool {
         return false;
     };
     let labels: Vec<&Cell> = labels.iter().filter(|cell| is_label(cell)).collect();
-    let known = labels
-        .iter()
-        .filter(|cell| collector.knows(&cell.text))
-        .count();
+    let known = labels.iter().filter(|cell| collector.knows(&cell.text)).count();
     let is_data = collector.knows(&corner.text) || is_number(&corner.text) && corner.text != "0";
     !is_data && known > 0 && 2 * known >= labels.len()
 }
@@ -75,21 +65,16 @@ fn is_label(cell: &Cell) -> bool {
 fn read_matrix(table: &Table, collector: &mut Collector, notes: &mut Notes) -> Result<()> {
     let text = table.text;
     // A corner such as `to\from` names the rows first.
-    let mut corner_words = table.header[0]
-        .text
-        .split(|c: char| !c.is_alphanumeric() && c != '_');
-    let is_transposed = corner_words
-        .next()
-        .is_some_and(|word| DESTINATION.is_spelled(word));
+    let mut corner_words = table.header[0].text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let is_transposed = corner_words.next().is_some_and(|word| DESTINATION.is_spelled(word));
     let layout = match is_transposed {
         true => "as its corner says, the matrix has destinations in rows and origins in columns",
         false => "the matrix is read with origins in rows and destinations in columns",
     };
     notes.assume(text, format!("{layout}; a cell with no value is zero"));
     let is_used = |index: usize| index == 0 || is_label(&table.header[index]);
-    let used: Vec<_> = (0..table.header.len())
-        .map(|index| is_used(index).then_some(index))
-        .collect();
+    let used: Vec<_> =
+        (0..table.header.len()).map(|index| is_used(index).then_some(index)).collect();
     table.note_unused(&used, notes);
     let numbers = table.numbers(&used[1..], notes)?;
     table.for_each_row(notes, |row| {
@@ -101,11 +86,7 @@ fn read_matrix(table: &Table, collector: &mut Collector, notes: &mut Notes) -> R
             if label.text.is_empty() {
                 return Err(cell.error(text, "this column has no id at its top"));
             }
-            let ends = if is_transposed {
-                [label, row_label]
-            } else {
-                [row_label, label]
-            };
+            let ends = if is_transposed { [label, row_label] } else { [row_label, label] };
             collector.add_cells(text, ends, Ids::Zones, numbers.amount(cell)?)?;
         }
         Ok(())

@@ -34,13 +34,7 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     fn new(text: &'a Text, header: Vec<Cell<'a>>, separator: Separator, body_start: usize) -> Self {
         let headings = header.iter().map(|cell| Heading::new(&cell.text)).collect();
-        Self {
-            text,
-            header,
-            headings,
-            separator,
-            body_start,
-        }
+        Self { text, header, headings, separator, body_start }
     }
 
     /// The table under the first line that some separator makes a header for `is_wanted`.
@@ -84,9 +78,7 @@ impl<'a> Table<'a> {
         columns: &[Column],
         notes: &mut Notes,
     ) -> Option<Self> {
-        Self::find(text, notes, |table| {
-            columns.iter().all(|&column| table.has(column))
-        })
+        Self::find(text, notes, |table| columns.iter().all(|&column| table.has(column)))
     }
 
     /// The table that starts at once with a row of as many numbers as there are `names`.
@@ -103,19 +95,8 @@ impl<'a> Table<'a> {
                 cells.len() == names.len() && cells.iter().all(|cell| is_number(&cell.text))
             })
         })?;
-        notes.assume(
-            text,
-            format!(
-                "with no header, the columns are read as {}",
-                names.join(", ")
-            ),
-        );
-        Some(Self::new(
-            text,
-            Self::implied_header(names),
-            separator,
-            first.start,
-        ))
+        notes.assume(text, format!("with no header, the columns are read as {}", names.join(", ")));
+        Some(Self::new(text, Self::implied_header(names), separator, first.start))
     }
 
     /// The table of blank-separated rows from `body_start` on.
@@ -126,13 +107,7 @@ impl<'a> Table<'a> {
 
     /// A header for a file that has none.
     pub(super) fn implied_header(names: &[&'static str]) -> Vec<Cell<'a>> {
-        names
-            .iter()
-            .map(|&name| Cell {
-                text: name.into(),
-                span: 0..0,
-            })
-            .collect()
+        names.iter().map(|&name| Cell { text: name.into(), span: 0..0 }).collect()
     }
 
     fn body_lines(&self) -> impl Iterator<Item = &str> {
@@ -148,17 +123,15 @@ impl<'a> Table<'a> {
 
     /// Tells a header from a title such as "Trips from A to B" above a comma-separated table.
     fn separator_recurs(&self) -> bool {
-        self.body_lines()
-            .next()
-            .is_none_or(|line| match self.separator {
-                Separator::Character(separator) => line.contains(separator),
-                Separator::Blanks => {
-                    let words = split::words(line, 0..line.len());
-                    let width = self.header.len();
-                    (width.saturating_sub(1).max(2)..=width + 2).contains(&words.len())
-                        && (words.len() == width || words.iter().all(|word| is_number(&word.text)))
-                }
-            })
+        self.body_lines().next().is_none_or(|line| match self.separator {
+            Separator::Character(separator) => line.contains(separator),
+            Separator::Blanks => {
+                let words = split::words(line, 0..line.len());
+                let width = self.header.len();
+                (width.saturating_sub(1).max(2)..=width + 2).contains(&words.len())
+                    && (words.len() == width || words.iter().all(|word| is_number(&word.text)))
+            }
+        })
     }
 
     pub(super) fn has(&self, column: Column) -> bool {
@@ -174,10 +147,7 @@ impl<'a> Table<'a> {
             let (first, other) = (&self.headings[index], &self.headings[other]);
             first.key == other.key && first.unit == other.unit
         };
-        match (index + 1..self.header.len())
-            .find(is_same)
-            .map(|other| &self.header[other])
-        {
+        match (index + 1..self.header.len()).find(is_same).map(|other| &self.header[other]) {
             Some(twin) => Err(twin
                 .error(self.text, format!("two columns are headed `{}`", twin.text))
                 .with_help("remove or rename one of them")),

@@ -18,13 +18,7 @@ pub(in crate::network) struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     pub(in crate::network) fn new(text: &'a Text, separator: Separator) -> Self {
-        Self {
-            text,
-            separator,
-            has_points: false,
-            has_commas: false,
-            first_ambiguous: None,
-        }
+        Self { text, separator, has_points: false, has_commas: false, first_ambiguous: None }
     }
 
     /// Learns from a cell. Every cell is observed before any is read.
@@ -45,10 +39,9 @@ impl<'a> Numbers<'a> {
     /// Notes any reading that is not the plain one.
     pub(in crate::network) fn explain(&self, notes: &mut Notes) {
         match (self.has_points, self.has_commas) {
-            (true, true) => notes.doubt(
-                self.text,
-                "both points and commas are read as decimal marks",
-            ),
+            (true, true) => {
+                notes.doubt(self.text, "both points and commas are read as decimal marks")
+            }
             (false, true) => notes.assume(self.text, "commas in numbers are read as decimal marks"),
             _ => {}
         }
@@ -81,10 +74,7 @@ impl<'a> Numbers<'a> {
             (false, false) if written.contains('.') => Ok(point),
             (false, false) if self.separator == Separator::Character(',') => Ok(point),
             _ => Err(cell
-                .error(
-                    self.text,
-                    format!("`{written}` could be {point} or {comma}"),
-                )
+                .error(self.text, format!("`{written}` could be {point} or {comma}"))
                 .with_help("write numbers with a decimal point and no thousands separator")),
         }
     }
@@ -101,23 +91,13 @@ impl<'a> Numbers<'a> {
 
     /// A finite number that is not negative.
     pub(in crate::network) fn amount(&self, cell: &Cell) -> Result<f64> {
-        self.check(
-            cell,
-            |value| value >= 0.0 && value.is_finite(),
-            "finite, and zero or more",
-        )
+        self.check(cell, |value| value >= 0.0 && value.is_finite(), "finite, and zero or more")
     }
 
     fn check(&self, cell: &Cell, is_valid: fn(f64) -> bool, rule: &str) -> Result<f64> {
-        let invalid = || {
-            cell.error(
-                self.text,
-                format!("this must be {rule}, but is {}", cell.text),
-            )
-        };
-        Some(self.any(cell)?)
-            .filter(|&value| is_valid(value))
-            .ok_or_else(invalid)
+        let invalid =
+            || cell.error(self.text, format!("this must be {rule}, but is {}", cell.text));
+        Some(self.any(cell)?).filter(|&value| is_valid(value)).ok_or_else(invalid)
     }
 }
 
@@ -145,7 +125,5 @@ fn parse(text: &str, decimal: char) -> Option<f64> {
     if first.len() < whole.len() && !is_grouped {
         return None;
     }
-    format!("{sign}{}.{fraction}", whole.replace(GROUP_MARKS, ""))
-        .parse()
-        .ok()
+    format!("{sign}{}.{fraction}", whole.replace(GROUP_MARKS, "")).parse().ok()
 }

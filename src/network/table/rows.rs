@@ -74,9 +74,7 @@ impl<'a> Row<'a> {
 
     fn width_error(&self, expected: usize) -> Error {
         let cells = self.cells.len();
-        self.error(format!(
-            "this row has {cells} cells, where the table has {expected} columns"
-        ))
+        self.error(format!("this row has {cells} cells, where the table has {expected} columns"))
     }
 }
 
@@ -84,24 +82,17 @@ impl Cell<'_> {
     /// Whether this labels a row or column of sums.
     pub(in crate::network) fn is_total(&self) -> bool {
         self.text.starts_with(['t', 'T', 's', 'S', 'g', 'G'])
-            && matches!(
-                key(&self.text).as_str(),
-                "total" | "totals" | "sum" | "grandtotal"
-            )
+            && matches!(key(&self.text).as_str(), "total" | "totals" | "sum" | "grandtotal")
     }
 }
 
 pub(super) fn is_comment_or_blank(line: &str) -> bool {
-    line.trim_start()
-        .chars()
-        .next()
-        .is_none_or(|first| matches!(first, '#' | '~'))
+    line.trim_start().chars().next().is_none_or(|first| matches!(first, '#' | '~'))
 }
 
 /// Whether a line is a rule, a code fence or the like.
 fn is_decoration(line: &str) -> bool {
-    line.chars()
-        .all(|c| c.is_whitespace() || "`-=_,;|".contains(c))
+    line.chars().all(|c| c.is_whitespace() || "`-=_,;|".contains(c))
 }
 
 impl<'a> Table<'a> {
@@ -124,12 +115,7 @@ impl<'a> Table<'a> {
                 true => (Vec::new(), start + first_line.len()),
                 false => split::row(text, start, self.separator)?,
             };
-            let mut row = Row {
-                text,
-                cells,
-                span: start..end,
-                line,
-            };
+            let mut row = Row { text, cells, span: start..end, line };
             next_line += content[start..end].matches('\n').count() + 1;
             start = end + 1;
 
@@ -161,16 +147,8 @@ impl<'a> Table<'a> {
                 visit(&row)?;
             }
         }
-        skipped.assume(
-            "comments, rules, totals and repeated headers skipped",
-            text,
-            notes,
-        );
-        short.doubt(
-            "short rows, whose last cells are taken as empty",
-            text,
-            notes,
-        );
+        skipped.assume("comments, rules, totals and repeated headers skipped", text, notes);
+        short.doubt("short rows, whose last cells are taken as empty", text, notes);
         if usual_width > self.header.len() {
             notes.assume(
                 text,
@@ -186,25 +164,13 @@ impl<'a> Table<'a> {
     /// Files that were joined end to end repeat their header.
     fn is_repeated_header(&self, row: &Row) -> bool {
         row.cells.len() == self.header.len()
-            && row
-                .cells
-                .iter()
-                .zip(&self.header)
-                .all(|(cell, heading)| cell.text == heading.text)
+            && row.cells.iter().zip(&self.header).all(|(cell, heading)| cell.text == heading.text)
     }
 
     fn check_width(&self, row: &Row, short: &mut Tally) -> Result<()> {
-        let width = self
-            .header
-            .iter()
-            .rposition(|cell| !cell.text.is_empty())
-            .map_or(0, |last| last + 1);
-        if row
-            .cells
-            .iter()
-            .skip(width)
-            .any(|cell| !cell.text.is_empty())
-        {
+        let width =
+            self.header.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1);
+        if row.cells.iter().skip(width).any(|cell| !cell.text.is_empty()) {
             let help = "put quotes around a cell that holds the separator, and head every column";
             return Err(row.width_error(width).with_help(help));
         }
@@ -221,14 +187,9 @@ impl<'a> Table<'a> {
         }
         let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
         for line in self.body_lines() {
-            *counts
-                .entry(split::words(line, 0..line.len()).len())
-                .or_default() += 1;
+            *counts.entry(split::words(line, 0..line.len()).len()).or_default() += 1;
         }
-        counts
-            .into_iter()
-            .max_by_key(|&(_, count)| count)
-            .map_or(0, |(width, _)| width)
+        counts.into_iter().max_by_key(|&(_, count)| count).map_or(0, |(width, _)| width)
     }
 
     /// Splitting at blanks hides an empty cell, so a short row is split again at its tabs.

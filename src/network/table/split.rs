@@ -8,9 +8,7 @@ use crate::network::limits::MAX_COLUMNS;
 use crate::text::Text;
 
 /// What programs write in a cell that has no value.
-const NO_VALUE: [&str; 10] = [
-    "", "-", "null", "(null)", "none", "na", "n/a", "#n/a", "nan", "\\N",
-];
+const NO_VALUE: [&str; 10] = ["", "-", "null", "(null)", "none", "na", "n/a", "#n/a", "nan", "\\N"];
 
 /// What stands between the cells of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,16 +31,11 @@ impl<'a> Cell<'a> {
         let rest = content[span.clone()].trim_start_matches(is_padding);
         let start = span.end - rest.len();
         let text = rest.trim_end_matches(is_padding);
-        Self {
-            text: text.into(),
-            span: start..start + text.len(),
-        }
+        Self { text: text.into(), span: start..start + text.len() }
     }
 
     pub(in crate::network) fn has_value(&self) -> bool {
-        !NO_VALUE
-            .iter()
-            .any(|marker| self.text.eq_ignore_ascii_case(marker))
+        !NO_VALUE.iter().any(|marker| self.text.eq_ignore_ascii_case(marker))
     }
 
     pub(in crate::network) fn error(&self, text: &Text, message: impl Into<String>) -> Error {
@@ -56,9 +49,7 @@ fn is_padding(c: char) -> bool {
 
 /// Where the line that holds `offset` ends.
 pub(in crate::network) fn line_end(content: &str, offset: usize) -> usize {
-    content[offset..]
-        .find('\n')
-        .map_or(content.len(), |length| offset + length)
+    content[offset..].find('\n').map_or(content.len(), |length| offset + length)
 }
 
 /// The span of each line from `start` on.
@@ -89,22 +80,14 @@ pub(in crate::network) fn pieces(
 
 /// The words of a line, before any `;` or comment.
 pub(super) fn words(content: &str, line: Range<usize>) -> Vec<Cell<'_>> {
-    let words = pieces(content, before_terminator(content, line), |c| {
-        c == ' ' || c == '\t'
-    });
-    words
-        .filter(|word| !word.text.is_empty())
-        .take(MAX_COLUMNS)
-        .collect()
+    let words = pieces(content, before_terminator(content, line), |c| c == ' ' || c == '\t');
+    words.filter(|word| !word.text.is_empty()).take(MAX_COLUMNS).collect()
 }
 
 /// The tab-separated cells of a line, after its indentation and before any `;` or comment.
 pub(in crate::network) fn tabbed(content: &str, line: Range<usize>) -> Vec<Cell<'_>> {
     let cells = pieces(content, before_terminator(content, line), |c| c == '\t');
-    cells
-        .skip_while(|cell| cell.text.is_empty())
-        .take(MAX_COLUMNS)
-        .collect()
+    cells.skip_while(|cell| cell.text.is_empty()).take(MAX_COLUMNS).collect()
 }
 
 pub(super) fn before_terminator(content: &str, line: Range<usize>) -> Range<usize> {
@@ -124,9 +107,7 @@ pub(super) fn row(
         return Ok((words(content, start..end), end));
     };
     let cell_end = |from: usize| {
-        content[from..]
-            .find([separator, '\n'])
-            .map_or(content.len(), |length| from + length)
+        content[from..].find([separator, '\n']).map_or(content.len(), |length| from + length)
     };
     let mut cells = Vec::new();
     let mut next = start;

@@ -3,21 +3,14 @@
 use super::*;
 
 fn times(network: &Network) -> Vec<Option<f64>> {
-    network
-        .links()
-        .iter()
-        .map(|link| link.free_flow_time)
-        .collect()
+    network.links().iter().map(|link| link.free_flow_time).collect()
 }
 
 #[test]
 fn tntp_reads_alike_however_it_is_laid_out() {
     let expected = network(TNTP).unwrap();
     let first = expected.links()[0];
-    assert_eq!(
-        (first.capacity, first.length, first.toll),
-        (Some(700.0), Some(2.0), 9.0)
-    );
+    assert_eq!((first.capacity, first.length, first.toll), (Some(700.0), Some(2.0), 9.0));
     assert_eq!((first.b, first.power), (Some(0.15), Some(4.0)));
     for layout in [
         TNTP.replace(';', ""),
@@ -45,29 +38,18 @@ fn an_empty_cell_shifts_nothing() {
     let read = network(&TNTP.replace("\t1.5\t", "\t\t")).unwrap();
     assert_eq!(times(&read), [Some(3.5), None, Some(2.5)]);
     assert_eq!(read.links()[1].b, Some(0.15));
-    assert_fails(
-        network(&TNTP.replace("\t1.5\t", "\t")),
-        &["9 cells", "input:8:"],
-    );
+    assert_fails(network(&TNTP.replace("\t1.5\t", "\t")), &["9 cells", "input:8:"]);
 }
 
 #[test]
 fn a_column_in_the_place_of_the_toll_is_no_toll() {
-    assert_eq!(
-        network(&TNTP.replace("Toll", "Critical speed"))
-            .unwrap()
-            .links()[0]
-            .toll,
-        0.0
-    );
+    assert_eq!(network(&TNTP.replace("Toll", "Critical speed")).unwrap().links()[0].toll, 0.0);
 }
 
 #[test]
 fn a_count_that_disagrees_with_the_header_is_noted() {
     assert_noted(
-        network(&TNTP.replace("LINKS> 3", "LINKS> 4"))
-            .unwrap()
-            .notes(),
+        network(&TNTP.replace("LINKS> 3", "LINKS> 4")).unwrap().notes(),
         "declares 4 links",
     );
 }
@@ -94,26 +76,14 @@ fn a_whole_number_is_one_id_however_it_is_written() {
     assert_eq!(read.link_names(), ["1-20", "20-1"]);
     assert_eq!(read.find_node("1.00"), Some(NodeId::new(0)));
     assert_fails(network("from,to\n1,2.14624E+09"), &["rounded", "input:2:3"]);
-    assert_noted(
-        network("from;to\n1004;1\n1;1.004").unwrap().notes(),
-        "ids kept apart",
-    );
+    assert_noted(network("from;to\n1004;1\n1;1.004").unwrap().notes(), "ids kept apart");
 }
 
 #[test]
 fn parallel_merging_and_looping_links_all_stay() {
-    let pairs = [
-        ("a", "a"),
-        ("a", "b"),
-        ("a", "b"),
-        ("a", "b#2"),
-        ("b#2", "b"),
-    ];
+    let pairs = [("a", "a"), ("a", "b"), ("a", "b"), ("a", "b#2"), ("b#2", "b")];
     let read = Network::from_pairs(&pairs.map(|(tail, head)| (tail.into(), head.into()))).unwrap();
-    assert_eq!(
-        read.link_names(),
-        ["a-a", "a-b", "a-b#2", "a-b#2#2", "b#2-b"]
-    );
+    assert_eq!(read.link_names(), ["a-a", "a-b", "a-b#2", "a-b#2#2", "b#2-b"]);
     assert_eq!(read.outgoing(NodeId::new(0)), [0, 1, 2, 3].map(LinkId::new));
     assert_eq!(read.incoming(NodeId::new(1)), [1, 2, 4].map(LinkId::new));
 }
@@ -139,27 +109,13 @@ fn tables_read_alike_however_they_are_saved() {
 
 #[test]
 fn errors_name_the_line_and_column() {
-    assert_fails(
-        network("from,to,length\n1,2,far"),
-        &["not a number", "input:2:5"],
-    );
-    assert_fails(
-        network("from,to,length\n1,2,-1"),
-        &["zero or more", "input:2:5"],
-    );
-    assert_fails(
-        network("from;to;length\n1;2;1,200"),
-        &["could be 1200 or 1.2"],
-    );
-    assert_fails(
-        network("from,to,length\n1,2,1,5"),
-        &["4 cells", "input:2:1"],
-    );
+    assert_fails(network("from,to,length\n1,2,far"), &["not a number", "input:2:5"]);
+    assert_fails(network("from,to,length\n1,2,-1"), &["zero or more", "input:2:5"]);
+    assert_fails(network("from;to;length\n1;2;1,200"), &["could be 1200 or 1.2"]);
+    assert_fails(network("from,to,length\n1,2,1,5"), &["4 cells", "input:2:1"]);
     assert_fails(network("from,to\n1,\"2\n2,3"), &["quote", "input:2:3"]);
     assert_fails(network("from,to,to\n1,2,3"), &["two columns", "input:1:9"]);
-    let error = network(TNTP)
-        .unwrap()
-        .link_error(LinkId::new(1), "too narrow");
+    let error = network(TNTP).unwrap().link_error(LinkId::new(1), "too narrow");
     assert!(error.to_string().contains("input:8:"));
 }
 
@@ -171,23 +127,14 @@ fn a_gmns_folder_gives_directions_lanes_units_and_coordinates() {
             "from_node_id,to_node_id,directed,length,free_speed,capacity,lanes,VDF_fftt1\n\
             a,b,FALSE,500,30,900,2,\nb,c,,500,30,900,NULL,7\n",
         ),
-        (
-            "node.csv",
-            "node_id,x_coord,y_coord\nc,5,6\nb,3,4\na,1,2\nd,7,8\n",
-        ),
+        ("node.csv", "node_id,x_coord,y_coord\nc,5,6\nb,3,4\na,1,2\nd,7,8\n"),
         ("config.csv", "long_length,speed\nmeter,kph\n"),
     ]);
     let read = Network::read(&folder.path("")).unwrap();
     assert_eq!(read.link_names(), ["a-b", "b-a", "b-c"]);
     assert_eq!(times(&read), [Some(1.0), Some(1.0), Some(7.0)]);
-    assert_eq!(
-        [1, 2].map(|link| read.links()[link].capacity),
-        [Some(1800.0), Some(900.0)]
-    );
-    assert_eq!(
-        read.coordinates().unwrap(),
-        [[1.0, 2.0], [3.0, 4.0], [5.0, 6.0], [7.0, 8.0]]
-    );
+    assert_eq!([1, 2].map(|link| read.links()[link].capacity), [Some(1800.0), Some(900.0)]);
+    assert_eq!(read.coordinates().unwrap(), [[1.0, 2.0], [3.0, 4.0], [5.0, 6.0], [7.0, 8.0]]);
 }
 
 #[test]
@@ -196,17 +143,9 @@ fn a_node_file_is_optional() {
         let folder = Folder::with(&[("Town_Net.tntp", TNTP), ("Town_Nodes.tntp", nodes)]);
         Network::read(&folder.path("Town_Net.tntp")).unwrap()
     };
-    assert_eq!(
-        with_nodes("1 0 0 ;\n2 4 0 ;\n3 2 1 ;")
-            .coordinates()
-            .unwrap()[1],
-        [2.0, 1.0]
-    );
+    assert_eq!(with_nodes("1 0 0 ;\n2 4 0 ;\n3 2 1 ;").coordinates().unwrap()[1], [2.0, 1.0]);
     assert_eq!(with_nodes("node x y\n1 0 0").coordinates(), None);
-    assert_noted(
-        with_nodes("node x y\n1 0 north").notes(),
-        "node file is not used",
-    );
+    assert_noted(with_nodes("node x y\n1 0 north").notes(), "node file is not used");
 }
 
 #[test]
@@ -218,9 +157,6 @@ fn flows_match_links_one_to_one() {
         [6.0, 5.0, 7.0]
     );
     assert_fails(flows("from,to,flow\n1,2,6\n2,1,5"), &["no flow", "1-2#2"]);
-    assert_fails(
-        flows("from,to,flow\n2,1,6\n2,1,5"),
-        &["already", "input:3:1"],
-    );
+    assert_fails(flows("from,to,flow\n2,1,6\n2,1,5"), &["already", "input:3:1"]);
     assert_fails(flows("from,to,flow\n2,2,6"), &["no link"]);
 }

@@ -47,11 +47,7 @@ fn demand(content: &str, network: &Network) -> Result<Demand> {
 /// Each trip as `ORIGIN-DESTINATION=VOLUME`.
 fn listed(trips: &[Trip], network: &Network) -> Vec<String> {
     let show = |trip: &Trip| {
-        format!(
-            "{}={}",
-            network.pair_name(trip.origin, trip.destination),
-            trip.volume
-        )
+        format!("{}={}", network.pair_name(trip.origin, trip.destination), trip.volume)
     };
     trips.iter().map(show).collect()
 }

@@ -25,11 +25,7 @@ fn every_network_has_its_published_counts() {
         ("gmns/path4gmns_braess", 4, 4, true),
     ] {
         let read = Network::read(&folder(name)).unwrap();
-        let found = (
-            read.node_count(),
-            read.links().len(),
-            read.coordinates().is_some(),
-        );
+        let found = (read.node_count(), read.links().len(), read.coordinates().is_some());
         assert_eq!(found, (nodes, links, has_coordinates), "{name}");
     }
 }

@@ -1,0 +1,12 @@
+//! Noise, settling and the verdict, as plain functions of populations and chains.
+
+mod explain;
+mod noise;
+mod settling;
+mod verdict;
+
+pub(crate) use explain::{Circumstances, explain};
+pub(crate) use noise::{Noise, Sample, sampling_noise};
+pub(crate) use settling::{Settled, Settling};
+pub use verdict::{Check, Finding, Verdict};
+pub(crate) use verdict::{Evidence, Judgement, Tolerances, judge};

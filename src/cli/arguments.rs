@@ -1,0 +1,134 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::Result;
+use crate::scenario::{Scenario, ScenarioBuilder};
+
+const EXAMPLES: &str = "\
+Examples:
+  qmi run                                  the paper's ring road, from start to verdict
+  qmi run sioux-falls --seed 7             another built-in scenario (see `qmi list`)
+  qmi run ring --set learner.steps=1e6     change any field
+  qmi new ring && qmi run ring.ron         edit a scenario of your own
+  qmi solve ring.ron                       the exact equilibrium
+
+Exit status: 0 success, 1 the verdict is not `pass` or the solver did not converge, 2 bad input,
+130 interrupted.";
+
+/// Learn a mean field game with one online vehicle, and check the result against a real crowd
+#[derive(Debug, Parser)]
+#[command(name = "qmi", version, after_help = EXAMPLES, max_term_width = 100)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Train the learner among its crowd, and give a verdict
+    #[command(
+        after_help = "Examples:\n  qmi run\n  qmi run my.ron --out results --set crowd.vehicles=1e6\n  qmi run my.ron --out results --set crowd.vehicles=1e6 --resume"
+    )]
+    Run(Run),
+    /// Find the exact equilibrium, with no learner and no crowd
+    #[command(after_help = "Example:\n  qmi solve sioux-falls --set policy.inverse_temperature=1")]
+    Solve {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Validate a scenario, and describe its game and its cost
+    #[command(after_help = "Example:\n  qmi check my.ron")]
+    Check(Source),
+    /// Say what was read from a network, and what looks wrong
+    #[command(
+        after_help = "Example:\n  qmi inspect SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp"
+    )]
+    Inspect {
+        /// A TNTP or CSV file, or a folder of TNTP or GMNS files
+        network: PathBuf,
+        /// The demand file, if it is not the one beside the network
+        #[arg(long, value_name = "FILE")]
+        demand: Option<PathBuf>,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Describe the built-in scenarios
+    List,
+    /// Write a built-in scenario to a file, to edit
+    #[command(after_help = "Example:\n  qmi new ring --out my-ring.ron")]
+    New {
+        /// One of the names that `qmi list` shows
+        name: String,
+        /// The file to write [default: NAME.ron]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(qmi completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub output: Output,
+    /// Use this seed in place of the scenario's
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// The most threads to use. Results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Go on from the folder's checkpoint
+    #[arg(long, conflicts_with = "force")]
+    pub resume: bool,
+    /// The time between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value_t = 10)]
+    pub checkpoint_every: u32,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Source {
+    /// A RON file, or the name of a built-in scenario
+    #[arg(default_value = "ring")]
+    scenario: PathBuf,
+    /// Override a field, as in `learner.steps=1e6`. May be repeated
+    #[arg(long = "set", value_name = "PATH=VALUE", value_parser = assignment)]
+    overrides: Vec<(String, String)>,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Output {
+    /// The folder for the results [default: a new one under runs/]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Replace earlier results in that folder
+    #[arg(long)]
+    pub force: bool,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (path, value) =
+        text.split_once('=').ok_or("expected a field and its value, as in `learner.steps=1e6`")?;
+    Ok((path.to_owned(), value.to_owned()))
+}
+
+impl Source {
+    pub fn load(&self, seed: Option<u64>) -> Result<Scenario> {
+        let builder = ScenarioBuilder::named(&self.scenario, Path::new(""))?;
+        let builder =
+            self.overrides.iter().fold(builder, |builder, (path, value)| builder.set(path, value));
+        let scenario =
+            seed.into_iter().fold(builder, |builder, seed| builder.set("seed", seed)).build()?;
+        scenario.notes.iter().for_each(|note| super::console::warn(format_args!("note: {note}")));
+        Ok(scenario)
+    }
+}

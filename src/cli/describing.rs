@@ -1,0 +1,50 @@
+//! The commands that describe something and compute little.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::CommandFactory;
+
+use super::arguments::{Arguments, Source};
+use super::console::say;
+use crate::error::{Error, Result};
+use crate::network::Inspection;
+use crate::scenario::built_in;
+use crate::{record, run};
+
+pub(super) fn check(source: &Source) -> Result<()> {
+    let scenario = source.load(None)?;
+    run::admit(&scenario)?;
+    say(format_args!("{}: valid\n", scenario.name()))?;
+    run::describe(&scenario)
+        .into_iter()
+        .try_for_each(|(label, text)| say(format_args!("  {label:<26}{text}")))
+}
+
+pub(super) fn inspect(network: &Path, demand: Option<&Path>, as_json: bool) -> Result<()> {
+    let inspection = Inspection::of(network, demand)?;
+    if as_json { say(record::json(&inspection)?.trim_end()) } else { say(inspection) }
+}
+
+pub(super) fn list() -> Result<()> {
+    built_in::ALL.iter().try_for_each(|scenario| {
+        say(format_args!("{:<22}{}", scenario.name, scenario.description()))
+    })
+}
+
+pub(super) fn new(name: &str, out: Option<PathBuf>) -> Result<()> {
+    let scenario = built_in::find(name)?;
+    let path = out.unwrap_or_else(|| format!("{}.ron", scenario.name.replace('/', "-")).into());
+    let written = std::fs::File::create_new(&path)
+        .and_then(|mut file| file.write_all(scenario.text.as_bytes()));
+    written.map_err(|cause| {
+        Error::io("write this file", &path, &cause).with_help("`--out FILE` chooses another name")
+    })?;
+    say(format_args!("Wrote {0}. Edit it, then: qmi run {0}", path.display()))
+}
+
+pub(super) fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "qmi", &mut script);
+    say(String::from_utf8_lossy(&script))
+}

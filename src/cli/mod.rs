@@ -1,0 +1,58 @@
+//! The `qmi` command: arguments, progress and exit status.
+
+mod arguments;
+mod console;
+mod describing;
+mod running;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::error::{ErrorKind, Result};
+use arguments::{Arguments, Command};
+
+/// Whether the answer that a command gives is the hoped-for one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Answer {
+    Yes,
+    No,
+}
+
+impl From<bool> for Answer {
+    fn from(yes: bool) -> Self {
+        if yes { Self::Yes } else { Self::No }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    match execute(Arguments::parse().command) {
+        Ok(Answer::Yes) => ExitCode::SUCCESS,
+        Ok(Answer::No) => ExitCode::from(1),
+        Err(error) if error.kind() == ErrorKind::Interrupted => {
+            console::warn(error);
+            ExitCode::from(console::INTERRUPTED)
+        }
+        Err(error) => {
+            console::warn(format_args!("error: {error}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<Answer> {
+    let stop = console::listen_for_interrupt();
+    match command {
+        Command::Run(arguments) => return running::run(&arguments, stop),
+        Command::Solve { source, output } => return running::solve(&source, &output, stop),
+        Command::Check(source) => describing::check(&source)?,
+        Command::Inspect { network, demand, json } => {
+            describing::inspect(&network, demand.as_deref(), json)?
+        }
+        Command::List => describing::list()?,
+        Command::New { name, out } => describing::new(&name, out)?,
+        Command::Completions { shell } => describing::completions(shell)?,
+    }
+    Ok(Answer::Yes)
+}

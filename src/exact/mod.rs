@@ -1,0 +1,19 @@
+//! The referee: exact solvers and metrics that use the whole model. Nothing computed here reaches
+//! a learner or moves the crowd.
+
+mod assumptions;
+mod bellman;
+mod equilibrium;
+mod linear;
+mod metrics;
+mod newton;
+mod sensitivity;
+mod stationary;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use assumptions::{Assumptions, mixing_time};
+pub(crate) use bellman::Mdp;
+pub(crate) use equilibrium::{Equilibrium, Problem};
+pub(crate) use metrics::{Assessment, distance, mse};
+pub(crate) use stationary::{Stationary, induced, stationary};

@@ -1,0 +1,73 @@
+//! Online rivals of QMI. Neither freezes M: both act on the current Q, while M moves on every step.
+
+use super::maxima::Maxima;
+use super::sampler::{Current, Sampler};
+use super::{Knowledge, LearningRule, Observation, Stage, StepSizes};
+use crate::persist::persist;
+use crate::random::Stream;
+use crate::space::{ActionId, StateId};
+
+/// SemiSGD (Zhang, Chen and Di): SARSA, with Q and M at one constant rate.
+pub(crate) type SemiSgd = SingleLoop<false>;
+
+/// Two-timescale Q-learning (Angiuli, Fouque and Laurière): M moves far slower than Q.
+pub(crate) type TwoTimescale = SingleLoop<true>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct SingleLoop<const BACKS_UP_BEST: bool> {
+    step_sizes: StepSizes,
+    best: Maxima,
+    behaviour: Sampler,
+}
+
+persist!(SemiSgd: best; behaviour, step_sizes);
+persist!(TwoTimescale: best; behaviour, step_sizes);
+
+impl<const BACKS_UP_BEST: bool> SingleLoop<BACKS_UP_BEST> {
+    pub fn new(knowledge: &Knowledge, step_sizes: StepSizes) -> Self {
+        Self { step_sizes, best: Maxima::default(), behaviour: Sampler::new(knowledge) }
+    }
+}
+
+impl<const BACKS_UP_BEST: bool> LearningRule for SingleLoop<BACKS_UP_BEST> {
+    fn begin(&mut self, knowledge: &Knowledge, stage: Stage) {
+        self.step_sizes.begin_iteration();
+        self.best.reset(knowledge);
+        self.behaviour.reset(stage.behaviour);
+    }
+
+    #[inline(always)]
+    fn act(&mut self, knowledge: &Knowledge, state: StateId, random: &mut Stream) -> ActionId {
+        self.behaviour.draw(knowledge, &Current, state, random)
+    }
+
+    #[inline(always)]
+    fn learn(
+        &mut self,
+        knowledge: &mut Knowledge,
+        seen: Observation,
+        random: &mut Stream,
+    ) -> ActionId {
+        let next_action = self.act(knowledge, seen.next_state, random);
+        let pair = knowledge.space.pair(seen.state, seen.action);
+        let later = match BACKS_UP_BEST {
+            true => self.best.of(seen.next_state),
+            false => knowledge.values(seen.next_state)[next_action.index()],
+        };
+
+        let old = knowledge.q[pair];
+        let new = old + self.step_sizes.next(pair) * (seen.reward + seen.discount * later - old);
+        knowledge.q[pair] = new;
+
+        self.behaviour.note(seen.state, pair, new);
+        if BACKS_UP_BEST {
+            self.best.update(knowledge, seen.state, old, new);
+        }
+        next_action
+    }
+
+    fn revised(&mut self, knowledge: &Knowledge, _: &[f64]) {
+        self.best.reset(knowledge);
+        self.behaviour.forget();
+    }
+}

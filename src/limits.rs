@@ -1,0 +1,72 @@
+//! The stated limits on input. Each lies well above real use, and is checked before any work.
+
+use std::sync::LazyLock;
+
+use crate::error::{Error, Result};
+use crate::figure::Bytes;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limit {
+    what: &'static str,
+    pub most: u64,
+}
+
+impl Limit {
+    const fn new(what: &'static str, most: u64) -> Self {
+        Self { what, most }
+    }
+
+    pub fn admit(self, count: u64) -> Result<()> {
+        let Self { what, most } = self;
+        if count > most {
+            return Err(Error::input(format!("too many {what}: {count}, and the limit is {most}")));
+        }
+        Ok(())
+    }
+}
+
+pub(crate) const SCENARIO_BYTES: u64 = 8 << 20;
+pub(crate) const RECORD_BYTES: u64 = 4 << 30;
+pub(crate) const NESTING: usize = 64;
+pub(crate) const STATES: Limit = Limit::new("states", 2_000_000);
+pub(crate) const PAIRS: Limit = Limit::new("state-action pairs", 20_000_000);
+pub(crate) const TRANSITIONS: Limit = Limit::new("transitions", 60_000_000);
+pub(crate) const VEHICLES: Limit = Limit::new("vehicles", 100_000_000);
+pub(crate) const ITERATIONS: Limit = Limit::new("iterations", 100_000_000);
+pub(crate) const STEPS: Limit = Limit::new("steps in an iteration", 100_000_000_000);
+pub(crate) const TICKS: Limit = Limit::new("ticks", 100_000_000_000);
+pub(crate) const THREADS: Limit = Limit::new("threads", 1024);
+pub(crate) const LEARNERS: Limit = Limit::new("learners in a group", 10_000_000);
+pub(crate) const RIVALS: Limit = Limit::new("rivals", 32);
+pub(crate) const NAME: Limit = Limit::new("bytes in a name", 1000);
+
+/// The least of the machine's memory and of any cap on this process, in bytes.
+static MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    let container = system.cgroup_limits().map(|limits| limits.total_memory);
+    let process = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let caps = ["Max address space", "Max data size"].map(|name| {
+        process
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok())
+    });
+    [Some(system.total_memory()), container]
+        .into_iter()
+        .chain(caps)
+        .flatten()
+        .filter(|bytes| *bytes > 0)
+        .min()
+});
+
+/// Refuses work that cannot fit in memory. `what` is the subject of the message.
+pub(crate) fn admit_memory(what: &str, bytes: f64) -> Result<()> {
+    match *MEMORY {
+        Some(most) if bytes > most as f64 => Err(Error::input(format!(
+            "{what} needs about {} of memory, and the most here is {}",
+            Bytes(bytes),
+            Bytes(most as f64)
+        ))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,74 @@
+//! Random streams and samplers. Every draw is keyed by the seed and by who draws it, never by a
+//! thread or by the order of iteration.
+
+pub(crate) mod alias;
+pub(crate) mod keyed;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+use serde::{Deserialize, Serialize};
+
+/// What a stream is for. Streams with different purposes share nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose {
+    Placement = 1,
+    CrowdMove = 2,
+    Learner = 3,
+    Referee = 4,
+    Adoption = 5,
+    Sharing = 6,
+}
+
+/// A reproducible stream of random numbers that belongs to one learner.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Stream(Xoshiro256PlusPlus);
+
+impl Stream {
+    pub(crate) fn new(seed: u64, purpose: Purpose, owner: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(key(seed, purpose, owner)))
+    }
+
+    #[inline]
+    pub(crate) fn bits(&mut self) -> u32 {
+        self.0.next_u32()
+    }
+
+    /// A number drawn uniformly from `[0, 1)`.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// An index drawn uniformly from `0..count`.
+    #[inline]
+    pub fn below(&mut self, count: usize) -> usize {
+        ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
+    }
+
+    /// A point drawn uniformly from the distributions over `count` outcomes.
+    pub(crate) fn distribution(&mut self, count: usize) -> Vec<f64> {
+        let mut masses: Vec<f64> = (0..count).map(|_| -(1.0 - self.unit()).ln()).collect();
+        normalise(&mut masses);
+        masses
+    }
+}
+
+/// Scales weights so that they sum to 1. All-zero weights are left as they are.
+pub(crate) fn normalise(weights: &mut [f64]) {
+    let total: f64 = weights.iter().sum();
+    if total > 0.0 {
+        weights.iter_mut().for_each(|weight| *weight /= total);
+    }
+}
+
+pub(crate) fn key(seed: u64, purpose: Purpose, index: u64) -> u64 {
+    scramble(scramble(scramble(seed) ^ purpose as u64) ^ index)
+}
+
+/// One round of SplitMix64 (Steele, Lea and Flood, 2014).
+fn scramble(word: u64) -> u64 {
+    let word = word.wrapping_add(0x9E37_79B9_7F4A_7C15);
+    let word = (word ^ (word >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    let word = (word ^ (word >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    word ^ (word >> 31)
+}

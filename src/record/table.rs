@@ -1,0 +1,25 @@
+//! CSV files, in which numbers round-trip.
+
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+use crate::{limits, text};
+
+pub(crate) fn write<T: Serialize>(rows: impl IntoIterator<Item = T>) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.into_iter().try_for_each(|row| writer.serialize(row)).map_err(super::unwritable)?;
+    writer.into_inner().map_err(super::unwritable)
+}
+
+pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
+    let text = text::read(path, limits::RECORD_BYTES)?;
+    let rows = csv::Reader::from_reader(text.content.as_bytes()).into_deserialize();
+    rows.collect::<Result<_, _>>().map_err(|cause| {
+        Error::input(cause.to_string())
+            .in_file(&text.name)
+            .with_help("this file has been changed since qmi wrote it")
+    })
+}

@@ -1,0 +1,8 @@
+//! HTML and SVG, from records alone.
+
+use crate::error::Result;
+use crate::record::{Files, Record};
+
+pub(crate) fn of_run(_: &Record) -> Result<Files> {
+    Ok(Files::default())
+}

@@ -1,0 +1,64 @@
+//! A scenario in words: its game, its cost, and whether the theorem's assumptions hold for it.
+
+use crate::figure::{Bytes, Count, Figure};
+use crate::learn::Stabiliser;
+use crate::scenario::Scenario;
+
+/// Solving a larger game takes more than a moment, and checking should not.
+const MOST_SOLVED_STATES: usize = 2000;
+
+/// Labelled lines.
+pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
+    let (setup, model) = (&scenario.setup, &scenario.setup.model);
+    let [learner_steps, vehicle_steps] = setup.work().map(Figure);
+    let mut lines = vec![
+        ("game", model.game.describe()),
+        (
+            "size",
+            format!(
+                "{} states, {} state-action pairs",
+                Count(model.state_count() as u64),
+                Count(model.space.pair_count() as u64)
+            ),
+        ),
+    ];
+    lines.extend(setup.groups.iter().enumerate().map(|(index, group)| {
+        let sharing = if group.count > 1 {
+            format!(", {} of them, {}", Count(group.count), group.sharing_name)
+        } else {
+            String::new()
+        };
+        let settings = format!(
+            "{}, {:?}, feedback from {:?}{sharing}",
+            group.method, group.stabiliser, group.feedback
+        );
+        if index == 0 {
+            ("learner", settings)
+        } else {
+            ("rival", format!("{}: {settings}", group.name))
+        }
+    }));
+    lines.extend([
+        ("budget", format!("{} iterations of {} steps", Count(setup.iterations), Count(setup.steps))),
+        ("crowd", format!("{} vehicles, {} ticks an iteration", Count(setup.crowd.vehicles), Count(setup.crowd.ticks))),
+        ("cost", format!("{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling, about {} of memory", Bytes(setup.memory()))),
+    ]);
+    if model.state_count() > MOST_SOLVED_STATES {
+        lines.push((
+            "assumptions",
+            format!("not checked here for more than {MOST_SOLVED_STATES} states"),
+        ));
+        return lines;
+    }
+    let problem = setup.problem(setup.lead());
+    match problem.solve() {
+        found if found.converged() => lines.extend(
+            problem.assumptions(&found).describe(setup.lead().stabiliser == Stabiliser::Averaged),
+        ),
+        _ => lines.push((
+            "assumptions",
+            "the referee finds no equilibrium, so a run cannot pass; try a softer policy".into(),
+        )),
+    }
+    lines
+}

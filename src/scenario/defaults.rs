@@ -1,0 +1,84 @@
+//! What a scenario gets for the fields that it leaves out, by game.
+
+use super::spec::Method;
+use crate::learn::{Exploration, Sharpening, Stabiliser, StepSize};
+
+#[derive(Clone, Debug)]
+pub(super) struct Defaults {
+    pub discount: f64,
+    pub inverse_temperature: f64,
+    pub method: Method,
+    pub stabiliser: Stabiliser,
+    /// The steps of a whole run.
+    pub samples: u64,
+    /// For Averaged QMI, which converges by many small moves.
+    pub averaged_iterations: u64,
+    pub step_size: StepSize,
+    pub averaged_exploration: Exploration,
+    /// The best constant rates found for SemiSGD, and for M in two-timescale Q-learning.
+    pub semi_sgd_rate: f64,
+    pub slow_rate: f64,
+}
+
+impl Defaults {
+    pub fn general(states: usize) -> Self {
+        Self {
+            discount: 0.9,
+            inverse_temperature: 10.0,
+            method: Method::OnPolicy,
+            stabiliser: Stabiliser::Averaged,
+            samples: (100_000 * states as u64).clamp(10_000_000, 400_000_000),
+            averaged_iterations: 200,
+            step_size: StepSize::Visits { power: 0.6, memory: 0.5 },
+            averaged_exploration: Exploration::Decay { from: 0.1, to: 0.001 },
+            semi_sgd_rate: 1e-4,
+            slow_rate: 1e-6,
+        }
+    }
+
+    /// Rewards shrink as 1/cells, so the inverse temperature grows to keep the policy's width.
+    pub fn ring(cells: usize, speeds: usize) -> Self {
+        Self {
+            discount: 0.98,
+            inverse_temperature: 20.0 * cells as f64,
+            stabiliser: Stabiliser::Plain,
+            samples: 3600 * cells.max(25) as u64 * speeds.max(50) as u64,
+            ..Self::general(cells)
+        }
+    }
+
+    /// The policy is about as sharp, against a typical reward, as 0.1 is on Sioux Falls.
+    pub fn routing(states: usize, congestion: f64, arrival_reward: f64) -> Self {
+        let typical = f64::max(congestion / (states as f64).powi(2), arrival_reward.abs());
+        Self {
+            discount: 0.8,
+            inverse_temperature: if typical > 0.0 { one_digit(1.9 / typical) } else { 1.0 },
+            ..Self::general(states)
+        }
+    }
+
+    pub fn iterations(&self, stabiliser: Stabiliser) -> u64 {
+        match stabiliser {
+            Stabiliser::Plain => 30,
+            Stabiliser::Averaged => self.averaged_iterations,
+        }
+    }
+
+    pub fn sharpening(&self, stabiliser: Stabiliser) -> Sharpening {
+        match stabiliser {
+            Stabiliser::Plain => Sharpening::Linear { over: 0.2 },
+            Stabiliser::Averaged => Sharpening::Geometric { from: 0.01, over: 0.4 },
+        }
+    }
+
+    pub fn exploration(&self, stabiliser: Stabiliser) -> Exploration {
+        match stabiliser {
+            Stabiliser::Plain => Exploration::Off,
+            Stabiliser::Averaged => self.averaged_exploration,
+        }
+    }
+}
+
+pub(super) fn one_digit(value: f64) -> f64 {
+    format!("{value:.0e}").parse().unwrap_or(value)
+}

@@ -1,0 +1,110 @@
+//! Reads and writes RON, with errors that point at the line and suggest the right spelling.
+
+use std::ops::Range;
+
+use ron::error::{Position, SpannedError};
+use ron::extensions::Extensions;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::outline;
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// No `Some(...)`, and no second pair of brackets inside `Ring(...)`.
+fn options() -> ron::Options {
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+        .with_recursion_limit(4 * limits::NESTING)
+}
+
+pub(crate) fn write(value: &impl Serialize) -> Result<String> {
+    let style = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n");
+    let text = options().to_string_pretty(value, style);
+    text.map(|text| text + "\n")
+        .map_err(|cause| Error::input(format!("cannot be written as RON: {cause}")))
+}
+
+pub(crate) fn read<T: DeserializeOwned>(file: &str, text: &str) -> Result<T> {
+    try_read(text).map_err(|(error, span)| error.at(file, text, span))
+}
+
+/// Leaves it to the caller to say where the text came from.
+pub(super) fn try_read<T: DeserializeOwned>(text: &str) -> Result<T, (Error, Range<usize>)> {
+    if let Some(span) = outline::too_deep(text, limits::NESTING) {
+        let message =
+            format!("brackets are nested more than {} deep, which is the limit", limits::NESTING);
+        return Err((Error::input(message), span));
+    }
+    options().from_str(text).map_err(|SpannedError { code, span }| {
+        let (start, end) = (offset(text, span.start), offset(text, span.end));
+        let blank =
+            text[start..end.max(start)].len() - text[start..end.max(start)].trim_start().len();
+        (explain(&code, &text[end..]), start + blank..end)
+    })
+}
+
+fn offset(text: &str, position: Position) -> usize {
+    let line_start: usize =
+        text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
+    let column = text[line_start..].char_indices().nth(position.col.saturating_sub(1));
+    column.map_or(text.len(), |(offset, _)| line_start + offset)
+}
+
+fn explain(code: &ron::Error, rest: &str) -> Error {
+    use ron::Error as Ron;
+    let help = match (code, rest.trim_start().chars().next()) {
+        (Ron::NoSuchStructField { expected, found, .. }, _) => {
+            return Error::input(format!("unknown field `{found}`"))
+                .with_help(suggest(found, expected));
+        }
+        (Ron::NoSuchEnumVariant { expected, found, .. }, _) => {
+            return Error::input(format!("unknown name `{found}`"))
+                .with_help(suggest(found, expected));
+        }
+        (_, Some('“' | '”' | '‘' | '’' | '\'')) => {
+            "text goes in straight double quotes, as in \"Ring road\""
+        }
+        (_, Some('#')) => "a comment starts with `//`",
+        (_, Some(';')) => "fields are separated by commas",
+        (_, Some('=')) => "a field is written `name: value`",
+        (Ron::ExpectedNamedStructLike(_) | Ron::ExpectedDifferentStructName { .. }, _) => {
+            "fields go in round brackets, as in `(game: Ring(cells: 50))`"
+        }
+        (Ron::ExpectedStructLike, _) => {
+            "this name takes round brackets, even empty ones, as in `Ring()`"
+        }
+        (Ron::ExpectedIdentifier, Some('0'..='9')) => {
+            "a name is due here; a number has a decimal point and no commas, as in `0.98` and `10000`"
+        }
+        _ => return Error::input(lower_first(&code.to_string())),
+    };
+    Error::input(lower_first(&code.to_string())).with_help(help)
+}
+
+fn lower_first(message: &str) -> String {
+    let mut letters = message.chars();
+    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+}
+
+/// "did you mean ...?" if one of `known` is close to `found`, and otherwise the list.
+pub(crate) fn suggest(found: &str, known: &[impl AsRef<str>]) -> String {
+    let plain = |name: &str| {
+        name.chars().take(80).filter(|c| !"_- ".contains(*c)).collect::<String>().to_lowercase()
+    };
+    let likeness = |name: &str| {
+        let (name, found) = (plain(name), plain(found));
+        let is_part = found.len() >= 4 && name.contains(&found);
+        strsim::normalized_damerau_levenshtein(&name, &found).max(if is_part { 0.6 } else { 0.0 })
+    };
+    let names = || known.iter().map(AsRef::as_ref);
+    match names().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(best) if likeness(best) >= 0.6 => format!("did you mean `{best}`?"),
+        Some(_) => {
+            let listed: Vec<String> = names().take(24).map(|name| format!("`{name}`")).collect();
+            let more = if known.len() > listed.len() { ", ..." } else { "" };
+            format!("the choices are {}{more}", listed.join(", "))
+        }
+        None => "there is nothing to choose from here".into(),
+    }
+}

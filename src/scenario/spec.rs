@@ -1,0 +1,139 @@
+//! A scenario as it is written. A field that is `None` was left out, and gets a default.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::values::{Name, Whole};
+use crate::learn::{Exploration, Sharpening, Stabiliser, StepSize};
+use crate::world::Feedback;
+
+/// The version of the scenario format.
+pub(crate) const FORMAT: u64 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Scenario", deny_unknown_fields)]
+pub(crate) struct Spec {
+    pub format: Option<Whole>,
+    pub name: Option<String>,
+    pub seed: Option<Whole>,
+    pub game: GameSpec,
+    pub discount: Option<f64>,
+    pub policy: Option<PolicySpec>,
+    #[serde(default)]
+    pub learner: LearnerSpec,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rivals: Vec<LearnerSpec>,
+    #[serde(default)]
+    pub crowd: CrowdSpec,
+    #[serde(default)]
+    pub check: CheckSpec,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Game")]
+pub(crate) enum GameSpec {
+    Ring(RingSpec),
+    Routing(RoutingSpec),
+    /// A game that the calling program registers under this name.
+    Rust(String),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Ring", deny_unknown_fields)]
+pub(crate) struct RingSpec {
+    pub cells: Option<Whole>,
+    pub speeds: Option<Whole>,
+    pub stimulus_offset: Option<f64>,
+    pub slowdown: Option<f64>,
+    pub positions: Option<Positions>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Positions {
+    Cells,
+    Continuous,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Routing", deny_unknown_fields)]
+pub(crate) struct RoutingSpec {
+    pub network: NetworkSpec,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub coordinates: Vec<(Name, f64, f64)>,
+    pub origin: Name,
+    pub destination: Name,
+    pub congestion: Option<f64>,
+    pub arrival_reward: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Network")]
+pub(crate) enum NetworkSpec {
+    Links(Vec<(Name, Name)>),
+    File(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename = "Policy", deny_unknown_fields)]
+pub(crate) enum PolicySpec {
+    Softmax { inverse_temperature: f64 },
+    EpsilonGreedy { epsilon: f64 },
+    Greedy,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename = "Learner", deny_unknown_fields)]
+pub(crate) struct LearnerSpec {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    pub method: Option<Method>,
+    pub stabiliser: Option<Stabiliser>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub iterations: Option<Whole>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<Whole>,
+    pub step_size: Option<StepSize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimate_rate: Option<f64>,
+    pub sharpening: Option<Sharpening>,
+    pub exploration: Option<Exploration>,
+    pub feedback: Option<Feedback>,
+    pub count: Option<Whole>,
+    pub sharing: Option<Sharing>,
+    pub share_every: Option<Whole>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Method {
+    OnPolicy,
+    OffPolicy,
+    SemiSgd,
+    TwoTimescale,
+    Rust(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Sharing {
+    Independent,
+    Pooled,
+    Gossip,
+    Rust(String),
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename = "Crowd", deny_unknown_fields)]
+pub(crate) struct CrowdSpec {
+    pub vehicles: Option<Whole>,
+    pub ticks: Option<Whole>,
+    pub adoption: Option<f64>,
+    pub settling_ticks: Option<Whole>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename = "Check", deny_unknown_fields)]
+pub(crate) struct CheckSpec {
+    pub crowd_tolerance: Option<f64>,
+    pub equilibrium_tolerance: Option<f64>,
+    pub deviation: Option<bool>,
+}

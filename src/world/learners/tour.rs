@@ -1,0 +1,224 @@
+//! One learner's trajectory: the loop in which the game hands a blind rule its observations.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::game::{Model, Moves, Population};
+use crate::learn::{Knowledge, LearningRule, Observation};
+use crate::persist::persist;
+use crate::random::Stream;
+use crate::space::{ActionId, Place, StateId};
+use crate::world::trip_times::TripTimes;
+
+const TRAIL: usize = 32;
+
+/// What a step depends on besides the learner.
+#[derive(Clone, Copy)]
+pub(crate) enum Surroundings<'a> {
+    /// Rewards and moves worked out once from a frozen estimate.
+    Frozen { rewards: &'a [f64], moves: &'a Moves },
+    /// The learner's own estimate as it is at each step.
+    Running { moves: &'a Moves },
+    /// The census, in which the learner was counted at `counted_at`.
+    Live { counts: &'a [f64], vehicles: f64, counted_at: StateId, moves: &'a Moves },
+}
+
+/// A learner, apart from its rule.
+pub(crate) struct Tourist {
+    pub(in crate::world) model: Arc<Model>,
+    pub(in crate::world) knowledge: Knowledge,
+    pub(super) random: Stream,
+    place: Place,
+    /// The action it has chosen for its next step.
+    pub(super) action: ActionId,
+    /// The constant rate at which M moves on every step, for rules that do not freeze it.
+    pub(super) estimate_rate: Option<f64>,
+    steps_taken: u64,
+    /// The states that its latest steps led to, by step number modulo the length.
+    trail: [StateId; TRAIL],
+    /// Only some learners time their trips.
+    pub(super) trips: Option<Box<TripClock>>,
+    /// Scratch space for a kernel that is evaluated per step.
+    next: Vec<(StateId, f64)>,
+}
+
+persist!(Tourist: random, place, action, steps_taken, trail, trips; knowledge);
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct TripClock {
+    began: Option<u64>,
+    times: TripTimes,
+}
+
+impl TripClock {
+    #[inline(never)]
+    fn arrive(&mut self, step: u64) {
+        if let Some(began) = self.began.replace(step) {
+            self.times.record(step - began);
+        }
+    }
+}
+
+impl Tourist {
+    pub(super) fn new(
+        model: Arc<Model>,
+        knowledge: Knowledge,
+        random: Stream,
+        place: Place,
+    ) -> Self {
+        let trail = [model.state_at(place); TRAIL];
+        Self {
+            model,
+            knowledge,
+            random,
+            place,
+            action: ActionId::new(0),
+            estimate_rate: None,
+            steps_taken: 0,
+            trail,
+            trips: None,
+            next: Vec::new(),
+        }
+    }
+
+    pub fn state(&self) -> StateId {
+        self.model.state_at(self.place)
+    }
+
+    /// Where its last `steps` steps led, oldest first.
+    pub fn trail(&self, steps: usize) -> impl Iterator<Item = StateId> + '_ {
+        (TRAIL - steps.min(TRAIL)..TRAIL)
+            .map(|age| self.trail[(self.steps_taken as usize + age) % TRAIL])
+    }
+
+    pub(in crate::world) fn trip_times(&self) -> Option<&TripTimes> {
+        self.trips.as_ref().map(|clock| &clock.times)
+    }
+
+    pub(super) fn conclude(&mut self, iteration: u64) {
+        match self.estimate_rate {
+            None => self.knowledge.conclude(iteration),
+            Some(_) => self.knowledge.forget_visits(),
+        }
+    }
+
+    pub(super) fn travel(
+        &mut self,
+        rule: &mut impl LearningRule,
+        surroundings: Surroundings<'_>,
+        steps: u64,
+    ) {
+        match surroundings {
+            Surroundings::Frozen { rewards, moves } if self.model.resolution() == 1 => {
+                self.walk(rule, steps, |model, _, random, (_, state, action)| {
+                    let pair = model.space.pair(state, action);
+                    let next = moves.draw(model, pair, random);
+                    (rewards[pair], Place(next), StateId(next))
+                });
+            }
+            _ => self.travel_pointwise(rule, surroundings, steps),
+        }
+    }
+
+    /// `world` gives the reward of a step, and the place and the state that it leads to.
+    #[inline(always)]
+    fn walk(
+        &mut self,
+        rule: &mut impl LearningRule,
+        steps: u64,
+        mut world: impl FnMut(
+            &Model,
+            &mut Knowledge,
+            &mut Stream,
+            (Place, StateId, ActionId),
+        ) -> (f64, Place, StateId),
+    ) {
+        let Self { model, knowledge, trips, trail, .. } = self;
+        let (model, discounts) = (&**model, &model.discounts[..]);
+        let home = trips.as_ref().and_then(|_| model.game.home()).unwrap_or(StateId(u32::MAX));
+        // Local copies can stay in registers.
+        let (mut random, mut place, mut action) = (self.random.clone(), self.place, self.action);
+        let mut state = model.state_at(place);
+        for step in self.steps_taken..self.steps_taken + steps {
+            let (reward, next_place, next_state) =
+                world(model, knowledge, &mut random, (place, state, action));
+            let seen = Observation {
+                state,
+                action,
+                reward,
+                next_state,
+                discount: discounts[state.index()],
+            };
+            knowledge.count(seen);
+            action = rule.learn(knowledge, seen, &mut random);
+            trail[step as usize % TRAIL] = next_state;
+            let arrives = (next_state == home) & (state != home);
+            if arrives && let Some(trips) = trips {
+                trips.arrive(step);
+            }
+            (place, state) = (next_place, next_state);
+        }
+        (self.random, self.place, self.action) = (random, place, action);
+        self.steps_taken += steps;
+    }
+
+    /// The general loop: a population that changes from step to step, or a position that is hidden.
+    #[inline(never)]
+    fn travel_pointwise(
+        &mut self,
+        rule: &mut impl LearningRule,
+        surroundings: Surroundings<'_>,
+        steps: u64,
+    ) {
+        let (rate, motion_reads_population) =
+            (self.estimate_rate, self.model.game.motion_reads_population());
+        let mut next = std::mem::take(&mut self.next);
+        // The true estimate is the stored one times `scale`, so a step shrinks all of it at once.
+        let mut scale = 1.0;
+        self.walk(rule, steps, |model, knowledge, random, (place, state, action)| {
+            let (population, moves) = match surroundings {
+                Surroundings::Frozen { moves, .. } | Surroundings::Running { moves } => {
+                    (Population::scaled(&knowledge.estimate, scale), moves)
+                }
+                Surroundings::Live { counts, vehicles, counted_at, moves } => (
+                    Population::scaled(counts, 1.0 / vehicles).with_one_moved(counted_at, state),
+                    moves,
+                ),
+            };
+            let reward = match surroundings {
+                Surroundings::Frozen { rewards, .. } => rewards[model.space.pair(state, action)],
+                _ => model.game.reward(state, action, population),
+            };
+            let next_place = if motion_reads_population {
+                next.clear();
+                model.game.transitions(state, action, population, &mut next);
+                Place(draw(&next, random).unwrap_or(state).0)
+            } else {
+                moves.step(model, place, action, random)
+            };
+            let next_state = model.state_at(next_place);
+            if let Some(rate) = rate {
+                scale *= 1.0 - rate;
+                knowledge.estimate[next_state.index()] += rate / scale;
+                if scale < 1e-100 {
+                    knowledge.rescale_estimate(std::mem::replace(&mut scale, 1.0));
+                }
+            }
+            (reward, next_place, next_state)
+        });
+        if rate.is_some() {
+            self.knowledge.rescale_estimate(scale);
+        }
+        self.next = next;
+    }
+}
+
+fn draw(outcomes: &[(StateId, f64)], random: &mut Stream) -> Option<StateId> {
+    let (mut luck, mut drawn) = (random.unit(), None);
+    for &(state, chance) in outcomes.iter().filter(|(_, chance)| *chance > 0.0) {
+        drawn = if luck >= 0.0 { Some(state) } else { drawn };
+        luck -= chance;
+    }
+    drawn
+}

@@ -1,0 +1,55 @@
+//! The threads of one world. They start only when some piece of work is large enough to share.
+
+use std::sync::OnceLock;
+
+use bevy_ecs::prelude::*;
+use bevy_tasks::{TaskPool, TaskPoolBuilder};
+
+/// Waking a thread costs tens of microseconds, so each must get about this many nanoseconds of work.
+const LEAST_WORK: u64 = 80_000;
+
+#[derive(Resource)]
+pub(super) struct Workers {
+    threads: usize,
+    pool: OnceLock<TaskPool>,
+}
+
+impl Workers {
+    pub fn new(threads: usize) -> Self {
+        Self { threads: threads.max(1), pool: OnceLock::new() }
+    }
+
+    /// How many threads pay off for about `nanoseconds` of work.
+    pub fn worth(&self, nanoseconds: u64) -> usize {
+        ((nanoseconds / LEAST_WORK) as usize).clamp(1, self.threads)
+    }
+
+    /// Does each job on a thread of its own, the first on the calling one.
+    pub fn each<T: Send>(&self, jobs: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+        let mut jobs = jobs.into_iter().peekable();
+        let Some(first) = jobs.next() else { return };
+        if jobs.peek().is_none() {
+            return work(first);
+        }
+        let work = &work;
+        let pool = self
+            .pool
+            .get_or_init(|| TaskPoolBuilder::new().num_threads((self.threads - 1).max(1)).build());
+        pool.scope(|scope| {
+            jobs.for_each(|job| scope.spawn(async move { work(job) }));
+            work(first);
+        });
+    }
+
+    /// Does `work` on every item, where one takes about `nanoseconds`.
+    pub fn for_all<T: Send>(
+        &self,
+        items: &mut [T],
+        nanoseconds: u64,
+        work: impl Fn(&mut T) + Sync,
+    ) {
+        let threads = self.worth(nanoseconds.saturating_mul(items.len() as u64));
+        let chunks = items.chunks_mut(items.len().div_ceil(threads).max(1));
+        self.each(chunks, |chunk| chunk.iter_mut().for_each(&work));
+    }
+}
