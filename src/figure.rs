@@ -53,6 +53,11 @@ impl fmt::Display for Maybe {
     }
 }
 
+/// JSON has no infinity and no NaN.
+pub(crate) fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

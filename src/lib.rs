@@ -26,6 +26,7 @@ pub mod cli;
 mod error;
 mod exact;
 mod figure;
+mod formula;
 mod game;
 mod learn;
 mod limits;
@@ -39,6 +40,7 @@ mod run;
 mod scenario;
 mod space;
 mod statistics;
+mod sweep;
 #[cfg(test)]
 mod testing;
 mod text;

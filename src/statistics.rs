@@ -1,4 +1,6 @@
-//! Means with intervals.
+//! Means with intervals, and which points of a long series to keep.
+
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +38,17 @@ pub(crate) fn student(freedom: usize) -> Option<f64> {
     )
 }
 
+/// At most `most` of `0..count`, with the first and the last two, that suit a linear axis and a
+/// logarithmic one.
+pub(crate) fn spread_over(count: u64, most: usize) -> BTreeSet<u64> {
+    if count <= most as u64 {
+        return (0..count).collect();
+    }
+    let shares = (0..most / 2).map(|index| index as f64 / (most / 2 - 1) as f64);
+    let numbers = shares.flat_map(|share| [share * count as f64, (count as f64).powf(share)]);
+    numbers.map(|number| (number.round() as u64).clamp(1, count) - 1).chain([count - 2]).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -51,5 +64,14 @@ mod tests {
         let Interval { mean, low, high } = Interval::of(&[1.0, 2.0, 3.0]).unwrap();
         assert_close(&[mean, low, high], &[2.0, -0.484, 4.484], 1e-3);
         assert_eq!((Interval::of(&[1.0]), Interval::of(&[])), (None, None));
+    }
+
+    #[test]
+    fn a_long_run_records_a_bounded_set_with_both_ends() {
+        for count in [1, 200, 201, 100_000_000] {
+            let recorded = spread_over(count, 200);
+            assert!(recorded.len() <= 200 && recorded.len() as u64 >= count.min(100));
+            assert_eq!((recorded.first(), recorded.last()), (Some(&0), Some(&(count - 1))));
+        }
     }
 }

@@ -45,6 +45,17 @@ pub(super) enum Command {
     /// Validate a scenario, and describe its game and its cost
     #[command(after_help = "Example:\n  qmi check my.ron")]
     Check(Source),
+    #[command(flatten)]
+    Many(super::sweeping::Command),
+    /// Rebuild the report and the charts of a run or a sweep from its folder
+    #[command(after_help = "Example:\n  qmi report runs/ring-road --open")]
+    Report {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// Open the report in a browser
+        #[arg(long)]
+        open: bool,
+    },
     /// Say what was read from a network, and what looks wrong
     #[command(
         after_help = "Example:\n  qmi inspect SiouxFalls_net.tntp --demand SiouxFalls_trips.tntp"
@@ -93,6 +104,9 @@ pub(super) struct Run {
     /// The time between checkpoints
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     pub checkpoint_every: u32,
+    /// Open the report in a browser
+    #[arg(long)]
+    pub open: bool,
 }
 
 #[derive(Debug, Args)]

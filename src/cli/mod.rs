@@ -3,7 +3,9 @@
 mod arguments;
 mod console;
 mod describing;
+mod reporting;
 mod running;
+mod sweeping;
 
 use std::process::ExitCode;
 
@@ -46,6 +48,8 @@ fn execute(command: Command) -> Result<Answer> {
     match command {
         Command::Run(arguments) => return running::run(&arguments, stop),
         Command::Solve { source, output } => return running::solve(&source, &output, stop),
+        Command::Many(command) => return sweeping::execute(command, stop),
+        Command::Report { folder, open } => reporting::rebuild(&folder, open)?,
         Command::Check(source) => describing::check(&source)?,
         Command::Inspect { network, demand, json } => {
             describing::inspect(&network, demand.as_deref(), json)?

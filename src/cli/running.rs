@@ -47,7 +47,8 @@ pub(super) fn run(arguments: &Run, stop: &Stop) -> Result<Answer> {
     let progress = show_progress(&scenario);
     let outcome =
         if arguments.resume { session.resume(progress)? } else { session.start(progress)? };
-    say(format_args!("{outcome}\nResults: {}", folder.path().display()))?;
+    say(&outcome)?;
+    super::reporting::announce(folder.path(), arguments.open)?;
     Ok((outcome.verdict() == Verdict::Pass).into())
 }
 

@@ -92,7 +92,7 @@ impl Problem<'_> {
 }
 
 /// Tries every state with a positive `start`, or 64 of them spread over a larger game.
-pub(crate) fn mixing_time(chain: &Chain, population: &[f64], start: &[f64]) -> Option<u64> {
+pub(super) fn mixing_time(chain: &Chain, population: &[f64], start: &[f64]) -> Option<u64> {
     let usable: Vec<usize> = (0..start.len()).filter(|&state| start[state] > 0.0).collect();
     let tried = if usable.len() <= 128 { 128 } else { 64.min(200_000 / usable.len()).max(2) };
     let entries: usize = chain.rows().map(|(_, row)| row.len() + 1).sum();

@@ -79,6 +79,11 @@ impl Problem<'_> {
         stationary(&mdp.chain(&self.operator.policy(&self.model.space, &q)), population).population
     }
 
+    /// How far `population` is from being an equilibrium.
+    pub(super) fn measure(&self, population: &[f64]) -> Equilibrium {
+        self.judge(self.operator, self.point(population.to_vec()))
+    }
+
     fn at(&self, inverse_temperature: f64) -> Self {
         Self { operator: self.operator.at(inverse_temperature), ..*self }
     }

@@ -2,6 +2,7 @@
 //! a learner or moves the crowd.
 
 mod assumptions;
+mod baselines;
 mod bellman;
 mod equilibrium;
 mod linear;
@@ -12,7 +13,8 @@ mod stationary;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use assumptions::{Assumptions, mixing_time};
+pub(crate) use assumptions::Assumptions;
+pub(crate) use baselines::{Baseline, Iterate};
 pub(crate) use bellman::Mdp;
 pub(crate) use equilibrium::{Equilibrium, Problem};
 pub(crate) use metrics::{Assessment, distance, mse};

@@ -175,10 +175,16 @@ pub(crate) enum Shape {
     Ring {
         speeds: usize,
     },
+    /// State `i` lies at column and row `cells[i]`, with row 0 at the top. The rest are walls.
+    Grid {
+        width: usize,
+        height: usize,
+        cells: Vec<[usize; 2]>,
+    },
     Network(RoadMap),
 }
 
-/// State `i` is link `i`; the last state is `restart`.
+/// Site `i` is link `i`; the last site is `restart`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct RoadMap {
     pub nodes: Vec<String>,

@@ -2,6 +2,7 @@
 
 pub(crate) mod checkpoint;
 mod folder;
+pub(crate) mod study;
 pub(crate) mod table;
 #[cfg(test)]
 mod tests;
@@ -26,13 +27,25 @@ pub(crate) const STATES: &str = "states.csv";
 pub(crate) const POLICY: &str = "policy.csv";
 pub(crate) const HISTORY: &str = "history.csv";
 pub(crate) const GROUPS: &str = "groups.csv";
+pub(crate) const LINKS: &str = "links.csv";
 pub(crate) const SCENE: &str = "replay.json";
 pub(crate) const TIMING: &str = "timing.json";
 pub(crate) const REPORT: &str = "report.html";
 
 /// Every name that `run` or `solve` may write, and so must not find unasked.
-pub(crate) const RESULTS: &[&str] =
-    &[SUMMARY, SCENARIO, STATES, POLICY, HISTORY, GROUPS, SCENE, TIMING, REPORT, checkpoint::NAME];
+pub(crate) const RESULTS: &[&str] = &[
+    SUMMARY,
+    SCENARIO,
+    STATES,
+    POLICY,
+    HISTORY,
+    GROUPS,
+    LINKS,
+    SCENE,
+    TIMING,
+    REPORT,
+    checkpoint::NAME,
+];
 
 /// Everything in a run's folder that follows from the scenario and the seed.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +57,8 @@ pub(crate) struct Record {
     pub history: Vec<HistoryRow>,
     /// Empty for a lone learner.
     pub groups: Vec<GroupRow>,
+    /// In the order of the network. Empty unless the game is Traffic.
+    pub links: Vec<LinkRow>,
     pub scene: Scene,
     /// As RON, with every default filled in.
     pub scenario: String,
@@ -82,6 +97,22 @@ pub(crate) struct PolicyRow {
     pub q: f64,
 }
 
+/// Flows are in the demand's unit, and the cost is that of `flow`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct LinkRow {
+    #[serde(with = "crate::cell")]
+    pub from: String,
+    #[serde(with = "crate::cell")]
+    pub to: String,
+    /// The learner's.
+    pub flow: f64,
+    pub cost: f64,
+    pub crowd_flow: f64,
+    pub equilibrium_flow: Option<f64>,
+    /// From the scenario's flow file.
+    pub reference_flow: Option<f64>,
+}
+
 /// What a report needs beyond the tables.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scene {
@@ -101,6 +132,9 @@ impl Record {
         if !self.groups.is_empty() {
             files.add(GROUPS, table::write(&self.groups)?);
         }
+        if !self.links.is_empty() {
+            files.add(LINKS, table::write(&self.links)?);
+        }
         files.add(SCENE, serde_json::to_string(&self.scene).map_err(unwritable)?);
         files.add(SUMMARY, json(&self.summary)?);
         Ok(files)
@@ -113,13 +147,13 @@ impl Record {
                 .in_file(folder.display())
                 .with_help(help));
         }
-        let groups = folder.join(GROUPS);
         Ok(Self {
             summary: read_json(&folder.join(SUMMARY))?,
             states: table::read(&folder.join(STATES))?,
             policy: table::read(&folder.join(POLICY))?,
             history: table::read(&folder.join(HISTORY))?,
-            groups: if groups.exists() { table::read(&groups)? } else { Vec::new() },
+            groups: table::read_if_there(&folder.join(GROUPS))?,
+            links: table::read_if_there(&folder.join(LINKS))?,
             scene: read_json(&folder.join(SCENE))?,
             scenario: crate::text::read(&folder.join(SCENARIO), crate::limits::RECORD_BYTES)?
                 .content,

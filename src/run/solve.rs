@@ -6,11 +6,12 @@ use serde::Serialize;
 
 use super::outcome::policy_rows;
 use crate::error::Result;
-use crate::exact::Equilibrium;
-use crate::figure::{Figure, Maybe};
+use crate::exact::{Equilibrium, Iterate, Problem, distance, mse};
+use crate::figure::{Count, Figure, Maybe, finite};
 use crate::record::table;
 use crate::record::{self, Files};
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, Solver};
+use crate::statistics::spread_over;
 
 /// An equilibrium, or the solver's best attempt at one. `Display` gives the short summary.
 #[derive(Clone, Debug)]
@@ -18,6 +19,19 @@ pub struct Solution {
     scenario: Scenario,
     equilibrium: Equilibrium,
     exploitability: Option<f64>,
+    /// Empty unless a baseline was asked for. Its last row is the last iteration.
+    pub(crate) history: Vec<SolverRow>,
+}
+
+/// One iteration of a baseline, against the referee's equilibrium if there is one.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct SolverRow {
+    /// Counted from 1.
+    pub iteration: u64,
+    pub mse: Option<f64>,
+    pub estimate_vs_equilibrium: Option<f64>,
+    pub exploitability: Option<f64>,
+    pub q_gap: Option<f64>,
 }
 
 /// Solves for the equilibrium that the scenario's learning method aims at.
@@ -30,15 +44,58 @@ pub struct Solution {
 /// ```
 pub fn solve(scenario: &Scenario) -> Result<Solution> {
     let problem = scenario.setup.problem(scenario.setup.lead());
-    let equilibrium = problem.solve();
+    let (equilibrium, history) = match scenario.solver {
+        None => (problem.solve(), Vec::new()),
+        Some(solver) => run_baseline(&problem, solver, scenario.setup.seed),
+    };
     problem.model.check_at(&equilibrium.population)?;
-    let exploitability =
-        problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population).exploitability;
-    Ok(Solution {
-        scenario: scenario.clone(),
-        equilibrium,
-        exploitability: exploitability.is_finite().then_some(exploitability),
-    })
+    let exploitability = finite(
+        problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population).exploitability,
+    );
+    Ok(Solution { scenario: scenario.clone(), equilibrium, exploitability, history })
+}
+
+fn run_baseline(problem: &Problem<'_>, solver: Solver, seed: u64) -> (Equilibrium, Vec<SolverRow>) {
+    let recorded = spread_over(
+        solver.plan.iterations,
+        (1_000_000 / problem.model.state_count()).clamp(12, 200),
+    );
+    let note = |iteration: u64, now: &Iterate| {
+        (
+            iteration + 1,
+            now.population.clone(),
+            problem.assess(&now.policy, &now.q, &now.population),
+        )
+    };
+    let (mut kept, mut last) = (Vec::new(), 0);
+    let ended =
+        problem.iterate(solver.baseline, &solver.plan, solver.tolerance, seed, |iteration, now| {
+            last = iteration;
+            if recorded.contains(&iteration) {
+                kept.push(note(iteration, now));
+            }
+        });
+    if !recorded.contains(&last) {
+        kept.push(note(
+            last,
+            &Iterate {
+                population: ended.population.clone(),
+                q: ended.q.clone(),
+                policy: ended.policy.clone(),
+            },
+        ));
+    }
+    let reference = Some(problem.solve_near(&ended.population)).filter(Equilibrium::converged);
+    let rows = kept.into_iter().map(|(iteration, population, assessment)| SolverRow {
+        iteration,
+        mse: reference.as_ref().map(|reference| mse(&population, &reference.population)),
+        estimate_vs_equilibrium: reference
+            .as_ref()
+            .map(|reference| distance(&population, &reference.population)),
+        exploitability: finite(assessment.exploitability),
+        q_gap: finite(assessment.q_gap),
+    });
+    (ended, rows.collect())
 }
 
 #[derive(Serialize)]
@@ -50,6 +107,7 @@ struct Summary<'a> {
     residual: f64,
     tolerance: f64,
     exploitability: Option<f64>,
+    baseline: Option<SolverRow>,
     notes: &'a [String],
 }
 
@@ -99,12 +157,16 @@ impl Solution {
             residual: found.residual,
             tolerance: found.tolerance,
             exploitability: self.exploitability,
+            baseline: self.history.last().copied(),
             notes: &scenario.notes,
         };
         let mut files = Files::default();
         files.add(record::SCENARIO, scenario.to_ron());
         files.add(record::STATES, table::write(states)?);
         files.add(record::POLICY, table::write(policy_rows(model, &found.policy, &found.q))?);
+        if !self.history.is_empty() {
+            files.add(record::HISTORY, table::write(&self.history)?);
+        }
         files.add(record::SUMMARY, record::json(&summary)?);
         Ok(files)
     }
@@ -125,6 +187,13 @@ impl fmt::Display for Solution {
             Figure(self.equilibrium.tolerance)
         )?;
         writeln!(out, "  exploitability  {}", Maybe(self.exploitability))?;
+        if let Some(last) = self.history.last() {
+            let (iterations, gap) = (Count(last.iteration), Maybe(last.estimate_vs_equilibrium));
+            writeln!(
+                out,
+                "  baseline        {iterations} iterations, ending {gap} from the referee's equilibrium"
+            )?;
+        }
         let mut fullest: Vec<(String, f64)> = self
             .scenario
             .state_names()

@@ -19,6 +19,8 @@ use std::sync::Arc;
 pub use builder::ScenarioBuilder;
 
 use crate::error::Result;
+use crate::exact::Baseline;
+use crate::learn::Plan;
 use crate::world::Setup;
 
 /// A game, a learner and a crowd, checked and ready to run.
@@ -33,8 +35,17 @@ use crate::world::Setup;
 pub struct Scenario {
     pub(crate) name: String,
     pub(crate) setup: Setup,
+    /// What `solve` uses in place of the referee's own method.
+    pub(crate) solver: Option<Solver>,
     pub(crate) notes: Vec<String>,
     ron: Arc<str>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Solver {
+    pub baseline: Baseline,
+    pub plan: Plan,
+    pub tolerance: f64,
 }
 
 impl Scenario {

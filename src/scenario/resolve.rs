@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::builder::Extensions;
 use super::defaults::Defaults;
 use super::games::{self, registered};
-use super::spec::{CrowdSpec, FORMAT, LearnerSpec, Method, PolicySpec, Sharing, Spec};
+use super::spec::{CrowdSpec, FORMAT, LearnerSpec, Method, PolicySpec, Sharing, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
-use super::{Scenario, ScenarioBuilder, ron_text};
+use super::{Scenario, ScenarioBuilder, Solver, ron_text};
 use crate::check::Tolerances;
 use crate::error::{Error, Result};
+use crate::exact::Baseline;
 use crate::game::Model;
 use crate::learn::{
     Exploration, Gossip, OffPolicyQmi, OnPolicyQmi, Plan, Pooled, SemiSgd, SharingRule, Sharpening,
@@ -97,7 +98,8 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
         tolerances,
         measures_deviation,
     };
-    Ok(Scenario { name, setup, notes, ron: ron_text::write(&spec)?.into() })
+    let solver = spec.solver.as_mut().map(|spec| solver(spec, operator)).transpose()?;
+    Ok(Scenario { name, setup, solver, notes, ron: ron_text::write(&spec)?.into() })
 }
 
 fn operator(policy: PolicySpec) -> Result<Operator> {
@@ -109,6 +111,32 @@ fn operator(policy: PolicySpec) -> Result<Operator> {
         PolicySpec::Softmax { inverse_temperature } => Operator::softmax(
             Allowed::NOT_NEGATIVE.check("policy.inverse_temperature", inverse_temperature)?,
         ),
+    })
+}
+
+fn solver(spec: &mut SolverSpec, operator: Operator) -> Result<Solver> {
+    match spec.method {
+        Baseline::Fpi { sweeps } => drop(count(
+            "solver.method.sweeps",
+            &mut Some(Whole(sweeps.into())),
+            1,
+            1,
+            limits::ITERATIONS,
+        )?),
+        Baseline::MirrorDescent { rate } => drop(Allowed::SHARE.check("solver.method.rate", rate)?),
+        Baseline::ExactFpi | Baseline::FictitiousPlay => {}
+    }
+    let plan = Plan {
+        iterations: count("solver.iterations", &mut spec.iterations, 5000, 1, limits::ITERATIONS)?,
+        operator,
+        sharpening: *spec.sharpening.get_or_insert(Sharpening::Off),
+        exploration: Exploration::Off,
+    };
+    check_plan(&plan, "solver.sharpening", "solver")?;
+    Ok(Solver {
+        baseline: spec.method,
+        plan,
+        tolerance: Allowed::PROBABILITY.fill("solver.tolerance", &mut spec.tolerance, 1e-6)?,
     })
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::values::{Name, Whole};
+use crate::exact::Baseline;
 use crate::learn::{Exploration, Sharpening, Stabiliser, StepSize};
 use crate::world::Feedback;
 
@@ -28,6 +29,8 @@ pub(crate) struct Spec {
     pub crowd: CrowdSpec,
     #[serde(default)]
     pub check: CheckSpec,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solver: Option<SolverSpec>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -136,4 +139,13 @@ pub(crate) struct CheckSpec {
     pub crowd_tolerance: Option<f64>,
     pub equilibrium_tolerance: Option<f64>,
     pub deviation: Option<bool>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Solver", deny_unknown_fields)]
+pub(crate) struct SolverSpec {
+    pub method: Baseline,
+    pub iterations: Option<Whole>,
+    pub sharpening: Option<Sharpening>,
+    pub tolerance: Option<f64>,
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::persist::persist;
+use crate::statistics::spread_over;
 use crate::world::census::Census;
 use crate::world::learners::Published;
 use crate::world::{Clock, Detail, Setup};
@@ -60,17 +61,6 @@ impl History {
     }
 }
 
-/// At most `most` of `0..count`, with the first and the last two, that suit a linear axis and a
-/// logarithmic one.
-fn spread_over(count: u64, most: usize) -> BTreeSet<u64> {
-    if count <= most as u64 {
-        return (0..count).collect();
-    }
-    let shares = (0..most / 2).map(|index| index as f64 / (most / 2 - 1) as f64);
-    let numbers = shares.flat_map(|share| [share * count as f64, (count as f64).powf(share)]);
-    numbers.map(|number| (number.round() as u64).clamp(1, count) - 1).chain([count - 2]).collect()
-}
-
 pub(in crate::world) fn record_history(
     mut history: ResMut<History>,
     published: Res<Published>,
@@ -96,18 +86,4 @@ pub(in crate::world) fn record_history(
         q_gap: assessed.map(|assessed| assessed.q_gap),
     });
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_long_run_records_a_bounded_set_with_both_ends() {
-        for count in [1, 200, 201, 100_000_000] {
-            let recorded = spread_over(count, 200);
-            assert!(recorded.len() <= 200 && recorded.len() as u64 >= count.min(100));
-            assert_eq!((recorded.first(), recorded.last()), (Some(&0), Some(&(count - 1))));
-        }
-    }
 }

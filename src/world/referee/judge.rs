@@ -8,6 +8,7 @@ use crate::check::{
     Circumstances, Evidence, Noise, Sample, Settled, explain, judge, sampling_noise,
 };
 use crate::exact::{Assessment, Equilibrium, distance, mse};
+use crate::figure::finite;
 use crate::game::Chain;
 use crate::learn::Stabiliser;
 use crate::policy::uniform_policy;
@@ -16,10 +17,6 @@ use crate::world::crowd::{CrowdTrips, TripTimer};
 use crate::world::learners::{Communication, Consensus, Learner, Published};
 use crate::world::trip_times::TripTimes;
 use crate::world::{Detail, Group, Setup, all};
-
-fn finite(value: f64) -> Option<f64> {
-    value.is_finite().then_some(value)
-}
 
 /// One group, with the equilibrium that it is measured against.
 struct Entrant<'a> {
