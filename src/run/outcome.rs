@@ -130,10 +130,7 @@ impl fmt::Display for Outcome {
         let found = self.findings();
         writeln!(out, "{}: {}\n{}\n", self.record.summary.name, found.verdict, found.headline)?;
         writeln!(out, "  {:<26}{:>10}{:>11}{:>10}", "", "distance", "tolerance", "noise")?;
-        for (name, check) in [
-            ("estimate vs crowd", found.checks.crowd),
-            ("estimate vs equilibrium", found.checks.equilibrium),
-        ] {
+        for (name, check) in found.checks.all() {
             let (value, tolerance, noise) =
                 (Maybe(check.value), Figure(check.tolerance), Figure(check.noise));
             writeln!(out, "  {name:<26}{value:>10}{tolerance:>11}{noise:>10}   {}", check.finding)?;

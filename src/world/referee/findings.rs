@@ -63,6 +63,18 @@ pub(crate) struct Findings {
 pub(crate) struct Checks {
     pub crowd: Check,
     pub equilibrium: Check,
+    /// Traffic only: the share of all travel cost that the best routes would save.
+    pub relative_gap: Option<Check>,
+}
+
+impl Checks {
+    pub fn all(&self) -> Vec<(&'static str, Check)> {
+        let gap = self.relative_gap.map(|check| ("relative gap", check));
+        [("estimate vs crowd", self.crowd), ("estimate vs equilibrium", self.equilibrium)]
+            .into_iter()
+            .chain(gap)
+            .collect()
+    }
 }
 
 /// The equilibrium that the estimate was compared with.

@@ -145,7 +145,11 @@ impl Court<'_> {
                 &at_induced,
             ),
             induced_is_unique: lead.assessment.induced.is_unique,
-            checks: Checks { crowd: judgement.crowd, equilibrium: judgement.equilibrium },
+            checks: Checks {
+                crowd: judgement.crowd,
+                equilibrium: judgement.equilibrium,
+                relative_gap: None,
+            },
             equilibrium: Reference {
                 converged: found.is_some(),
                 residual: finite(lead.equilibrium.residual),
