@@ -22,7 +22,8 @@ pub(crate) struct Circumstances {
 
 /// One sentence, and the advice that goes with it.
 pub(crate) fn explain(judgement: &Judgement, run: &Circumstances) -> (String, Vec<String>) {
-    let Judgement { verdict, crowd, equilibrium } = *judgement;
+    let (verdict, crowd, equilibrium) =
+        (judgement.verdict, judgement.crowd, judgement.on_equilibrium());
     let on_crowd = match crowd.finding.verdict() {
         Verdict::Pass => "agrees with the crowd",
         Verdict::Fail => "does not agree with the crowd",
@@ -53,7 +54,7 @@ pub(crate) fn explain(judgement: &Judgement, run: &Circumstances) -> (String, Ve
             [crowd, equilibrium].iter().filter_map(|check| remedy(check.finding, &noisier, run)),
         );
         advice.dedup();
-    } else if run.untrained_distance.is_some_and(|gap| gap <= equilibrium.tolerance) {
+    } else if run.untrained_distance.is_some_and(|gap| gap <= judgement.equilibrium.tolerance) {
         advice.push(
             "A learner that learned nothing would pass too, so this says little about learning. \
              A sharper policy (`policy.inverse_temperature`) makes a harder test."
@@ -65,7 +66,7 @@ pub(crate) fn explain(judgement: &Judgement, run: &Circumstances) -> (String, Ve
 
 fn diagnose(judgement: &Judgement, run: &Circumstances) -> Vec<String> {
     let mut advice = Vec::new();
-    let Judgement { crowd, equilibrium, .. } = judgement;
+    let (crowd, equilibrium) = (judgement.crowd, judgement.on_equilibrium());
     if equilibrium.finding == Finding::Exploitable {
         advice.push(
             "The referee found no equilibrium, but a vehicle plainly gains by leaving this policy."

@@ -4,9 +4,11 @@ mod explain;
 mod noise;
 mod settling;
 mod verdict;
+mod yardstick;
 
 pub(crate) use explain::{Circumstances, explain};
-pub(crate) use noise::{Noise, Sample, sampling_noise};
+pub(crate) use noise::{Noise, Sample, simulate_noise};
 pub(crate) use settling::{Settled, Settling};
 pub use verdict::{Check, Finding, Verdict};
-pub(crate) use verdict::{Evidence, Judgement, Tolerances, judge};
+pub(crate) use verdict::{Evidence, Judgement, Reading, Tolerances, judge};
+pub(crate) use yardstick::{flow_distance, site_distance, state_distance};

@@ -3,7 +3,6 @@
 //! A trajectory is autocorrelated, so its visits are worth far fewer independent samples than it
 //! has steps. Rather than model that, this runs trajectories of the chain and measures them.
 
-use crate::exact::{distance, mse};
 use crate::game::Chain;
 use crate::random::alias::{self, Builder, Slot};
 use crate::random::{Purpose, Stream, normalise};
@@ -11,11 +10,25 @@ use crate::space::StateId;
 
 const TRAJECTORIES: usize = 16;
 
-/// The mean error of visit frequencies.
-#[derive(Clone, Copy, Debug)]
+/// Visit frequencies of trajectories that follow a chain exactly.
+#[derive(Clone, Debug)]
 pub(crate) struct Noise {
-    pub distance: f64,
-    pub mse: f64,
+    frequencies: Vec<Vec<f64>>,
+    /// The share of the sample that each of them simulates.
+    simulated: f64,
+}
+
+impl Noise {
+    /// The mean of an error that falls as one over the root of the samples, such as a distance.
+    pub fn of(&self, error: impl Fn(&[f64]) -> f64) -> f64 {
+        self.frequencies.iter().map(|seen| error(seen)).sum::<f64>() / TRAJECTORIES as f64
+            * self.simulated.sqrt()
+    }
+
+    /// The mean of an error that falls as one over the samples.
+    pub fn of_squared(&self, error: impl Fn(&[f64]) -> f64) -> f64 {
+        self.of(error) * self.simulated.sqrt()
+    }
 }
 
 /// So many independent trajectories of so many steps each, pooled.
@@ -25,12 +38,11 @@ pub(crate) struct Sample {
     pub walkers: f64,
 }
 
-/// `chain` keeps `population` in place. Errors are measured between what `view` makes of masses.
-pub(crate) fn sampling_noise(
+/// `chain` keeps `population` in place.
+pub(crate) fn simulate_noise(
     chain: &Chain,
     population: &[f64],
     sample: Sample,
-    view: impl Fn(&[f64]) -> Vec<f64>,
     seed: u64,
 ) -> Noise {
     let Sample { steps, walkers } = sample;
@@ -69,13 +81,10 @@ pub(crate) fn sampling_noise(
         }
     }
     visits.iter_mut().for_each(|visits| normalise(visits));
-    let (truth, seen): (_, Vec<_>) =
-        (view(population), visits.iter().map(|visits| view(visits)).collect());
-    let mean = |error: fn(&[f64], &[f64]) -> f64| {
-        seen.iter().map(|seen| error(seen, &truth)).sum::<f64>() / TRAJECTORIES as f64
-    };
-    let simulated = (length * pooled / (steps.max(1.0) * walkers)).min(1.0);
-    Noise { distance: mean(distance) * simulated.sqrt(), mse: mean(mse) * simulated }
+    Noise {
+        frequencies: visits,
+        simulated: (length * pooled / (steps.max(1.0) * walkers)).min(1.0),
+    }
 }
 
 #[cfg(test)]
@@ -95,14 +104,9 @@ mod tests {
             let variance =
                 (1.0 - advance) / (advance * steps * walkers) * (size - 1.0) / size.powi(2);
             let expected = 0.5 * size * (2.0 * variance / std::f64::consts::PI).sqrt();
-            let found = sampling_noise(
-                &chain,
-                &vec![1.0 / size; cells],
-                Sample { steps, walkers },
-                <[f64]>::to_vec,
-                1,
-            )
-            .distance;
+            let even = vec![1.0 / size; cells];
+            let found = simulate_noise(&chain, &even, Sample { steps, walkers }, 1)
+                .of(|seen| crate::exact::distance(seen, &even));
             // 640 half-normal terms leave a relative error of 3%.
             assert!((found / expected - 1.0).abs() < 0.15, "{found} for {expected}");
         }

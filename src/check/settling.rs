@@ -6,7 +6,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::exact::distance;
 use crate::game::Chain;
 use crate::random::normalise;
 
@@ -62,7 +61,12 @@ impl Settling {
 
     /// Takes one tick's counts, and the exact chain of that tick. Returns the result once the
     /// crowd has settled or the ticks have run out.
-    pub fn observe(&mut self, counts: &[f64], chain: &Chain) -> Option<Settled> {
+    pub fn observe(
+        &mut self,
+        counts: &[f64],
+        chain: &Chain,
+        distance: impl Fn(&[f64], &[f64]) -> f64,
+    ) -> Option<Settled> {
         self.expected = chain.advance(&self.expected);
         self.expected_sum.iter_mut().zip(&self.expected).for_each(|(sum, mass)| *sum += mass);
         self.counted.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
@@ -106,7 +110,9 @@ mod tests {
         let chain = Chain::from_rows([vec![(full, 1.0 - leak), (empty, leak)], vec![(empty, 1.0)]]);
         let mut settling = Settling::new(vec![1.0, 0.0], vec![0.0, 1.0], 0.02, most_ticks);
         let mut census = (1..).map(|tick| (1e6 * (1.0 - leak).powi(tick)).floor());
-        census.find_map(|left| settling.observe(&[left, 1e6 - left], &chain)).unwrap()
+        census
+            .find_map(|left| settling.observe(&[left, 1e6 - left], &chain, crate::exact::distance))
+            .unwrap()
     }
 
     #[test]

@@ -1,10 +1,8 @@
-//! The two checks, and the verdict that follows from them.
+//! The checks, and the verdict that follows from them.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-
-use crate::exact::distance;
 
 /// Whether the learner found the equilibrium of its crowd.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,7 +75,7 @@ impl Finding {
     }
 }
 
-/// One of the two checks behind a verdict.
+/// One of the checks behind a verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
@@ -95,19 +93,25 @@ pub struct Check {
 pub(crate) struct Tolerances {
     pub crowd: f64,
     pub equilibrium: f64,
+    pub relative_gap: f64,
+}
+
+/// A distance, if there was anything to measure it to, and what noise alone would give.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    pub value: Option<f64>,
+    pub noise: f64,
 }
 
 /// Everything that the verdict rests on.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Evidence<'a> {
-    pub estimate: &'a [f64],
-    pub crowd: &'a [f64],
+pub(crate) struct Evidence {
+    /// Its noise is that of the estimate and the census together, under the final policy.
+    pub crowd: Reading,
     pub crowd_is_settled: bool,
-    /// Of the estimate and the census together, under the final policy.
-    pub crowd_noise: f64,
-    pub equilibrium: Option<&'a [f64]>,
-    /// Of the estimate of a learner that does follow the equilibrium.
-    pub equilibrium_noise: f64,
+    /// The noise of these two is that of a learner that does follow the equilibrium.
+    pub equilibrium: Reading,
+    pub relative_gap: Option<Reading>,
     pub plainly_exploitable: bool,
     pub samples_per_pair: f64,
     pub iterations: u64,
@@ -118,14 +122,31 @@ pub(crate) struct Judgement {
     pub verdict: Verdict,
     pub crowd: Check,
     pub equilibrium: Check,
+    pub relative_gap: Option<Check>,
+}
+
+impl Judgement {
+    /// The worse of the checks on being at an equilibrium.
+    pub(super) fn on_equilibrium(&self) -> Check {
+        self.relative_gap
+            .filter(|gap| severity(gap) > severity(&self.equilibrium))
+            .unwrap_or(self.equilibrium)
+    }
+}
+
+fn severity(check: &Check) -> u8 {
+    match check.finding.verdict() {
+        Verdict::Pass => 0,
+        Verdict::Inconclusive => 1,
+        Verdict::Fail => 2,
+    }
 }
 
 pub(super) const FEWEST_SAMPLES_PER_PAIR: f64 = 20.0;
 pub(super) const FEWEST_ITERATIONS: u64 = 4;
 
-pub(crate) fn judge(evidence: &Evidence<'_>, tolerances: Tolerances) -> Judgement {
-    let check = |other: Option<&[f64]>, tolerance: f64, noise: f64, comparable: bool| {
-        let value = other.map(|other| distance(evidence.estimate, other));
+pub(crate) fn judge(evidence: &Evidence, tolerances: Tolerances) -> Judgement {
+    let check = |Reading { value, noise }, tolerance: f64, comparable: bool| {
         let finding = match value {
             _ if evidence.samples_per_pair < FEWEST_SAMPLES_PER_PAIR => Finding::TooFewSamples,
             _ if !comparable => Finding::Unsettled,
@@ -144,59 +165,59 @@ pub(crate) fn judge(evidence: &Evidence<'_>, tolerances: Tolerances) -> Judgemen
             finding: if too_early { Finding::TooFewIterations } else { finding },
         }
     };
-    let crowd = check(
-        Some(evidence.crowd),
-        tolerances.crowd,
-        evidence.crowd_noise,
-        evidence.crowd_is_settled,
-    );
-    let equilibrium =
-        check(evidence.equilibrium, tolerances.equilibrium, evidence.equilibrium_noise, true);
-    let verdict = match (crowd.finding.verdict(), equilibrium.finding.verdict()) {
-        (Verdict::Pass, Verdict::Pass) => Verdict::Pass,
-        (Verdict::Fail, _) | (_, Verdict::Fail) => Verdict::Fail,
-        _ => Verdict::Inconclusive,
-    };
-    Judgement { verdict, crowd, equilibrium }
+    let crowd = check(evidence.crowd, tolerances.crowd, evidence.crowd_is_settled);
+    let equilibrium = check(evidence.equilibrium, tolerances.equilibrium, true);
+    let relative_gap = evidence.relative_gap.map(|gap| check(gap, tolerances.relative_gap, true));
+    let worst = [equilibrium]
+        .into_iter()
+        .chain(relative_gap)
+        .fold(crowd, |a, b| std::cmp::max_by_key(a, b, severity));
+    Judgement { verdict: worst.finding.verdict(), crowd, equilibrium, relative_gap }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    const GOOD: Evidence<'_> = Evidence {
-        estimate: &[0.5, 0.5],
-        crowd: &[0.51, 0.49],
+    const fn at(value: f64) -> Reading {
+        Reading { value: Some(value), noise: 0.005 }
+    }
+
+    const GOOD: Evidence = Evidence {
+        crowd: at(0.01),
         crowd_is_settled: true,
-        crowd_noise: 0.005,
-        equilibrium: Some(&[0.49, 0.51]),
-        equilibrium_noise: 0.005,
+        equilibrium: at(0.01),
+        relative_gap: None,
         plainly_exploitable: false,
         samples_per_pair: 1e3,
         iterations: 30,
     };
 
     #[test]
-    fn only_two_clear_checks_pass_and_only_a_clear_miss_fails() {
+    fn only_clear_checks_pass_and_only_a_clear_miss_fails() {
         use Verdict::{Fail, Inconclusive, Pass};
-        let (near, far) = (&[0.53, 0.47][..], &[0.6, 0.4][..]);
+        let (near, far) = (at(0.03), at(0.1));
+        let (missing, noisy) =
+            (Reading { value: None, ..far }, Reading { noise: 0.03, ..at(0.01) });
         let cases = [
             (GOOD, Pass),
             (Evidence { crowd: far, ..GOOD }, Fail),
-            (Evidence { equilibrium: Some(far), ..GOOD }, Fail),
-            (Evidence { equilibrium: Some(far), crowd_is_settled: false, ..GOOD }, Fail),
-            (Evidence { equilibrium: None, plainly_exploitable: true, ..GOOD }, Fail),
-            (Evidence { equilibrium: None, ..GOOD }, Inconclusive),
-            (Evidence { equilibrium: Some(near), ..GOOD }, Inconclusive),
-            (Evidence { equilibrium: Some(far), iterations: 2, ..GOOD }, Inconclusive),
+            (Evidence { equilibrium: far, ..GOOD }, Fail),
+            (Evidence { relative_gap: Some(far), ..GOOD }, Fail),
+            (Evidence { equilibrium: far, crowd_is_settled: false, ..GOOD }, Fail),
+            (Evidence { equilibrium: missing, plainly_exploitable: true, ..GOOD }, Fail),
+            (Evidence { equilibrium: missing, ..GOOD }, Inconclusive),
+            (Evidence { equilibrium: near, ..GOOD }, Inconclusive),
+            (Evidence { equilibrium: far, iterations: 2, ..GOOD }, Inconclusive),
             (Evidence { crowd: far, crowd_is_settled: false, ..GOOD }, Inconclusive),
-            (Evidence { crowd_noise: 0.03, ..GOOD }, Inconclusive),
-            (Evidence { equilibrium_noise: 0.03, ..GOOD }, Inconclusive),
+            (Evidence { crowd: noisy, ..GOOD }, Inconclusive),
+            (Evidence { equilibrium: noisy, ..GOOD }, Inconclusive),
             (Evidence { samples_per_pair: 3.0, ..GOOD }, Inconclusive),
-            (Evidence { estimate: &[f64::NAN, 0.5], ..GOOD }, Inconclusive),
+            (Evidence { crowd: at(f64::NAN), ..GOOD }, Inconclusive),
         ];
         for (evidence, expected) in cases {
-            let judgement = judge(&evidence, Tolerances { crowd: 0.02, equilibrium: 0.02 });
+            let judgement =
+                judge(&evidence, Tolerances { crowd: 0.02, equilibrium: 0.02, relative_gap: 0.02 });
             assert_eq!(judgement.verdict, expected, "{evidence:?}");
         }
     }

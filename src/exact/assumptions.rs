@@ -45,7 +45,10 @@ impl Problem<'_> {
     /// Arnoldi's method on central differences. Nudging each mass in proportion to itself keeps
     /// masses positive, and is a change of basis that leaves the eigenvalues alone.
     pub fn spectral_radius(&self, population: &[f64]) -> Option<f64> {
-        if self.operator.is_sharp() || population.len() > MOST_STATES {
+        if self.operator.is_sharp()
+            || self.model.game.traffic().is_some()
+            || population.len() > MOST_STATES
+        {
             return None;
         }
         const NUDGE: f64 = 1e-6;
@@ -113,7 +116,9 @@ impl Assumptions {
     /// The three figures, each with a label and what it means.
     pub fn describe(&self, is_averaged: bool) -> [(&'static str, String); 3] {
         let contraction = match self.spectral_radius {
-            None => "not computed for a greedy policy or a very large game".to_owned(),
+            None => {
+                "not computed for a greedy policy, for Traffic or for a very large game".to_owned()
+            }
             Some(radius) => {
                 let meaning = match (radius < 1.0, is_averaged) {
                     (true, _) => "fixed-point iteration contracts, as the theorem assumes",

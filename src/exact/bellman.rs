@@ -3,6 +3,7 @@
 use super::linear::{Matrix, difference, dot, largest};
 use crate::game::{Chain, Kernel, Model};
 use crate::policy::{Operator, maximum};
+use crate::space::StateId;
 
 pub(crate) struct Mdp<'a> {
     pub model: &'a Model,
@@ -32,12 +33,38 @@ impl<'a> Mdp<'a> {
     /// The state values that solve the Bellman equation in which the next state is worth what
     /// `backup` makes of its actions. [`Operator::GREEDY`] gives the optimal values.
     pub fn solve(&self, backup: Operator) -> Vec<f64> {
+        if self.model.game.traffic().is_some() {
+            return self.cheapest_trips();
+        }
         // Sweeps are far cheaper than Newton steps, and settle most of the choices.
         let sweeps = (0..40).fold(vec![0.0; self.model.state_count()], |values, _| {
             self.back_up(Operator::GREEDY, &self.action_values(&values))
         });
         let optimal = self.refine(Operator::GREEDY, sweeps);
         if backup == Operator::GREEDY { optimal } else { self.refine(backup, optimal) }
+    }
+
+    /// With no discount a policy may loop for ever, which Newton's method cannot value. Sweeps from
+    /// below never meet such a policy, and end exactly (Bellman and Ford).
+    fn cheapest_trips(&self) -> Vec<f64> {
+        let model = self.model;
+        let mut values = vec![-1e300; model.state_count()];
+        loop {
+            let mut changed = false;
+            for state in (0..model.state_count()).rev() {
+                let options = model.space.row(StateId::new(state)).map(|pair| {
+                    let later = model
+                        .transitions(pair)
+                        .map(|step| self.kernel[step] * values[model.successors[step].index()]);
+                    self.rewards[pair] + model.discounts[state] * later.sum::<f64>()
+                });
+                let best = options.fold(values[state], f64::max);
+                changed |= std::mem::replace(&mut values[state], best) < best;
+            }
+            if !changed {
+                return values;
+            }
+        }
     }
 
     /// Newton's method from `values`, which for a greedy backup is policy iteration.

@@ -4,7 +4,7 @@
 use super::linear::{blend, difference, dot, largest};
 use super::newton::Point;
 use super::sensitivity::Coupling;
-use super::{Mdp, distance, induced, stationary};
+use super::{Mdp, assignment, distance, induced, stationary};
 use crate::game::Model;
 use crate::policy::{Backup, Operator};
 
@@ -23,6 +23,7 @@ pub(crate) struct Equilibrium {
     pub q: Vec<f64>,
     /// The largest change to a mass under one exact fixed-point iteration. A greedy equilibrium
     /// may need to mix, so there it is the policy's mean regret as a share of the largest reward.
+    /// For Traffic it is the relative gap.
     pub residual: f64,
     pub tolerance: f64,
 }
@@ -39,13 +40,16 @@ const SHARP_TOLERANCE: f64 = 1e-6;
 impl Problem<'_> {
     pub fn backup_operator(&self) -> Operator {
         match self.backup {
-            Backup::Max => Operator::GREEDY,
-            Backup::Expected => self.operator,
+            Backup::Expected if self.model.game.traffic().is_none() => self.operator,
+            _ => Operator::GREEDY,
         }
     }
 
     /// An equilibrium, or the best attempt if none was found.
     pub fn solve(&self) -> Equilibrium {
+        if let Some(traffic) = self.model.game.traffic() {
+            return assignment::solve(self.model, traffic, None);
+        }
         let coupling = Coupling::of(self.model);
         let followed = self.follow(coupling.as_ref());
         if followed.converged() {
@@ -57,6 +61,9 @@ impl Problem<'_> {
 
     /// Of the equilibria found, the one nearest to `guess`; the best attempt if none was.
     pub fn solve_near(&self, guess: &[f64]) -> Equilibrium {
+        if let Some(traffic) = self.model.game.traffic() {
+            return assignment::solve(self.model, traffic, Some(guess));
+        }
         let coupling = Coupling::of(self.model);
         let gap = |found: &Equilibrium| distance(&found.population, guess);
         let direct = self.polish(coupling.as_ref(), guess);
@@ -81,7 +88,12 @@ impl Problem<'_> {
 
     /// How far `population` is from being an equilibrium.
     pub(super) fn measure(&self, population: &[f64]) -> Equilibrium {
-        self.judge(self.operator, self.point(population.to_vec()))
+        let measured = self.judge(self.operator, self.point(population.to_vec()));
+        let Some(traffic) = self.model.game.traffic() else { return measured };
+        let residual =
+            assignment::relative_gap(traffic, &traffic.flows(&self.model.by_site(population)))
+                .abs();
+        Equilibrium { residual, tolerance: assignment::TOLERANCE, ..measured }
     }
 
     fn at(&self, inverse_temperature: f64) -> Self {

@@ -1,6 +1,7 @@
 //! The referee: exact solvers and metrics that use the whole model. Nothing computed here reaches
 //! a learner or moves the crowd.
 
+mod assignment;
 mod assumptions;
 mod baselines;
 mod bellman;
@@ -13,6 +14,7 @@ mod stationary;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use assignment::relative_gap;
 pub(crate) use assumptions::Assumptions;
 pub(crate) use baselines::{Baseline, Iterate};
 pub(crate) use bellman::Mdp;

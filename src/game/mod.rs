@@ -6,6 +6,7 @@ mod model;
 mod moves;
 mod ring;
 mod routing;
+mod traffic;
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ pub(crate) use model::{Kernel, Model};
 pub(crate) use moves::Moves;
 pub(crate) use ring::Ring;
 pub(crate) use routing::Routing;
+pub(crate) use traffic::{Roads, Traffic, Weights};
 
 use crate::space::{ActionId, StateId};
 
@@ -130,6 +132,11 @@ pub(crate) trait Detailed: Game {
 
     fn site_of(&self, state: StateId) -> usize {
         state.index()
+    }
+
+    /// Traffic has a solver and a verdict of its own.
+    fn traffic(&self) -> Option<&Traffic> {
+        None
     }
 
     /// Whether what follows `state` still counts towards its value.

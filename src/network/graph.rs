@@ -99,6 +99,11 @@ impl Network {
         &self.links
     }
 
+    /// The same, to give them their costs. Their ends must stay as they are.
+    pub(crate) fn links_mut(&mut self) -> &mut [Link] {
+        &mut self.links
+    }
+
     /// How many nodes the links use or a GMNS node table lists.
     pub(crate) fn node_count(&self) -> usize {
         self.names.len()

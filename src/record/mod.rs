@@ -2,6 +2,7 @@
 
 pub(crate) mod checkpoint;
 mod folder;
+mod geojson;
 pub(crate) mod study;
 pub(crate) mod table;
 #[cfg(test)]
@@ -16,7 +17,7 @@ pub(crate) use folder::{Files, Folder};
 
 use crate::error::{Error, Result};
 pub(crate) use crate::game::{RoadMap, Shape};
-pub(crate) use crate::world::{Clip, Findings, GroupRow, HistoryRow, Replay, TripSummary};
+pub(crate) use crate::world::{Clip, Findings, GroupRow, HistoryRow, LinkRow, Replay, TripSummary};
 
 /// The version of the run folder's format.
 pub(crate) const FORMAT: u64 = 1;
@@ -28,6 +29,7 @@ pub(crate) const POLICY: &str = "policy.csv";
 pub(crate) const HISTORY: &str = "history.csv";
 pub(crate) const GROUPS: &str = "groups.csv";
 pub(crate) const LINKS: &str = "links.csv";
+pub(crate) const MAP: &str = "links.geojson";
 pub(crate) const SCENE: &str = "replay.json";
 pub(crate) const TIMING: &str = "timing.json";
 pub(crate) const REPORT: &str = "report.html";
@@ -41,6 +43,7 @@ pub(crate) const RESULTS: &[&str] = &[
     HISTORY,
     GROUPS,
     LINKS,
+    MAP,
     SCENE,
     TIMING,
     REPORT,
@@ -97,22 +100,6 @@ pub(crate) struct PolicyRow {
     pub q: f64,
 }
 
-/// Flows are in the demand's unit, and the cost is that of `flow`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct LinkRow {
-    #[serde(with = "crate::cell")]
-    pub from: String,
-    #[serde(with = "crate::cell")]
-    pub to: String,
-    /// The learner's.
-    pub flow: f64,
-    pub cost: f64,
-    pub crowd_flow: f64,
-    pub equilibrium_flow: Option<f64>,
-    /// From the scenario's flow file.
-    pub reference_flow: Option<f64>,
-}
-
 /// What a report needs beyond the tables.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scene {
@@ -132,8 +119,10 @@ impl Record {
         if !self.groups.is_empty() {
             files.add(GROUPS, table::write(&self.groups)?);
         }
-        if !self.links.is_empty() {
-            files.add(LINKS, table::write(&self.links)?);
+        if self.links.is_empty() {
+            files.add_map(&self.scene.shape, &self.states)?;
+        } else {
+            files.add_links(&self.scene.shape, &self.links)?;
         }
         files.add(SCENE, serde_json::to_string(&self.scene).map_err(unwritable)?);
         files.add(SUMMARY, json(&self.summary)?);
@@ -158,6 +147,23 @@ impl Record {
             scenario: crate::text::read(&folder.join(SCENARIO), crate::limits::RECORD_BYTES)?
                 .content,
         })
+    }
+}
+
+impl Files {
+    pub fn add_links(&mut self, shape: &Shape, links: &[LinkRow]) -> Result<()> {
+        self.add(LINKS, table::write(links)?);
+        self.add_map(shape, links)
+    }
+
+    /// `rows` are by link. Adds nothing unless `shape` is a network with coordinates.
+    pub fn add_map(&mut self, shape: &Shape, rows: &[impl Serialize]) -> Result<()> {
+        if let Shape::Network(map) = shape
+            && let Some(text) = geojson::write(map, rows)?
+        {
+            self.add(MAP, text);
+        }
+        Ok(())
     }
 }
 

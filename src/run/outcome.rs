@@ -43,7 +43,7 @@ impl Outcome {
             },
             history: results.history,
             groups: results.group_history,
-            links: Vec::new(),
+            links: results.links,
             scene: Scene {
                 format: record::FORMAT,
                 shape: model.game.shape(),

@@ -12,6 +12,7 @@ use crate::record::table;
 use crate::record::{self, Files};
 use crate::scenario::{Scenario, Solver};
 use crate::statistics::spread_over;
+use crate::world::{FlowSummary, LinkRow};
 
 /// An equilibrium, or the solver's best attempt at one. `Display` gives the short summary.
 #[derive(Clone, Debug)]
@@ -19,6 +20,7 @@ pub struct Solution {
     scenario: Scenario,
     equilibrium: Equilibrium,
     exploitability: Option<f64>,
+    flows: Option<(FlowSummary, Vec<LinkRow>)>,
     /// Empty unless a baseline was asked for. Its last row is the last iteration.
     pub(crate) history: Vec<SolverRow>,
 }
@@ -49,10 +51,17 @@ pub fn solve(scenario: &Scenario) -> Result<Solution> {
         Some(solver) => run_baseline(&problem, solver, scenario.setup.seed),
     };
     problem.model.check_at(&equilibrium.population)?;
-    let exploitability = finite(
-        problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population).exploitability,
-    );
-    Ok(Solution { scenario: scenario.clone(), equilibrium, exploitability, history })
+    let traffic = problem.model.game.traffic();
+    let flows = traffic.map(|traffic| {
+        let flows = traffic.flows(&problem.model.by_site(&equilibrium.population));
+        (FlowSummary::of(traffic, &flows), LinkRow::all(traffic, &flows, None, None))
+    });
+    // The relative gap says the same of Traffic, at a fraction of the cost.
+    let assessment = traffic
+        .is_none()
+        .then(|| problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population));
+    let exploitability = assessment.and_then(|assessment| finite(assessment.exploitability));
+    Ok(Solution { scenario: scenario.clone(), equilibrium, exploitability, flows, history })
 }
 
 fn run_baseline(problem: &Problem<'_>, solver: Solver, seed: u64) -> (Equilibrium, Vec<SolverRow>) {
@@ -108,6 +117,7 @@ struct Summary<'a> {
     tolerance: f64,
     exploitability: Option<f64>,
     baseline: Option<SolverRow>,
+    traffic: Option<FlowSummary>,
     notes: &'a [String],
 }
 
@@ -130,13 +140,13 @@ impl Solution {
     }
 
     /// The largest change to a mass under one exact fixed-point iteration. For a greedy policy it
-    /// is the mean regret, as a share of the largest reward.
+    /// is the mean regret, as a share of the largest reward, and for Traffic the relative gap.
     pub fn residual(&self) -> f64 {
         self.equilibrium.residual
     }
 
     /// What one vehicle gains by the best deviation, if that is finite. It is positive for a soft
-    /// policy.
+    /// policy, and is not worked out for Traffic.
     pub fn exploitability(&self) -> Option<f64> {
         self.exploitability
     }
@@ -158,12 +168,17 @@ impl Solution {
             tolerance: found.tolerance,
             exploitability: self.exploitability,
             baseline: self.history.last().copied(),
+            traffic: self.flows.as_ref().map(|(summary, _)| *summary),
             notes: &scenario.notes,
         };
         let mut files = Files::default();
         files.add(record::SCENARIO, scenario.to_ron());
         files.add(record::STATES, table::write(states)?);
-        files.add(record::POLICY, table::write(policy_rows(model, &found.policy, &found.q))?);
+        match &self.flows {
+            Some((_, links)) => files.add_links(&model.game.shape(), links)?,
+            None => files
+                .add(record::POLICY, table::write(policy_rows(model, &found.policy, &found.q))?),
+        }
         if !self.history.is_empty() {
             files.add(record::HISTORY, table::write(&self.history)?);
         }
@@ -180,32 +195,34 @@ impl fmt::Display for Solution {
             "did not converge, so the figures are no equilibrium"
         };
         writeln!(out, "{}: {outcome}\n", self.scenario.name)?;
-        writeln!(
-            out,
-            "  residual        {} (tolerance {})",
-            Figure(self.residual()),
-            Figure(self.equilibrium.tolerance)
-        )?;
-        writeln!(out, "  exploitability  {}", Maybe(self.exploitability))?;
-        if let Some(last) = self.history.last() {
-            let (iterations, gap) = (Count(last.iteration), Maybe(last.estimate_vs_equilibrium));
-            writeln!(
-                out,
-                "  baseline        {iterations} iterations, ending {gap} from the referee's equilibrium"
-            )?;
+        let (residual, tolerance) = (Figure(self.residual()), Figure(self.equilibrium.tolerance));
+        let mut figures = vec![(
+            if self.flows.is_some() { "relative gap" } else { "residual" },
+            format!("{residual} (tolerance {tolerance})"),
+        )];
+        if let Some((summary, _)) = &self.flows {
+            figures.extend(summary.figures());
+        } else {
+            let mut fullest: Vec<_> =
+                self.scenario.state_names().into_iter().zip(self.population()).collect();
+            fullest.sort_by(|a, b| b.1.total_cmp(a.1));
+            let listed: Vec<String> = fullest
+                .iter()
+                .take(4)
+                .map(|(name, mass)| format!("{name}: {}", Figure(**mass)))
+                .collect();
+            figures.extend([
+                ("exploitability", Maybe(self.exploitability).to_string()),
+                ("fullest states", listed.join(", ")),
+            ]);
         }
-        let mut fullest: Vec<(String, f64)> = self
-            .scenario
-            .state_names()
-            .into_iter()
-            .zip(self.population().iter().copied())
-            .collect();
-        fullest.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let listed: Vec<String> = fullest
-            .iter()
-            .take(4)
-            .map(|(name, mass)| format!("{name}: {}", Figure(*mass)))
-            .collect();
-        writeln!(out, "  fullest states  {}", listed.join(", "))
+        figures.extend(self.history.last().map(|last| {
+            let (iterations, gap) = (Count(last.iteration), Maybe(last.estimate_vs_equilibrium));
+            (
+                "baseline",
+                format!("{iterations} iterations, ending {gap} from the referee's equilibrium"),
+            )
+        }));
+        figures.iter().try_for_each(|(label, text)| writeln!(out, "  {label:<16}{text}"))
     }
 }

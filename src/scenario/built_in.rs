@@ -15,8 +15,15 @@ macro_rules! shipped {
     };
 }
 
-pub(crate) const ALL: &[BuiltIn] =
-    shipped!["ring", "ring-off-policy", "ring-gridlock", "sioux-falls"];
+pub(crate) const ALL: &[BuiltIn] = shipped![
+    "ring",
+    "ring-off-policy",
+    "ring-gridlock",
+    "sioux-falls",
+    "braess",
+    "braess-without-road",
+    "grid-city"
+];
 
 impl BuiltIn {
     /// The first line of its opening comment.

@@ -18,6 +18,8 @@ pub(super) struct Defaults {
     /// The best constant rates found for SemiSGD, and for M in two-timescale Q-learning.
     pub semi_sgd_rate: f64,
     pub slow_rate: f64,
+    pub ticks: u64,
+    pub tolerance: f64,
 }
 
 impl Defaults {
@@ -33,6 +35,8 @@ impl Defaults {
             averaged_exploration: Exploration::Decay { from: 0.1, to: 0.001 },
             semi_sgd_rate: 1e-4,
             slow_rate: 1e-6,
+            ticks: 200,
+            tolerance: 0.02,
         }
     }
 
@@ -53,6 +57,23 @@ impl Defaults {
         Self {
             discount: 0.8,
             inverse_temperature: if typical > 0.0 { one_digit(1.9 / typical) } else { 1.0 },
+            ..Self::general(states)
+        }
+    }
+
+    /// Moves and rewards are certain within an iteration, so Q takes each observation whole.
+    pub fn traffic(states: usize, free_trip_cost: f64) -> Self {
+        Self {
+            discount: 1.0,
+            inverse_temperature: one_digit(300.0 / free_trip_cost),
+            method: Method::OffPolicy,
+            samples: (50_000 * states as u64).clamp(20_000_000, 600_000_000),
+            averaged_iterations: 400,
+            step_size: StepSize::Constant(1.0),
+            averaged_exploration: Exploration::Decay { from: 0.3, to: 0.001 },
+            ticks: 10,
+            // Flows are compared by a sum of differences, which total variation halves.
+            tolerance: 0.04,
             ..Self::general(states)
         }
     }

@@ -21,6 +21,7 @@ pub(super) fn build(
     match spec {
         GameSpec::Ring(spec) => ring(spec),
         GameSpec::Routing(spec) => routing(spec, &source.folder),
+        GameSpec::Traffic(spec) => super::traffic::build(spec, &source.folder),
         GameSpec::Rust(name) => {
             let game = registered(&source.extensions.games, name, "game", "game")?;
             let defaults = Defaults::general(game.state_count());

@@ -10,6 +10,7 @@ pub(crate) mod ron_text;
 pub(crate) mod spec;
 #[cfg(test)]
 mod tests;
+mod traffic;
 mod values;
 
 use std::fmt;

@@ -30,7 +30,12 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
     limits::NAME.admit(name.len() as u64).map_err(|error| error.in_field("name"))?;
     let Whole(seed) = *spec.seed.get_or_insert(Whole(1));
     let (game, defaults) = games::build(&mut spec.game, source)?;
-    let discount = Allowed::DISCOUNT.fill("discount", &mut spec.discount, defaults.discount)?;
+    let is_traffic = game.traffic().is_some();
+    let discount = if is_traffic { Allowed::NO_DISCOUNT } else { Allowed::DISCOUNT }.fill(
+        "discount",
+        &mut spec.discount,
+        defaults.discount,
+    )?;
     let inverse_temperature = defaults.inverse_temperature;
     let operator =
         operator(*spec.policy.get_or_insert(PolicySpec::Softmax { inverse_temperature }))?;
@@ -73,15 +78,30 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
         }
         groups.push(group);
     }
-    let crowd = crowd(&mut spec.crowd, &groups, steps, &model)?;
+    let crowd = crowd(&mut spec.crowd, &groups, steps, &model, defaults.ticks)?;
     let check = &mut spec.check;
     let tolerances = Tolerances {
-        crowd: Allowed::SHARE.fill("check.crowd_tolerance", &mut check.crowd_tolerance, 0.02)?,
+        crowd: Allowed::SHARE.fill(
+            "check.crowd_tolerance",
+            &mut check.crowd_tolerance,
+            defaults.tolerance,
+        )?,
         equilibrium: Allowed::SHARE.fill(
             "check.equilibrium_tolerance",
             &mut check.equilibrium_tolerance,
-            0.02,
+            defaults.tolerance,
         )?,
+        relative_gap: match (is_traffic, check.gap_tolerance) {
+            (true, _) => {
+                Allowed::SHARE.fill("check.gap_tolerance", &mut check.gap_tolerance, 0.02)?
+            }
+            (false, None) => f64::INFINITY,
+            (false, Some(_)) => {
+                return Err(
+                    Error::input("only Traffic has a relative gap").in_field("check.gap_tolerance")
+                );
+            }
+        },
     };
     let (measures_deviation, notes) = (
         *check.deviation.get_or_insert(false),
@@ -140,7 +160,13 @@ fn solver(spec: &mut SolverSpec, operator: Operator) -> Result<Solver> {
     })
 }
 
-fn crowd(spec: &mut CrowdSpec, groups: &[Group], steps: u64, model: &Model) -> Result<Crowd> {
+fn crowd(
+    spec: &mut CrowdSpec,
+    groups: &[Group],
+    steps: u64,
+    model: &Model,
+    most_usual_ticks: u64,
+) -> Result<Crowd> {
     let learners: u64 = groups.iter().map(|group| group.count).sum();
     let vehicles =
         count("crowd.vehicles", &mut spec.vehicles, learners.max(10_000), 1, limits::VEHICLES)?;
@@ -151,7 +177,7 @@ fn crowd(spec: &mut CrowdSpec, groups: &[Group], steps: u64, model: &Model) -> R
     let sharing = groups.iter().filter(|group| group.sharing.is_some());
     let exchanges = sharing.map(|group| steps.div_ceil(group.share_every)).max().unwrap_or(1);
     // Many learners' tables do not fit the cache, so each tick costs a pass over memory.
-    let usual_ticks = (20_000 / learners).clamp(1, 200).min(steps).max(exchanges);
+    let usual_ticks = (20_000 / learners).clamp(1, most_usual_ticks).min(steps).max(exchanges);
     let ticks = count("crowd.ticks", &mut spec.ticks, usual_ticks, 1, limits::TICKS)?;
     if ticks < exchanges {
         let message = format!(

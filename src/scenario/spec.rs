@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::traffic::TrafficSpec;
 use super::values::{Name, Whole};
 use crate::exact::Baseline;
 use crate::learn::{Exploration, Sharpening, Stabiliser, StepSize};
@@ -38,6 +39,7 @@ pub(crate) struct Spec {
 pub(crate) enum GameSpec {
     Ring(RingSpec),
     Routing(RoutingSpec),
+    Traffic(TrafficSpec),
     /// A game that the calling program registers under this name.
     Rust(String),
 }
@@ -138,6 +140,8 @@ pub(crate) struct CrowdSpec {
 pub(crate) struct CheckSpec {
     pub crowd_tolerance: Option<f64>,
     pub equilibrium_tolerance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_tolerance: Option<f64>,
     pub deviation: Option<bool>,
 }
 

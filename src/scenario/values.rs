@@ -120,6 +120,8 @@ impl Allowed {
     pub const SHARE: Self = Self(f64::MIN_POSITIVE..=1.0, "above 0 and at most 1");
     pub const ADOPTION: Self = Self(0.01..=1.0, "from 0.01 to 1");
     pub const RATE: Self = Self(1e-15..=0.5, "from 1e-15 to 0.5");
+    pub const NO_DISCOUNT: Self =
+        Self(1.0..=1.0, "1 for Traffic, where the whole cost of a trip counts");
     pub const DISCOUNT: Self = Self(0.0..=0.999_999, "from 0 to 0.999999");
 
     pub fn check(&self, field: &str, value: f64) -> Result<f64> {

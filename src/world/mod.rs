@@ -20,7 +20,9 @@ use bevy_ecs::system::RunSystemOnce;
 pub(crate) use clock::{Clock, Phase};
 pub(crate) use crowd::Instructions;
 pub(crate) use learners::{BuiltIn, Supplied};
-pub(crate) use referee::{Clip, Findings, GroupRow, HistoryRow, Replay, Results};
+pub(crate) use referee::{
+    Clip, Findings, FlowSummary, GroupRow, HistoryRow, LinkRow, Replay, Results,
+};
 pub(crate) use setup::{Crowd, Detail, Feedback, Group, RuleFactory, Setup};
 pub(crate) use trip_times::TripSummary;
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Replay;
+use super::{FlowSummary, LinkRow, Replay};
 use crate::check::{Check, Verdict};
 use crate::exact::Assumptions;
 use crate::figure::{Count, Figure, Maybe};
@@ -25,6 +25,8 @@ pub(crate) struct Results {
     pub history: Vec<HistoryRow>,
     /// Empty for a lone learner.
     pub group_history: Vec<GroupRow>,
+    /// Empty unless the game is Traffic.
+    pub links: Vec<LinkRow>,
     pub replay: Replay,
 }
 
@@ -57,6 +59,8 @@ pub(crate) struct Findings {
     pub groups: Vec<GroupSummary>,
     /// What one vehicle gains by deviating in the live crowd, if that was measured.
     pub deviation_gain: Option<Interval>,
+    /// Of the learner's flows, for Traffic.
+    pub traffic: Option<FlowSummary>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -175,6 +179,7 @@ impl Findings {
                 format!("{own} (the equilibrium's own {at_equilibrium}, untrained {untrained})"),
             ),
         ];
+        figures.extend(self.traffic.iter().flat_map(FlowSummary::figures));
         if let Some(gain) = self.deviation_gain {
             let [mean, low, high] = [gain.mean, gain.low, gain.high].map(Figure);
             figures.push((

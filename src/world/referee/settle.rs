@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::Probe;
-use crate::check::{Settled, Settling};
+use crate::check::{Settled, Settling, state_distance};
 use crate::exact::induced;
 use crate::game::Chain;
 use crate::persist::persist;
@@ -59,7 +59,8 @@ pub(in crate::world) fn await_settling(
     let chain = chain.get_or_insert_with(|| {
         Chain::fold(model, &model.kernel(settling.expected()), &published.groups[0].policy)
     });
-    *settled = settling.observe(&census.counts, chain);
+    *settled =
+        settling.observe(&census.counts, chain, |one, other| state_distance(model, one, other));
     if let Some(settled) = settled {
         probe.start(settled.window);
         clock.phase = if setup.measures_deviation { Phase::Probing } else { Phase::Judging };

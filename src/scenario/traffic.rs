@@ -1,0 +1,134 @@
+//! Builds the Traffic game that a scenario describes.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::defaults::Defaults;
+use super::games::{place_nodes, read_file};
+use super::values::{Allowed, Name};
+use crate::error::Result;
+use crate::game::{Detailed, Roads, Traffic, Weights};
+use crate::network::{Demand, Link, Network, read_flows};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Traffic", deny_unknown_fields)]
+pub(crate) struct TrafficSpec {
+    network: RoadsSpec,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    coordinates: Vec<(Name, f64, f64)>,
+    demand: DemandSpec,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    flows: Option<FlowsSpec>,
+    toll_weight: Option<f64>,
+    length_weight: Option<f64>,
+    skip_unroutable: Option<bool>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Network")]
+enum RoadsSpec {
+    Roads(Vec<RoadSpec>),
+    File(PathBuf),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Road", deny_unknown_fields)]
+struct RoadSpec {
+    from: Name,
+    to: Name,
+    time: f64,
+    /// Left out for a road that is never congested.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    capacity: Option<f64>,
+    b: Option<f64>,
+    power: Option<f64>,
+    toll: Option<f64>,
+    length: Option<f64>,
+    two_way: Option<bool>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Demand")]
+enum DemandSpec {
+    Trips(Vec<(Name, Name, f64)>),
+    File(PathBuf),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Flows")]
+enum FlowsSpec {
+    File(PathBuf),
+}
+
+pub(super) fn build(
+    spec: &mut TrafficSpec,
+    folder: &Path,
+) -> Result<(Arc<dyn Detailed>, Defaults)> {
+    let weights = Weights {
+        toll: Allowed::NOT_NEGATIVE.fill("game.toll_weight", &mut spec.toll_weight, 0.0)?,
+        length: Allowed::NOT_NEGATIVE.fill("game.length_weight", &mut spec.length_weight, 0.0)?,
+    };
+    let mut network = match &mut spec.network {
+        RoadsSpec::File(path) => read_file(path, folder, "game.network", Network::read)?,
+        RoadsSpec::Roads(roads) => {
+            network_of(roads).map_err(|error| error.in_field("game.network"))?
+        }
+    };
+    place_nodes(&mut network, &spec.coordinates)?;
+    let demand = match &mut spec.demand {
+        DemandSpec::File(path) => {
+            read_file(path, folder, "game.demand", |path| Demand::read(path, &network))?
+        }
+        DemandSpec::Trips(trips) => {
+            let triples: Vec<_> = trips
+                .iter()
+                .map(|(from, to, volume)| (from.0.clone(), to.0.clone(), *volume))
+                .collect();
+            Demand::from_triples(&triples, &network)
+                .map_err(|error| error.in_field("game.demand"))?
+        }
+    };
+    let reference = spec.flows.as_mut().map(|FlowsSpec::File(path)| {
+        read_file(path, folder, "game.flows", |path| read_flows(path, &network))
+    });
+    let reference = reference.transpose()?;
+    let roads = Roads::new(network, weights).map_err(|error| error.in_field("game.network"))?;
+    let mut game = Traffic::new(roads, &demand, *spec.skip_unroutable.get_or_insert(false))
+        .map_err(|error| error.in_field("game"))?;
+    game.reference = reference;
+    let defaults = Defaults::traffic(game.layout.spots.len(), game.free_trip_cost);
+    Ok((Arc::new(game), defaults))
+}
+
+/// The reverse of a two-way road follows it.
+fn network_of(roads: &mut [RoadSpec]) -> Result<Network> {
+    let (mut pairs, mut sources) = (Vec::new(), Vec::new());
+    for (index, road) in roads.iter_mut().enumerate() {
+        let ends = [(&road.from, &road.to), (&road.to, &road.from)];
+        for (tail, head) in
+            ends.into_iter().take(1 + usize::from(*road.two_way.get_or_insert(false)))
+        {
+            pairs.push((tail.0.clone(), head.0.clone()));
+            sources.push(index);
+        }
+    }
+    let mut network = Network::from_pairs(&pairs)?;
+    for (link, index) in network.links_mut().iter_mut().zip(sources) {
+        let (road, field) =
+            (&mut roads[index], |name: &str| format!("game.network.0.{index}.{name}"));
+        let capacity =
+            road.capacity.map(|capacity| Allowed::NOT_NEGATIVE.check(&field("capacity"), capacity));
+        *link = Link {
+            free_flow_time: Some(Allowed::NOT_NEGATIVE.check(&field("time"), road.time)?),
+            capacity: Some(capacity.transpose()?.unwrap_or(f64::INFINITY)),
+            b: Some(Allowed::NOT_NEGATIVE.fill(&field("b"), &mut road.b, 0.15)?),
+            power: Some(Allowed::NOT_NEGATIVE.fill(&field("power"), &mut road.power, 4.0)?),
+            length: Some(Allowed::NOT_NEGATIVE.fill(&field("length"), &mut road.length, 0.0)?),
+            toll: Allowed::ANY.fill(&field("toll"), &mut road.toll, 0.0)?,
+            ..*link
+        };
+    }
+    Ok(network)
+}
