@@ -15,24 +15,26 @@ impl Chain {
     const NEGLIGIBLE: f64 = 1e-100;
 
     pub fn fold(model: &Model, kernel: &[f64], policy: &[f64]) -> Self {
-        let mut chances = vec![0.0; model.state_count()];
-        let mut touched = Vec::new();
-        Self::from_rows(model.space.states().map(|state| {
+        let mut chain = Self { row_starts: vec![0], entries: Vec::new() };
+        // By state: where it was last entered, which may be in an earlier row.
+        let mut entry_of = vec![usize::MAX; model.state_count()];
+        for state in model.space.states() {
+            let row_start = chain.entries.len();
             for pair in model.space.row(state) {
                 for step in model.transitions(pair) {
                     let (next, chance) = (model.successors[step], policy[pair] * kernel[step]);
-                    if chance > Self::NEGLIGIBLE {
-                        if chances[next.index()] == 0.0 {
-                            touched.push(next);
-                        }
-                        chances[next.index()] += chance;
+                    let entry = &mut entry_of[next.index()];
+                    if (row_start..chain.entries.len()).contains(entry) {
+                        chain.entries[*entry].1 += chance;
+                    } else if chance > Self::NEGLIGIBLE {
+                        *entry = chain.entries.len();
+                        chain.entries.push((next, chance));
                     }
                 }
             }
-            let row =
-                touched.drain(..).map(|next| (next, std::mem::take(&mut chances[next.index()])));
-            row.collect::<Vec<_>>()
-        }))
+            chain.row_starts.push(chain.entries.len());
+        }
+        chain
     }
 
     pub fn from_rows(rows: impl IntoIterator<Item = Vec<(StateId, f64)>>) -> Self {

@@ -389,7 +389,7 @@ fn check_plan(plan: &Plan, sharpening: &str, exploration: &str) -> Result<()> {
     match plan.exploration {
         Exploration::Off => Ok(()),
         Exploration::Constant(rate) => check_all(exploration, &[("", Allowed::PROBABILITY, rate)]),
-        Exploration::Decay { from, to } => {
+        Exploration::Decay { from, to } | Exploration::Power { from, to } => {
             check_all(exploration, &[(".from", Allowed::SHARE, from), (".to", Allowed::SHARE, to)])
         }
     }
