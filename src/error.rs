@@ -33,6 +33,8 @@ struct Details {
     file: Option<String>,
     excerpt: Option<Excerpt>,
     field: Option<String>,
+    /// The bytes to blame within the field's text.
+    within: Option<Range<usize>>,
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +67,7 @@ impl Error {
             file: None,
             excerpt: None,
             field: None,
+            within: None,
         }))
     }
 
@@ -102,6 +105,34 @@ impl Error {
     /// Blames a scenario field such as `game.origin`, so that the scenario can point at its line.
     pub(crate) fn in_field(mut self, path: impl Into<String>) -> Self {
         self.0.field.get_or_insert_with(|| path.into());
+        self
+    }
+
+    /// Blames the bytes `span` of the quoted text in a field, unless a field is blamed already.
+    pub(crate) fn in_formula(mut self, path: &str, span: Range<usize>) -> Self {
+        if self.0.field.is_none() {
+            self.0.within = Some(span);
+        }
+        self.in_field(path)
+    }
+
+    /// Narrows `span`, the blamed field's value in `text`, to the blamed part of its formula.
+    pub(crate) fn narrow(&self, text: &str, span: Range<usize>) -> Range<usize> {
+        let value = &text[span.clone()];
+        // An escape shifts what follows it.
+        let is_verbatim = value.starts_with('r') || value.starts_with('"') && !value.contains('\\');
+        match (&self.0.within, value.find('"')) {
+            (Some(part), Some(quote)) if is_verbatim && part.end > 0 => {
+                let start = span.start + quote + 1;
+                start + part.start..start + part.end
+            }
+            _ => span,
+        }
+    }
+
+    /// Says what the message is about, such as a state and an action.
+    pub(crate) fn about(mut self, subject: &str) -> Self {
+        self.0.message = format!("{subject}: {}", self.0.message);
         self
     }
 

@@ -31,6 +31,16 @@ pub(crate) const NESTING: usize = 64;
 pub(crate) const STATES: Limit = Limit::new("states", 2_000_000);
 pub(crate) const PAIRS: Limit = Limit::new("state-action pairs", 20_000_000);
 pub(crate) const TRANSITIONS: Limit = Limit::new("transitions", 60_000_000);
+pub(crate) const CUSTOM_ACTIONS: Limit = Limit::new("actions", 100_000);
+pub(crate) const CUSTOM_PAIRS: Limit = Limit::new("state-action pairs", 5_000_000);
+pub(crate) const CUSTOM_TRANSITIONS: Limit = Limit::new("transitions", 10_000_000);
+pub(crate) const FORMULA_BYTES: Limit = Limit::new("bytes in a formula", 100_000);
+pub(crate) const FORMULA_NESTING: Limit = Limit::new("levels of nesting in a formula", 100);
+pub(crate) const FORMULA_HEIGHT: Limit = Limit::new("operations on top of each other", 200);
+pub(crate) const FORMULA_SYMBOLS: Limit =
+    Limit::new("symbols in the formulas, with parameters written out", 2_000_000);
+pub(crate) const FORMULA_WORK: Limit = Limit::new("steps to work out the formulas", 100_000_000);
+pub(crate) const FORMULA_TERMS: Limit = Limit::new("terms that read the population", 10_000_000);
 pub(crate) const VEHICLES: Limit = Limit::new("vehicles", 100_000_000);
 pub(crate) const ITERATIONS: Limit = Limit::new("iterations", 100_000_000);
 pub(crate) const STEPS: Limit = Limit::new("steps in an iteration", 100_000_000_000);

@@ -1,6 +1,7 @@
 //! The games: what a vehicle may do, where that takes it, and what it earns.
 
 mod chain;
+pub(crate) mod custom;
 mod foreign;
 mod model;
 mod moves;
@@ -152,6 +153,11 @@ pub(crate) trait Detailed: Game {
     /// The true motion, if it is finer than the states that a vehicle can observe. Its states are
     /// places: equally many for each state of this game, in order and with the same actions.
     fn hidden_motion(&self) -> Option<Arc<dyn Detailed>> {
+        None
+    }
+
+    /// Every transition's probability in table order, for games that share work between pairs.
+    fn whole_kernel(&self, _population: Population<'_>) -> Option<Vec<f64>> {
         None
     }
 

@@ -200,6 +200,9 @@ impl Model {
         if !self.game.motion_reads_population() {
             return Cow::Borrowed(&self.kernel_at_start);
         }
+        if let Some(kernel) = self.game.whole_kernel(Population::new(population)) {
+            return kernel.into();
+        }
         let mut next = Vec::with_capacity(self.successors.len());
         for (state, action) in self.space.pairs() {
             self.game.transitions(state, action, Population::new(population), &mut next);

@@ -179,6 +179,12 @@ impl ScenarioBuilder {
         })
     }
 
+    /// Whether an override gives a field that the text does not have.
+    pub(super) fn is_added(&self, field: &str) -> bool {
+        self.overrides.iter().any(|(path, _)| path == field)
+            && outline::find(&self.text, field).is_none()
+    }
+
     /// Points an error about a field at the override or the line that gave the field its value.
     fn place(&self, error: Error) -> Error {
         let Some(field) = error.unplaced_field().filter(|_| !error.names_file()).map(str::to_owned)
@@ -191,7 +197,10 @@ impl ScenarioBuilder {
         }
         match outline::locate(&self.text, &field) {
             (span, _) if span.len() == self.text.len() => error.in_file(&self.label),
-            (span, _) => error.at(&self.label, &self.text, span),
+            (span, _) => {
+                let span = error.narrow(&self.text, span);
+                error.at(&self.label, &self.text, span)
+            }
         }
     }
 }

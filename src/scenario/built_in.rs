@@ -19,7 +19,13 @@ pub(crate) const ALL: &[BuiltIn] = shipped![
     "ring",
     "ring-off-policy",
     "ring-gridlock",
+    "ring-custom",
     "sioux-falls",
+    "sis",
+    "rock-paper-scissors",
+    "left-right",
+    "beach-bar",
+    "four-rooms",
     "braess",
     "braess-without-road",
     "grid-city"

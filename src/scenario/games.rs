@@ -22,6 +22,7 @@ pub(super) fn build(
         GameSpec::Ring(spec) => ring(spec),
         GameSpec::Routing(spec) => routing(spec, &source.folder),
         GameSpec::Traffic(spec) => super::traffic::build(spec, &source.folder),
+        GameSpec::Custom(spec) => super::custom::build(spec, source),
         GameSpec::Rust(name) => {
             let game = registered(&source.extensions.games, name, "game", "game")?;
             let defaults = Defaults::general(game.state_count());
@@ -66,7 +67,10 @@ fn ring(spec: &mut RingSpec) -> Result<(Arc<dyn Detailed>, Defaults)> {
             .admit(cells * speeds * speeds)
             .map_err(|error| error.in_field("game.positions"))?;
     }
-    let stimulus = Ring::paper_stimulus(cells as usize, offset);
+    let stimulus = match &spec.stimulus {
+        Some(formula) => super::custom::stimulus(formula, cells as usize, offset)?,
+        None => Ring::paper_stimulus(cells as usize, offset),
+    };
     let ring = Ring { stimulus, speeds: speeds as usize, slowdown, is_continuous };
     Ok((Arc::new(ring), Defaults::ring(cells as usize, speeds as usize)))
 }

@@ -2,6 +2,7 @@
 
 mod builder;
 pub(crate) mod built_in;
+mod custom;
 mod defaults;
 mod games;
 pub(crate) mod outline;

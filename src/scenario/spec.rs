@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::custom::{CustomSpec, Formula};
 use super::traffic::TrafficSpec;
 use super::values::{Name, Whole};
 use crate::exact::Baseline;
@@ -40,6 +41,7 @@ pub(crate) enum GameSpec {
     Ring(RingSpec),
     Routing(RoutingSpec),
     Traffic(TrafficSpec),
+    Custom(Box<CustomSpec>),
     /// A game that the calling program registers under this name.
     Rust(String),
 }
@@ -49,6 +51,8 @@ pub(crate) enum GameSpec {
 pub(crate) struct RingSpec {
     pub cells: Option<Whole>,
     pub speeds: Option<Whole>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stimulus: Option<Formula>,
     pub stimulus_offset: Option<f64>,
     pub slowdown: Option<f64>,
     pub positions: Option<Positions>,

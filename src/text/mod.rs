@@ -1,12 +1,15 @@
 //! Reads a text file however it was saved.
 
 mod decode;
+mod suggest;
 #[cfg(test)]
 mod tests;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+
+pub(crate) use suggest::suggest;
 
 use crate::error::{Error, Result};
 

@@ -1,0 +1,85 @@
+//! The parts of a formula that look something up: in a list, or among the states.
+
+use super::expr::Query;
+use super::{Expr, Specialiser, Table, Term};
+use crate::error::Result;
+
+/// How the states lie, as far as formulas can ask.
+pub(crate) trait Terrain {
+    fn state_count(&self) -> usize;
+    /// The state with this number; `None` for a wall, or beyond the edge.
+    fn locate(&self, number: i64) -> Result<Option<usize>>;
+    /// The number of the state in this column and row, or of the wall there.
+    fn cell(&self, x: i64, y: i64) -> i64;
+    fn position(&self, state: usize) -> [usize; 2];
+    fn distance(&self, from: usize, to: usize) -> usize;
+}
+
+/// The terrain of formulas whose vocabulary has no states.
+pub(crate) struct Nowhere;
+
+#[rustfmt::skip]
+impl Terrain for Nowhere {
+    fn state_count(&self) -> usize { 0 }
+    fn locate(&self, _: i64) -> Result<Option<usize>> { Ok(None) }
+    fn cell(&self, _: i64, _: i64) -> i64 { 0 }
+    fn position(&self, _: usize) -> [usize; 2] { [0, 0] }
+    fn distance(&self, _: usize, _: usize) -> usize { 0 }
+}
+
+impl Specialiser<'_> {
+    pub(super) fn look_up(&mut self, mut table: &Table, expr: &Expr) -> Result<f64> {
+        for operand in &expr.operands {
+            let index = self.whole(operand, "an index")?;
+            let Table::Rows(rows) = table else {
+                return Err(operand.site.error("this is one index too many"));
+            };
+            table = usize::try_from(index).ok().and_then(|at| rows.get(at)).ok_or_else(|| {
+                let message =
+                    format!("the index is {index}, and the list has {} entries", rows.len());
+                operand.site.error(message).with_help("lists are counted from 0")
+            })?;
+        }
+        match table {
+            Table::Number(value) => Ok(*value),
+            Table::Rows(_) => Err(expr.site.error("this is still a list, and needs another index")),
+        }
+    }
+
+    pub(super) fn query(&mut self, query: Query, operands: &[Expr]) -> Result<Term> {
+        let terrain = self.terrain;
+        Ok(Term::number(match query {
+            Query::Mass => match (self.place(operands)?, self.masses) {
+                (None, _) => 0.0,
+                (Some(state), Some(masses)) => masses[state],
+                (Some(state), None) => return Ok(Term::slot(state)),
+            },
+            Query::Cell => self.place_number(operands)? as f64,
+            Query::Open => self.place(operands)?.is_some().into(),
+            Query::Column => terrain.position(self.state(&operands[0])?)[0] as f64,
+            Query::Row => terrain.position(self.state(&operands[0])?)[1] as f64,
+            Query::Distance => {
+                terrain.distance(self.state(&operands[0])?, self.state(&operands[1])?) as f64
+            }
+        }))
+    }
+
+    /// `operands` are a state, or a column and a row.
+    fn place_number(&mut self, operands: &[Expr]) -> Result<i64> {
+        match operands {
+            [x, y] => Ok(self.terrain.cell(self.whole(x, "a column")?, self.whole(y, "a row")?)),
+            _ => self.whole(&operands[0], "a state"),
+        }
+    }
+
+    fn place(&mut self, operands: &[Expr]) -> Result<Option<usize>> {
+        let site = &operands[0].site;
+        let located = self.terrain.locate(self.place_number(operands)?);
+        located.map_err(|error| error.in_formula(&site.field, site.span.clone()))
+    }
+
+    fn state(&mut self, expr: &Expr) -> Result<usize> {
+        let place = self.place(std::slice::from_ref(expr))?;
+        place.ok_or_else(|| expr.site.error("this is a wall, or beyond the edge"))
+    }
+}

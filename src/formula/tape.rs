@@ -1,0 +1,187 @@
+//! What is left of formulas once only the population is unknown.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use super::operation::{Binary, Unary};
+
+/// `scale * slot + offset`. Most of a reward is linear in something, and so needs no step of its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    /// The first slots are the masses of the states, and the rest are the tape's steps.
+    slot: u32,
+    scale: f64,
+    offset: f64,
+}
+
+impl Term {
+    const NO_SLOT: u32 = u32::MAX;
+
+    pub fn number(value: f64) -> Self {
+        Self { slot: Self::NO_SLOT, scale: 0.0, offset: value }
+    }
+
+    pub(super) fn slot(slot: usize) -> Self {
+        Self { slot: slot as u32, scale: 1.0, offset: 0.0 }
+    }
+
+    /// Its value, if that does not depend on the population.
+    pub fn known(self) -> Option<f64> {
+        (self.slot == Self::NO_SLOT).then_some(self.offset)
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        let (scale, offset) = (self.scale * factor, self.offset * factor);
+        let is_known = scale == 0.0 || self.known().is_some();
+        if is_known { Self::number(offset) } else { Self { scale, offset, ..self } }
+    }
+
+    /// Its value, given [`Tape::run`]'s.
+    #[inline]
+    pub fn read(self, slots: &[f64]) -> f64 {
+        slots.get(self.slot as usize).map_or(self.offset, |value| self.scale * value + self.offset)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operation {
+    Unary(Unary),
+    Binary(Binary),
+    If,
+    Add,
+    /// An addition that other steps may share.
+    Sum,
+}
+
+#[derive(Debug)]
+struct Step {
+    operation: Operation,
+    operands: Range<u32>,
+}
+
+/// Steps in an order in which each follows those that it reads.
+#[derive(Debug)]
+pub(crate) struct Tape {
+    state_count: usize,
+    steps: Vec<Step>,
+    operands: Vec<Term>,
+}
+
+impl Tape {
+    pub(super) fn new(state_count: usize) -> Self {
+        Self { state_count, steps: Vec::new(), operands: Vec::new() }
+    }
+
+    /// What [`Self::run`] costs.
+    pub fn size(&self) -> usize {
+        self.state_count + self.operands.len()
+    }
+
+    pub(super) fn push(&mut self, operation: Operation, operands: &[Term]) -> Term {
+        let first = self.operands.len() as u32;
+        self.operands.extend(operands);
+        self.steps.push(Step { operation, operands: first..self.operands.len() as u32 });
+        Term::slot(self.state_count + self.steps.len() - 1)
+    }
+
+    pub(super) fn add(&mut self, operation: Operation, mut terms: Vec<Term>) -> Term {
+        let offset =
+            terms.iter_mut().map(|term| std::mem::take(&mut term.offset)).fold(0.0, |a, b| a + b);
+        terms.retain(|term| term.known().is_none());
+        let total = match terms[..] {
+            [] => Term::number(0.0),
+            [only] if operation == Operation::Add => only,
+            _ => self.push(operation, &terms),
+        };
+        Term { offset, ..total }
+    }
+
+    fn operands_of(&self, step: &Step) -> &[Term] {
+        &self.operands[step.operands.start as usize..step.operands.end as usize]
+    }
+
+    #[inline(always)]
+    fn perform(&self, step: &Step, mut value: impl FnMut(Term) -> f64) -> f64 {
+        let operands = self.operands_of(step);
+        match step.operation {
+            Operation::Unary(operator) => operator.apply(value(operands[0])),
+            Operation::Binary(operator) => operator.apply(value(operands[0]), value(operands[1])),
+            Operation::Add | Operation::Sum => operands.iter().map(|&term| value(term)).sum(),
+            Operation::If => match value(operands[0]) {
+                condition if condition.is_nan() => condition,
+                condition => value(operands[if condition == 0.0 { 2 } else { 1 }]),
+            },
+        }
+    }
+
+    /// The value of every slot, in one pass.
+    pub fn run(&self, mass: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut slots = Vec::with_capacity(self.state_count + self.steps.len());
+        slots.extend((0..self.state_count).map(mass));
+        for step in &self.steps {
+            slots.push(self.perform(step, |term| term.read(&slots)));
+        }
+        slots
+    }
+
+    /// The value of one term, from only the steps that it needs.
+    #[inline]
+    pub fn evaluate(&self, term: Term, mass: &impl Fn(usize) -> f64) -> f64 {
+        self.value(term, mass, &mut None)
+    }
+
+    /// Within a sum, `sums` keeps the inner ones, so that a variance costs no more than a mean.
+    #[inline(always)]
+    fn value(&self, term: Term, mass: &impl Fn(usize) -> f64, sums: &mut Sums<'_>) -> f64 {
+        let value = match term.slot as usize {
+            _ if term.slot == Term::NO_SLOT => return term.offset,
+            state if state < self.state_count => mass(state),
+            slot => self.step_value(slot - self.state_count, mass, sums),
+        };
+        term.scale * value + term.offset
+    }
+
+    fn step_value(&self, index: usize, mass: &impl Fn(usize) -> f64, sums: &mut Sums<'_>) -> f64 {
+        let step = &self.steps[index];
+        if step.operation != Operation::Sum {
+            return self.perform(step, |term| self.value(term, mass, sums));
+        }
+        let Some(known) = sums else {
+            let mut inner = BTreeMap::new();
+            return self.perform(step, |term| self.value(term, mass, &mut Some(&mut inner)));
+        };
+        known.get(&index).copied().unwrap_or_else(|| {
+            let total = self.perform(step, |term| self.value(term, mass, &mut Some(known)));
+            known.insert(index, total);
+            total
+        })
+    }
+
+    /// The states whose mass `terms` read, in order.
+    pub fn reads(&self, terms: impl IntoIterator<Item = Term>) -> Vec<usize> {
+        let mut pending: Vec<Term> = terms.into_iter().collect();
+        let mut seen = BTreeSet::new();
+        while let Some(term) = pending.pop() {
+            if term.known().is_none()
+                && seen.insert(term.slot as usize)
+                && let Some(index) = (term.slot as usize).checked_sub(self.state_count)
+            {
+                pending.extend(self.operands_of(&self.steps[index]));
+            }
+        }
+        seen.range(..self.state_count).copied().collect()
+    }
+
+    /// About how many operands [`Self::evaluate`] reads for a term.
+    pub fn costs(&self) -> impl Fn(Term) -> u64 + use<> {
+        let (mut costs, whole) = (vec![1u64; self.state_count], self.size() as u64);
+        let cost = |costs: &[u64], term: Term| costs.get(term.slot as usize).copied().unwrap_or(1);
+        for step in &self.steps {
+            let operands = self.operands_of(step).iter();
+            costs.push(operands.map(|&term| cost(&costs, term)).sum::<u64>().min(whole));
+        }
+        move |term| cost(&costs, term)
+    }
+}
+
+type Sums<'a> = Option<&'a mut BTreeMap<usize, f64>>;

@@ -1,0 +1,85 @@
+//! The names that formulas may use.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::parser::{Parser, Scope};
+use super::{Expr, Sequence, Specialiser, Table, Terrain, Variable};
+use crate::error::Result;
+
+/// The text of a formula, and the scenario field that holds it.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub field: Arc<str>,
+    pub text: Arc<str>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    Number(f64),
+    Variable(Variable),
+    /// Stands for another formula.
+    Formula(Source),
+    Table(Arc<Table>),
+    /// A name that cannot be used, and why not.
+    Barred(String),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Vocabulary {
+    pub(super) meanings: BTreeMap<String, Meaning>,
+    pub(super) used: BTreeSet<String>,
+    /// Counts a parameter's formula each time that it is used.
+    pub(super) tokens_read: u64,
+    /// The work spent on constants, which share one limit.
+    work: u64,
+    /// Whether `mu` and `distance` exist.
+    pub has_states: bool,
+    /// Whether `cell`, `open`, `x` and `y` exist.
+    pub has_grid: bool,
+}
+
+impl Vocabulary {
+    pub fn new() -> Self {
+        let mut vocabulary = Self::default();
+        vocabulary.define("pi", Meaning::Number(std::f64::consts::PI));
+        vocabulary
+    }
+
+    /// Replaces any earlier meaning.
+    pub fn define(&mut self, name: &str, meaning: Meaning) {
+        self.meanings.insert(name.to_owned(), meaning);
+    }
+
+    pub fn meaning(&self, name: &str) -> Option<&Meaning> {
+        self.meanings.get(name)
+    }
+
+    pub fn is_used(&self, name: &str) -> bool {
+        self.used.contains(name)
+    }
+
+    /// `counter` is the name that [`Self::parse_sequence`] gave, if the formula lies within one.
+    pub fn parse(&mut self, source: &Source, counter: Option<&str>) -> Result<Expr> {
+        let mut scope = Scope::new(self);
+        scope.counters.extend(counter.map(str::to_owned));
+        Parser::new(source, &mut scope)?.whole(Parser::expression)
+    }
+
+    /// The value of a formula that reads neither a variable nor the population.
+    pub fn constant(&mut self, expr: &Expr, terrain: &dyn Terrain) -> Result<f64> {
+        if expr.variables != 0 {
+            return Err(expr.site.error("this cannot depend on the state or the action"));
+        }
+        let mut formulas = Specialiser::new(terrain);
+        formulas.work = self.work;
+        let value = formulas.number(expr, "this");
+        self.work = formulas.work;
+        value.map_err(|error| error.in_field(&*expr.site.field))
+    }
+
+    /// Reads `t in states` or `k in -2..2`, and returns the counter's name too.
+    pub fn parse_sequence(&mut self, source: &Source) -> Result<(String, Sequence)> {
+        Parser::new(source, &mut Scope::new(self))?.whole(Parser::sequence)
+    }
+}

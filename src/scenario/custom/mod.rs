@@ -1,0 +1,87 @@
+//! The `Custom` game of a scenario, and the ring's `stimulus`: from RON to compiled formulas.
+
+mod cases;
+mod defaults;
+mod forms;
+mod names;
+mod spaces;
+mod spec;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub(crate) use forms::Formula;
+pub(crate) use spec::CustomSpec;
+
+use super::ScenarioBuilder;
+use super::defaults::Defaults;
+use crate::error::{Error, Result};
+use crate::formula::{Meaning, Nowhere, Specialiser, Variable, Vocabulary};
+use crate::game::Detailed;
+use crate::game::custom::{Custom, Rules};
+use crate::text::suggest;
+use spec::ActionsSpec;
+
+pub(super) fn build(
+    spec: &CustomSpec,
+    source: &ScenarioBuilder,
+) -> Result<(Arc<dyn Detailed>, Defaults)> {
+    let mut vocabulary = names::of_parameters(&spec.parameters)?;
+    let layout = spaces::layout(&spec.states, &mut vocabulary)
+        .map_err(|error| error.in_field("game.states"))?;
+    let actions = spaces::actions(&spec.actions, &layout, &mut vocabulary)
+        .map_err(|error| error.in_field("game.actions"))?;
+    let has_moves = matches!(spec.actions, ActionsSpec::Moves);
+    let is_named = has_moves || matches!(spec.actions, ActionsSpec::Named(_));
+    let named_actions = if is_named { &actions[..] } else { &[] };
+    names::add_game(&mut vocabulary, &spec.parameters, &layout, named_actions, has_moves)?;
+
+    let mut reader = cases::Reader::new(&mut vocabulary, &layout, &actions);
+    let legal = reader.legal(spec.legal.as_ref())?;
+    let rewards = reader.rewards(&spec.reward)?;
+    let transitions = reader.transitions(&spec.transitions)?;
+    let unused = unused_parameters(spec, &vocabulary, source)?;
+    let mut game = Custom::new(Rules { layout, actions, legal, rewards, transitions })?;
+    game.notes.extend(unused);
+    let defaults = defaults::of(&game);
+    Ok((Arc::new(game), defaults))
+}
+
+/// A warning about those in the file. One that only an override gives is a misspelling.
+fn unused_parameters(
+    spec: &CustomSpec,
+    vocabulary: &Vocabulary,
+    source: &ScenarioBuilder,
+) -> Result<Option<String>> {
+    let names = || spec.parameters.0.iter().map(|(name, _)| name.as_str());
+    let field = |name: &str| format!("game.parameters.{name}");
+    let unused: Vec<&str> = names().filter(|name| !vocabulary.is_used(name)).collect();
+    if let Some(stray) = unused.iter().find(|name| source.is_added(&field(name))) {
+        let others: Vec<&str> = names().filter(|name| name != stray).collect();
+        let error = Error::input(format!("the game has no parameter `{stray}`"));
+        return Err(error.with_help(suggest(stray, &others)).in_field(field(stray)));
+    }
+    let listed: Vec<String> = unused.iter().take(8).map(|name| format!("`{name}`")).collect();
+    let more = if unused.len() > listed.len() { " and more" } else { "" };
+    Ok((!unused.is_empty()).then(|| format!("No formula uses {}{more}.", listed.join(", "))))
+}
+
+/// The ring's b(x) in every cell.
+pub(super) fn stimulus(formula: &Formula, cells: usize, offset: f64) -> Result<Vec<f64>> {
+    const FIELD: &str = "game.stimulus";
+    let mut vocabulary = Vocabulary::new();
+    vocabulary.define("x", Meaning::Variable(Variable::X));
+    vocabulary.define("s", Meaning::Variable(Variable::STATE));
+    vocabulary.define("cells", Meaning::Number(cells as f64));
+    vocabulary.define("stimulus_offset", Meaning::Number(offset));
+    let expr = formula.parse(FIELD, &mut vocabulary, None)?;
+    let mut formulas = Specialiser::new(&Nowhere);
+    let values = (0..cells).map(|cell| {
+        formulas.set(Variable::STATE, cell as f64);
+        formulas.set(Variable::X, cell as f64 / cells as f64);
+        let value = formulas.number(&expr, "the stimulus");
+        value.map_err(|error| error.about(&format!("cell {cell}")).in_field(FIELD))
+    });
+    values.collect()
+}
