@@ -27,7 +27,7 @@ impl FixedPolicy {
 }
 
 impl LearningRule for FixedPolicy {
-    fn begin(&mut self, _: &Knowledge, _: Stage) {}
+    fn begin(&mut self, _: &mut Knowledge, _: Stage) {}
 
     #[inline(always)]
     fn act(&mut self, knowledge: &Knowledge, state: StateId, random: &mut Stream) -> ActionId {

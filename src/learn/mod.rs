@@ -1,13 +1,14 @@
 //! QM iteration and its relatives. Nothing here can see the game, the crowd or the referee: a
 //! learner knows how many actions each state has, and what it observes.
 
+mod current;
 mod fixed;
 mod knowledge;
 mod maxima;
 mod mix;
 mod off_policy;
 mod on_policy;
-mod rivals;
+mod optimistic;
 mod sampler;
 mod schedule;
 mod sharing;
@@ -15,12 +16,13 @@ mod step_size;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use current::{QLearning, SemiSgd};
 pub(crate) use fixed::FixedPolicy;
 pub use knowledge::Knowledge;
 pub(crate) use knowledge::Stabiliser;
 pub(crate) use off_policy::OffPolicyQmi;
 pub(crate) use on_policy::OnPolicyQmi;
-pub(crate) use rivals::{SemiSgd, TwoTimescale};
+pub(crate) use optimistic::OptimisticQmi;
 pub use schedule::Stage;
 pub(crate) use schedule::{Exploration, Plan, Sharpening};
 pub use sharing::SharingRule;
@@ -50,7 +52,7 @@ pub struct Observation {
 /// estimate M are kept for it.
 pub trait LearningRule: Send + Sync + 'static {
     /// An outer iteration begins.
-    fn begin(&mut self, knowledge: &Knowledge, stage: Stage);
+    fn begin(&mut self, knowledge: &mut Knowledge, stage: Stage);
 
     /// Chooses the first action of an outer iteration.
     fn act(&mut self, knowledge: &Knowledge, state: StateId, random: &mut Stream) -> ActionId;

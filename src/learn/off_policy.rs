@@ -22,7 +22,7 @@ impl OffPolicyQmi {
 }
 
 impl LearningRule for OffPolicyQmi {
-    fn begin(&mut self, knowledge: &Knowledge, stage: Stage) {
+    fn begin(&mut self, knowledge: &mut Knowledge, stage: Stage) {
         self.step_sizes.begin_iteration();
         self.best.reset(knowledge);
         let policy = stage.behaviour.policy(&knowledge.space, &knowledge.q);

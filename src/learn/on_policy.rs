@@ -25,7 +25,7 @@ impl OnPolicyQmi {
 }
 
 impl LearningRule for OnPolicyQmi {
-    fn begin(&mut self, knowledge: &Knowledge, stage: Stage) {
+    fn begin(&mut self, knowledge: &mut Knowledge, stage: Stage) {
         self.step_sizes.begin_iteration();
         self.mix.restart(knowledge.q.len());
         self.behaviour.reset(stage.behaviour);

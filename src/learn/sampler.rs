@@ -6,6 +6,8 @@
 //! corrects for the drift: rejection sampling. Most draws are accepted on the bounds alone, and the
 //! snapshot is renewed when the bounds grow wide.
 
+use std::hint::select_unpredictable;
+
 use serde::{Deserialize, Serialize};
 
 use super::Knowledge;
@@ -186,6 +188,7 @@ impl Sampler {
 }
 
 /// Draws from `operator` the direct way, in time proportional to the number of actions.
+#[inline(always)]
 pub(super) fn choose(
     operator: Operator,
     actions: usize,
@@ -195,19 +198,33 @@ pub(super) fn choose(
     if operator.epsilon > 0.0 && random.unit() < operator.epsilon {
         return ActionId::new(random.below(actions));
     }
+    if operator.is_sharp() {
+        return choose_best(actions, value, random);
+    }
     let best = (0..actions).map(&value).fold(f64::NEG_INFINITY, f64::max);
     let (mut chosen, mut total) = (0, 0.0);
     for action in 0..actions {
-        let shortfall = value(action) - best;
-        let weight = match shortfall < 0.0 {
-            true if operator.is_sharp() => continue,
-            true => (operator.inverse_temperature * shortfall).exp(),
-            false => 1.0,
-        };
+        let weight = (operator.inverse_temperature * (value(action) - best)).exp();
         total += weight;
         if random.unit() * total < weight {
             chosen = action;
         }
+    }
+    ActionId::new(chosen)
+}
+
+/// Only a tie needs a draw.
+#[inline(always)]
+fn choose_best(actions: usize, value: impl Fn(usize) -> f64, random: &mut Stream) -> ActionId {
+    let (mut chosen, mut best, mut ties) = (0, value(0), 1);
+    for action in 1..actions {
+        let candidate = value(action);
+        if candidate == best {
+            ties += 1;
+            chosen = if random.below(ties) == 0 { action } else { chosen };
+        }
+        (chosen, best, ties) =
+            select_unpredictable(candidate > best, (action, candidate, 1), (chosen, best, ties));
     }
     ActionId::new(chosen)
 }

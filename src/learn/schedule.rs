@@ -33,11 +33,6 @@ pub(crate) enum Exploration {
         from: f64,
         to: f64,
     },
-    /// As a power of the iteration's number, which falls early and then keeps a long tail.
-    Power {
-        from: f64,
-        to: f64,
-    },
 }
 
 /// The operator of every outer iteration.
@@ -62,9 +57,6 @@ impl Plan {
             Exploration::Off => 0.0,
             Exploration::Constant(rate) => rate,
             Exploration::Decay { from, to } => from * (to / from).powf(progress(count)),
-            Exploration::Power { from, to } => {
-                from * (to / from).powf(if number < count { number.log(count) } else { 1.0 })
-            }
         };
         let policy = self.operator.at(self.operator.inverse_temperature * sharpness);
         Stage { iteration, exploration, policy, behaviour: policy.exploring(exploration) }

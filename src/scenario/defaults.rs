@@ -62,15 +62,17 @@ impl Defaults {
     }
 
     /// Moves and rewards are certain within an iteration, so Q takes each observation whole.
-    pub fn traffic(states: usize, free_trip_cost: f64) -> Self {
+    pub fn traffic(states: usize) -> Self {
         Self {
             discount: 1.0,
-            inverse_temperature: one_digit(300.0 / free_trip_cost),
-            method: Method::OffPolicy,
-            samples: (50_000 * states as u64).clamp(20_000_000, 600_000_000),
+            inverse_temperature: f64::INFINITY,
+            method: Method::Optimistic,
+            samples: (10_000 * states as u64)
+                .clamp(10_000_000, 1_000_000_000)
+                .max(40_000 * states.min(2000) as u64),
             averaged_iterations: 400,
             step_size: StepSize::Constant(1.0),
-            averaged_exploration: Exploration::Decay { from: 0.3, to: 0.001 },
+            averaged_exploration: Exploration::Decay { from: 0.3, to: 0.00001 },
             ticks: 10,
             // Flows are compared by a sum of differences, which total variation halves.
             tolerance: 0.04,

@@ -13,8 +13,8 @@ use crate::error::{Error, Result};
 use crate::exact::Baseline;
 use crate::game::Model;
 use crate::learn::{
-    Exploration, Gossip, OffPolicyQmi, OnPolicyQmi, Plan, Pooled, SemiSgd, SharingRule, Sharpening,
-    Stabiliser, StepSize, StepSizes, TwoTimescale,
+    Exploration, Gossip, OffPolicyQmi, OnPolicyQmi, OptimisticQmi, Plan, Pooled, QLearning,
+    SemiSgd, SharingRule, Sharpening, Stabiliser, StepSize, StepSizes,
 };
 use crate::limits;
 use crate::policy::{Backup, Operator};
@@ -37,8 +37,12 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
         defaults.discount,
     )?;
     let inverse_temperature = defaults.inverse_temperature;
-    let operator =
-        operator(*spec.policy.get_or_insert(PolicySpec::Softmax { inverse_temperature }))?;
+    let usual_policy = if inverse_temperature.is_finite() {
+        PolicySpec::Softmax { inverse_temperature }
+    } else {
+        PolicySpec::Greedy
+    };
+    let operator = operator(*spec.policy.get_or_insert(usual_policy))?;
     let model = Model::new(game, discount).map_err(|error| error.in_field("game"))?;
 
     let lead = &mut spec.learner;
@@ -243,14 +247,29 @@ impl Context<'_> {
                 .in_field(field("stabiliser")));
         }
         let schedules_like = if estimate_rate.is_some() { defaults.stabiliser } else { stabiliser };
+        let usual_exploration = if method == Method::Optimistic {
+            Exploration::Off
+        } else {
+            defaults.exploration(schedules_like)
+        };
+        let optimism = match (&method, spec.optimism) {
+            (Method::Optimistic, _) => {
+                Allowed::NOT_NEGATIVE.fill(&field("optimism"), &mut spec.optimism, 20.0)?
+            }
+            (_, None) => 0.0,
+            (_, Some(_)) => {
+                return Err(Error::input("only `method: Optimistic` takes an `optimism`")
+                    .in_field(field("optimism")));
+            }
+        };
         let plan = Plan {
             iterations: self.iterations,
             operator: self.operator,
             sharpening: *spec.sharpening.get_or_insert(defaults.sharpening(schedules_like)),
-            exploration: *spec.exploration.get_or_insert(defaults.exploration(schedules_like)),
+            exploration: *spec.exploration.get_or_insert(usual_exploration),
         };
         check_plan(&plan, &field("sharpening"), &field("exploration"))?;
-        let (rule, backup) = self.rule(&method, step_size, &field("method"))?;
+        let (rule, backup) = self.rule(&method, step_size, optimism, &field("method"))?;
 
         let learners = count(&field("count"), &mut spec.count, 1, 1, limits::LEARNERS)?;
         let (sharing_name, sharing): (&str, Option<Arc<dyn SharingRule>>) =
@@ -328,6 +347,7 @@ impl Context<'_> {
         &self,
         method: &Method,
         step_size: StepSize,
+        optimism: f64,
         field: &str,
     ) -> Result<(RuleFactory, Backup)> {
         let sizes = StepSizes::new(step_size, self.model.space.pair_count());
@@ -340,12 +360,18 @@ impl Context<'_> {
                 Arc::new(move |_| Box::new(BuiltIn(OffPolicyQmi::new(sizes.clone())))),
                 Backup::Max,
             ),
+            Method::Optimistic => (
+                Arc::new(move |known| {
+                    Box::new(BuiltIn(OptimisticQmi::new(known, sizes.clone(), optimism)))
+                }),
+                Backup::Max,
+            ),
             Method::SemiSgd => (
                 Arc::new(move |known| Box::new(BuiltIn(SemiSgd::new(known, sizes.clone())))),
                 Backup::Expected,
             ),
             Method::TwoTimescale => (
-                Arc::new(move |known| Box::new(BuiltIn(TwoTimescale::new(known, sizes.clone())))),
+                Arc::new(move |known| Box::new(BuiltIn(QLearning::new(known, sizes.clone())))),
                 Backup::Max,
             ),
             Method::Rust(name) => {
@@ -389,7 +415,7 @@ fn check_plan(plan: &Plan, sharpening: &str, exploration: &str) -> Result<()> {
     match plan.exploration {
         Exploration::Off => Ok(()),
         Exploration::Constant(rate) => check_all(exploration, &[("", Allowed::PROBABILITY, rate)]),
-        Exploration::Decay { from, to } | Exploration::Power { from, to } => {
+        Exploration::Decay { from, to } => {
             check_all(exploration, &[(".from", Allowed::SHARE, from), (".to", Allowed::SHARE, to)])
         }
     }

@@ -105,6 +105,8 @@ pub(crate) struct LearnerSpec {
     pub step_size: Option<StepSize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimate_rate: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub optimism: Option<f64>,
     pub sharpening: Option<Sharpening>,
     pub exploration: Option<Exploration>,
     pub feedback: Option<Feedback>,
@@ -117,6 +119,7 @@ pub(crate) struct LearnerSpec {
 pub(crate) enum Method {
     OnPolicy,
     OffPolicy,
+    Optimistic,
     SemiSgd,
     TwoTimescale,
     Rust(String),

@@ -28,7 +28,7 @@ pub(crate) struct Traffic {
     pub layout: Layout,
     pub total_demand: f64,
     /// The mean cost of a trip on empty roads.
-    pub free_trip_cost: f64,
+    free_trip_cost: f64,
     /// By link, from the scenario's flow file.
     pub reference: Option<Vec<f64>>,
     /// By link: its state for each destination.

@@ -1,4 +1,4 @@
-//! Online rivals of QMI. Neither freezes M: both act on the current Q, while M moves on every step.
+//! Rules that act on Q as it is at each step, with no mix and no frozen behaviour.
 
 use super::maxima::Maxima;
 use super::sampler::{Current, Sampler};
@@ -10,8 +10,9 @@ use crate::space::{ActionId, StateId};
 /// SemiSGD (Zhang, Chen and Di): SARSA, with Q and M at one constant rate.
 pub(crate) type SemiSgd = SingleLoop<false>;
 
-/// Two-timescale Q-learning (Angiuli, Fouque and Laurière): M moves far slower than Q.
-pub(crate) type TwoTimescale = SingleLoop<true>;
+/// Two-timescale Q-learning (Angiuli, Fouque and Laurière) when M moves on every step, far slower
+/// than Q.
+pub(crate) type QLearning = SingleLoop<true>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct SingleLoop<const BACKS_UP_BEST: bool> {
@@ -21,7 +22,7 @@ pub(crate) struct SingleLoop<const BACKS_UP_BEST: bool> {
 }
 
 persist!(SemiSgd: best; behaviour, step_sizes);
-persist!(TwoTimescale: best; behaviour, step_sizes);
+persist!(QLearning: best; behaviour, step_sizes);
 
 impl<const BACKS_UP_BEST: bool> SingleLoop<BACKS_UP_BEST> {
     pub fn new(knowledge: &Knowledge, step_sizes: StepSizes) -> Self {
@@ -30,7 +31,7 @@ impl<const BACKS_UP_BEST: bool> SingleLoop<BACKS_UP_BEST> {
 }
 
 impl<const BACKS_UP_BEST: bool> LearningRule for SingleLoop<BACKS_UP_BEST> {
-    fn begin(&mut self, knowledge: &Knowledge, stage: Stage) {
+    fn begin(&mut self, knowledge: &mut Knowledge, stage: Stage) {
         self.step_sizes.begin_iteration();
         self.best.reset(knowledge);
         self.behaviour.reset(stage.behaviour);
