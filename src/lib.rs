@@ -19,6 +19,8 @@
 
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+pub mod bench;
 mod cell;
 mod check;
 #[doc(hidden)]

@@ -1,6 +1,11 @@
 //! Assertions and settings that the unit tests share.
 
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
 use proptest::test_runner::{Config, RngSeed};
+
+use crate::scenario::{Scenario, ScenarioBuilder};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
@@ -42,4 +47,39 @@ pub fn chi_squared_score(counts: &[u64], probabilities: &[f64]) -> f64 {
 pub fn assert_counts_fit(counts: &[u64], probabilities: &[f64]) {
     let score = chi_squared_score(counts, probabilities);
     assert!(score.abs() < 5.0, "chi-squared is {score} standard deviations from its mean");
+}
+
+/// A built-in scenario, or RON text, with some fields changed.
+pub fn scenario(source: &str, changes: &[(&str, &str)]) -> Scenario {
+    let builder =
+        ScenarioBuilder::built_in(source).unwrap_or_else(|_| ScenarioBuilder::from_ron(source));
+    changes.iter().fold(builder, |builder, (path, value)| builder.set(path, value)).build().unwrap()
+}
+
+struct CountingAllocator;
+
+thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+
+#[global_allocator]
+static ALLOCATOR: CountingAllocator = CountingAllocator;
+
+// SAFETY: every request goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for CountingAllocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the pointer came from `System`.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// How often `work` allocates on this thread.
+pub fn allocations(work: impl FnOnce()) -> u64 {
+    let before = ALLOCATIONS.get();
+    work();
+    ALLOCATIONS.get() - before
 }
