@@ -10,7 +10,8 @@ use crate::report;
 pub(super) fn rebuild(folder: &Path, open: bool) -> Result<()> {
     let files = match folder.join(study::NAME) {
         path if path.exists() => report::of_study(&record::read_json(&path)?)?,
-        _ => report::of_run(&Record::read(folder)?)?,
+        _ => report::of_run(&Record::read(folder)?)
+            .map_err(|error| error.in_file(folder.display()))?,
     };
     Folder::claim(folder)?.write(&files, &[])?;
     announce(folder, open)

@@ -1,7 +1,11 @@
 //! HTML and SVG, from records alone.
 
 mod chart;
+mod map;
 mod page;
+mod replay;
+mod run;
+mod sites;
 mod study;
 
 use crate::error::Result;
@@ -9,8 +13,8 @@ use crate::record::study::Study;
 use crate::record::{Files, Record};
 
 /// `report.html` and `charts/NAME.svg`.
-pub(crate) fn of_run(_: &Record) -> Result<Files> {
-    Ok(Files::default())
+pub(crate) fn of_run(record: &Record) -> Result<Files> {
+    run::page(record)?.files()
 }
 
 /// `report.html` and `charts/NAME.svg`.

@@ -119,11 +119,19 @@ impl Path {
         self.line([[left, top], [right, top], [right, bottom], [left, bottom]]);
     }
 
-    pub fn circle(&mut self, [x, y]: Xy, radius: f64) {
-        self.line([[x - radius, y]]);
-        let tenths = (radius * 10.0).round() as i64;
-        for across in [2 * tenths, -2 * tenths] {
-            self.command('a', &[tenths, tenths, 0, 10, 0, across, 0]);
+    pub fn circle(&mut self, centre: Xy, radius: f64) {
+        self.capsule(centre, 0.0, radius);
+    }
+
+    /// A circle, pulled apart by `stretch` to each side.
+    pub fn capsule(&mut self, [x, y]: Xy, stretch: f64, radius: f64) {
+        self.line([[x + stretch, y - radius]]);
+        let [radius, straight] = [radius, 2.0 * stretch].map(|size| (size * 10.0).round() as i64);
+        for side in [1, -1] {
+            self.command('a', &[radius, radius, 0, 0, 10, 0, 2 * side * radius]);
+            if straight > 0 {
+                self.command('h', &[-side * straight]);
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Two rulers around an area, with room for their labels.
 
 use super::axis::Ruler;
-use super::{Anchor, Area, Drawing, Path, WIDTH, Xy, text};
+use super::{Anchor, Area, Drawing, Path, WIDTH, Xy, text, ticks};
 
 const LINE: f64 = 14.0;
 const LONGEST_NAME: f64 = 110.0;
@@ -36,7 +36,8 @@ impl Frame {
         let mut drawing = Drawing::new(bottom + 6.0);
         let mut axes = Path::through([[left, top], [left, bottom], [right, bottom]]);
         let mut grid = Path::default();
-        let every = (self.y.ticks.len() as f64 * LINE / (bottom - top)).ceil().max(1.0);
+        let crowding = self.y.ticks.len() as f64 * LINE / (bottom - top);
+        let every = ticks::round_step(crowding.max(1.0), 1.0).round();
         for tick in self.y.ticks.iter().step_by(every as usize) {
             let [_, y] = self.place(0.0, tick.value);
             axes.line([[left - 4.0, y], [left, y]]);
@@ -71,7 +72,7 @@ impl Frame {
         let places: Vec<f64> = ticks.iter().map(|tick| self.place(tick.value, 0.0)[0]).collect();
         let gap = places.windows(2).map(|pair| pair[1] - pair[0]).fold(self.slot() * 2.0, f64::min);
         let widest = ticks.iter().map(|tick| text::width(&tick.label)).fold(0.0, f64::max);
-        let wrapped = |label: &str| text::wrap(label, self.slot() - 6.0);
+        let wrapped = |label: &str| text::wrap(label, self.slot() - 3.0);
         let is_numeric = !self.x.is_named()
             || ticks.iter().all(|tick| tick.label.len() < 8 && tick.label.parse::<f64>().is_ok());
         let is_upright = !is_numeric
@@ -81,12 +82,16 @@ impl Frame {
             (_, true) => LINE - 1.0,
             _ => 0.0,
         };
-        let every = (needed / gap.max(1e-3)).ceil().max(1.0) as usize;
+        let every = match needed / gap.max(1e-3) {
+            ..=1.0 => 1,
+            crowding if self.x.is_named() => ticks::round_step(crowding, 1.0).round() as usize,
+            crowding => crowding.ceil() as usize,
+        };
         let mut depth = LINE;
         for (tick, &x) in ticks.iter().zip(&places).step_by(every) {
             if is_upright {
                 let label = text::shorten(&tick.label, LONGEST_NAME);
-                depth = depth.max(text::width(&label) + 2.0);
+                depth = depth.max(text::width(&label));
                 drawing.turned_text("tick", [x + 4.0, baseline - 11.0], Anchor::End, -90, &label);
                 continue;
             }

@@ -3,19 +3,24 @@
 mod axis;
 mod drawing;
 mod frame;
+mod heat;
 mod hover;
 mod legend;
 mod plot;
+mod ramp;
 mod series;
-mod text;
+pub(super) mod text;
 mod ticks;
 
 use serde::Serialize;
 
 pub(super) use axis::Axis;
 pub(super) use drawing::{Anchor, Area, Drawing, Path, WIDTH, Xy};
+pub(super) use heat::{Heat, Side, paint};
 pub(super) use hover::{Hover, Spot, rounded};
-pub(super) use plot::Plot;
+pub(super) use legend::legend;
+pub(super) use plot::{Drawn, Plot};
+pub(super) use ramp::{LEVELS, Ramp};
 pub(super) use series::{Colour, Series, Style};
 
 use super::page::Json;

@@ -13,23 +13,24 @@ pub(crate) struct Plot {
     y: Axis,
     series: Vec<Series>,
     pub height: f64,
+    /// What stands at each x, where its number alone would not say.
+    pub headings: Vec<(f64, String)>,
     /// In place of the values at each x.
     pub tooltips: Option<Vec<(f64, f64, Vec<String>)>>,
 }
 
-/// A plot as drawn, for what is added to it afterwards.
+/// Empty axes, for a script to draw on.
 #[derive(Debug)]
 pub(crate) struct Drawn {
     pub drawing: Drawing,
     pub area: Area,
     pub x_ends: [f64; 2],
     pub y_ends: [f64; 2],
-    left_out: usize,
 }
 
 impl Plot {
     pub fn new(x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { x, y, series, height: 210.0, tooltips: None }
+        Self { x, y, series, height: 210.0, headings: Vec::new(), tooltips: None }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -37,27 +38,19 @@ impl Plot {
     }
 
     pub fn panel(self, name: &str, title: &str, caption: &str) -> Panel {
-        let Drawn { drawing, left_out, .. } = self.draw();
+        let (drawing, left_out) = self.draw();
         let remark = match left_out {
             0 => String::new(),
-            1 => " One point is left out: the axes have no place for it, as a log axis has none for zero.".into(),
-            _ => format!(" {left_out} points are left out: the axes have no place for them, as a log axis has none for zero."),
+            _ => format!(" Points left out, as a log axis has no zero: {left_out}."),
         };
         Panel::new(name, title, format!("{caption}{remark}").trim(), drawing)
     }
 
     /// The axes that would hold the series, and nothing on them.
-    pub fn blank(mut self) -> Drawn {
+    pub fn blank(&self) -> Drawn {
         let frame = self.frame();
-        self.series.clear();
-        let mut drawn = self.draw_on(&frame);
-        drawn.drawing = frame.draw(true);
-        drawn
-    }
-
-    fn draw(self) -> Drawn {
-        let frame = self.frame();
-        self.draw_on(&frame)
+        let (x_ends, y_ends) = (frame.x.ends, frame.y.ends);
+        Drawn { drawing: frame.draw(true), area: frame.area, x_ends, y_ends }
     }
 
     fn frame(&self) -> Frame {
@@ -69,7 +62,9 @@ impl Plot {
         Frame::new(x, y, self.height)
     }
 
-    fn draw_on(mut self, frame: &Frame) -> Drawn {
+    /// Also counts the points that cannot be shown.
+    fn draw(mut self) -> (Drawing, usize) {
+        let frame = &self.frame();
         let (mut drawing, area, mut left_out) = (frame.draw(true), frame.area, 0);
         for series in &mut self.series {
             let count = series.points.len();
@@ -100,7 +95,7 @@ impl Plot {
             }
             None => Hover::Columns { area, spots: self.columns(frame) },
         });
-        Drawn { drawing, area, x_ends: frame.x.ends, y_ends: frame.y.ends, left_out }
+        (drawing, left_out)
     }
 
     /// Bars and dots stand side by side within a name's slot.
@@ -124,6 +119,7 @@ impl Plot {
 
     fn columns(&self, frame: &Frame) -> Vec<Spot> {
         let mut points: Vec<(&str, &Point)> = (self.series.iter())
+            .filter(|series| !(series.name.is_empty() && matches!(series.style, Style::Guide(_))))
             .flat_map(|series| series.points.iter().map(|point| (&*series.name, point)))
             .collect();
         points.sort_by(|(_, a), (_, b)| a.x.total_cmp(&b.x));
@@ -135,9 +131,10 @@ impl Plot {
                     point.band.map(|[low, high]| format!(" ({} to {})", Figure(low), Figure(high)));
                 format!("{name}: {}{}", frame.y.describe(point.y), band.unwrap_or_default())
             });
-            let heading = match frame.x.describe(first.x) {
-                name if frame.x.is_named() => name,
-                value => format!("{}: {value}", frame.x.label),
+            let heading = match self.headings.iter().find(|(x, _)| *x == first.x) {
+                Some((_, heading)) => heading.clone(),
+                None if frame.x.is_named() => frame.x.describe(first.x),
+                None => format!("{}: {}", frame.x.label, frame.x.describe(first.x)),
             };
             Spot::new(frame.place(first.x, first.y), [heading].into_iter().chain(values).collect())
         });

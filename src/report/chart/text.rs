@@ -43,10 +43,10 @@ pub(crate) fn shorten(words: &str, room: f64) -> String {
 
 /// One line, or two if that helps.
 pub(super) fn wrap(words: &str, room: f64) -> Vec<String> {
-    let breaks = words.match_indices(' ').map(|(at, _)| at);
-    match breaks.take_while(|&at| width(&words[..at]) <= room).last() {
-        Some(at) if width(words) > room => {
-            vec![words[..at].to_owned(), shorten(&words[at + 1..], room)]
+    let breaks = words.match_indices([' ', '-']).map(|(at, _)| words.split_at(at + 1));
+    match breaks.take_while(|(first, _)| width(first.trim_end()) <= room).last() {
+        Some((first, rest)) if width(words) > room => {
+            vec![first.trim_end().to_owned(), shorten(rest, room)]
         }
         _ => vec![shorten(words, room)],
     }

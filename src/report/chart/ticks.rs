@@ -17,7 +17,7 @@ pub(super) fn round_step(span: f64, parts: f64) -> f64 {
 
 pub(super) fn linear(low: f64, high: f64, step: f64) -> Vec<Tick> {
     let (first, last) = ((low / step - 1e-9).ceil() as i64, (high / step + 1e-9).floor() as i64);
-    let is_plain = step >= 1e-4 && low.abs().max(high.abs()) < 1e6;
+    let is_plain = step >= 0.9e-4 && low.abs().max(high.abs()) < 1e6;
     let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
     let ticks = (first..=last).take(20).map(|index| {
         let value = index as f64 * step;

@@ -1,0 +1,193 @@
+//! A network on the page: a course for each link, and the nodes above them.
+
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+
+use super::layout::lay_out;
+use crate::record::RoadMap;
+use crate::report::chart::{
+    Anchor, Drawing, Hover, LEVELS, Path, Ramp, Spot, WIDTH, Xy, legend, text,
+};
+
+const MARGIN: Xy = [34.0, 26.0];
+const TALLEST: f64 = 320.0;
+/// The stroke of each of the classes `w0`, `w1`, ... in `chart.css`.
+const STROKES: [f64; 5] = [0.4, 0.8, 1.4, 2.2, 4.0];
+const NODE_RADIUS: f64 = 8.0;
+const MOST_LABELS: usize = 120;
+const MOST_MARKED_ENDS: usize = 6;
+const MOST_TOOLTIPS: usize = 1500;
+
+#[derive(Debug)]
+pub(crate) struct Roads<'a> {
+    pub map: &'a RoadMap,
+    pub height: f64,
+    /// By link, from tail to head.
+    pub courses: Vec<Vec<Xy>>,
+    places: Vec<Xy>,
+    /// The nodes that are on a link.
+    used: Vec<usize>,
+    /// An index into `STROKES`.
+    weight: usize,
+}
+
+impl<'a> Roads<'a> {
+    pub fn new(map: &'a RoadMap) -> Self {
+        let mut used: Vec<usize> = map.links.iter().flatten().copied().collect();
+        used.sort_unstable();
+        used.dedup();
+        let given = map.coordinates.as_ref().and_then(|places| fit(places, &used));
+        let (places, height) = given
+            .or_else(|| fit(&lay_out(map.nodes.len(), &map.links), &used))
+            .unwrap_or_else(|| (vec![[WIDTH / 2.0, 50.0]; map.nodes.len()], 100.0));
+        let weight = [8000, 2000, 500, 150].iter().filter(|most| map.links.len() <= **most).count();
+        let courses = courses(&map.links, &places, 1.3 * STROKES[weight]);
+        Self { map, height, courses, places, used, weight }
+    }
+
+    pub fn stroke(&self) -> f64 {
+        STROKES[self.weight]
+    }
+
+    /// Colours each link by its value, and leaves grey those that have none.
+    pub fn draw(
+        &self,
+        values: &[Option<f64>],
+        ramp: &Ramp,
+        describe: impl Fn(usize) -> Vec<String>,
+    ) -> Drawing {
+        let mut drawing = Drawing::new(self.height);
+        let mut paths = vec![Path::default(); LEVELS + 1];
+        for (course, value) in self.courses.iter().zip(values) {
+            let path = &mut paths[value.map_or(0, |value| ramp.level(value) + 1)];
+            path.line(course.iter().copied());
+            if let (&[tail, head], 3..) = (&course[..], self.weight) {
+                path.line(barb(tail, head, self.stroke()));
+            }
+        }
+        for (index, path) in paths.into_iter().enumerate() {
+            let colour = index.checked_sub(1).map_or("unused".into(), |level| format!("h{level}"));
+            drawing.path(format!("road w{} {colour}", self.weight), path);
+        }
+        self.draw_nodes(&mut drawing);
+        ramp.draw(&mut drawing);
+        let mut links: Vec<usize> = (0..self.courses.len()).collect();
+        links.sort_by(|&a, &b| values[b].unwrap_or(-1.0).total_cmp(&values[a].unwrap_or(-1.0)));
+        links.truncate(MOST_TOOLTIPS);
+        let spots = links.into_iter().map(|link| {
+            let course = &self.courses[link];
+            let [from, to] = [course[course.len() / 2 - 1], course[course.len() / 2]];
+            Spot::new(between(from, to, 0.6), describe(link))
+        });
+        drawing.hover = Some(Hover::Spots { spots: spots.collect() });
+        drawing
+    }
+
+    /// Names the nodes if there is room for all, and rings the ends of trips if they are few.
+    pub fn draw_nodes(&self, drawing: &mut Drawing) {
+        let label = |node: usize| text::shorten(&self.map.nodes[node], 62.0);
+        let stretch = |node: usize| (0.4 * text::width(&label(node)) - 5.5).max(0.0);
+        let collide = |a: usize, b: usize| {
+            let [across, down] = [0, 1].map(|axis| self.places[a][axis] - self.places[b][axis]);
+            (across.abs() - stretch(a) - stretch(b)).max(0.0).hypot(down) < 2.4 * NODE_RADIUS
+        };
+        let is_labelled = self.used.len() <= MOST_LABELS
+            && self.used.iter().all(|&a| self.used.iter().all(|&b| a <= b || !collide(a, b)));
+        let outline = |nodes: &[usize], rim: f64| {
+            let mut path = Path::default();
+            for &node in nodes.iter().filter(|node| self.used.binary_search(node).is_ok()) {
+                if is_labelled {
+                    path.capsule(self.places[node], stretch(node), NODE_RADIUS + rim);
+                } else {
+                    path.circle(self.places[node], 0.8 * self.stroke() + 2.0 * rim);
+                }
+            }
+            path
+        };
+        if is_labelled || self.weight >= 3 {
+            drawing.path("node", outline(&self.used, 0.0));
+        }
+        for &node in self.used.iter().filter(|_| is_labelled) {
+            let [x, y] = self.places[node];
+            drawing.text("small", [x, y + 3.4], Anchor::Middle, &label(node));
+        }
+        let (origins, destinations) = (&self.map.origins, &self.map.destinations);
+        if (1..=MOST_MARKED_ENDS).contains(&(origins.len() + destinations.len())) {
+            let classes = ["end ink", "end ink dash1"];
+            drawing.path(classes[0], outline(origins, 1.5));
+            drawing.path(classes[1], outline(destinations, 2.5));
+            legend(drawing, &["origin", "destination"], |drawing, index, [x, y]| {
+                let mut ring = Path::default();
+                ring.circle([x + 4.0, y], 5.5);
+                drawing.path(classes[index], ring);
+            });
+        }
+    }
+}
+
+/// Scales places to the page, north up, and gives the height. `None` if they all coincide.
+fn fit(places: &[Xy], used: &[usize]) -> Option<(Vec<Xy>, f64)> {
+    let [[west, east], [south, north]] = [0, 1].map(|axis| {
+        let along = used.iter().map(|&node| places[node][axis]);
+        [along.clone().fold(f64::INFINITY, f64::min), along.fold(f64::NEG_INFINITY, f64::max)]
+    });
+    let scale = f64::min((WIDTH - 2.0 * MARGIN[0]) / (east - west), TALLEST / (north - south));
+    let place = |&[x, y]: &Xy| {
+        [WIDTH / 2.0 + scale * (x - (west + east) / 2.0), MARGIN[1] + scale * (north - y)]
+    };
+    let height = (scale * (north - south) + 2.0 * MARGIN[1]).ceil();
+    (scale > 0.0 && height.is_finite()).then(|| (places.iter().map(place).collect(), height))
+}
+
+/// Links between the same two nodes lie side by side, each on its own right.
+fn courses(links: &[[usize; 2]], places: &[Xy], lane: f64) -> Vec<Vec<Xy>> {
+    let mut counts: HashMap<[usize; 2], f64> = HashMap::new();
+    let ranks =
+        links.iter().map(|link| *counts.entry(*link).and_modify(|n| *n += 1.0).or_insert(1.0));
+    let ranks: Vec<f64> = ranks.collect();
+    let courses = links.iter().zip(ranks).map(|(&[tail, head], rank)| {
+        let [from, to] = [places[tail], places[head]];
+        if tail == head {
+            let radius = lane * (0.8 + 0.7 * rank);
+            let around = (0..=16).map(|step| (TAU * (f64::from(step) / 16.0 + 0.375)).sin_cos());
+            let centre = [from[0] + 0.9 * radius, from[1] - 0.9 * radius];
+            return around.map(|(y, x)| [centre[0] + radius * x, centre[1] + radius * y]).collect();
+        }
+        let is_two_way = counts.contains_key(&[head, tail]);
+        let middle = if is_two_way { 0.5 } else { (counts[&[tail, head]] + 1.0) / 2.0 };
+        let ([across, down], offset) = (direction(from, to), lane * (rank - middle));
+        [from, to].map(|[x, y]| [x - offset * down, y + offset * across]).to_vec()
+    });
+    courses.collect()
+}
+
+/// Half an arrowhead, on the side away from the oncoming link.
+fn barb(tail: Xy, head: Xy, stroke: f64) -> [Xy; 2] {
+    let ([x, y], [across, down]) = (between(tail, head, 0.6), direction(tail, head));
+    let (back, out) = (1.7 * stroke, 1.15 * stroke);
+    [[x, y], [x - back * across - out * down, y - back * down + out * across]]
+}
+
+fn direction(from: Xy, to: Xy) -> Xy {
+    let length = (to[0] - from[0]).hypot(to[1] - from[1]).max(1e-9);
+    [0, 1].map(|axis| (to[axis] - from[axis]) / length)
+}
+
+fn between(from: Xy, to: Xy, share: f64) -> Xy {
+    [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_way_and_parallel_links_lie_apart_and_loops_close() {
+        let links = [[0, 1], [1, 0], [0, 1], [1, 1]];
+        let courses = courses(&links, &[[0.0, 0.0], [100.0, 0.0]], 4.0);
+        // Eastward on a page whose y points down, the right-hand side is below.
+        assert_eq!([0, 1, 2].map(|link| courses[link][0][1]), [2.0, -2.0, 6.0]);
+        assert!((courses[3][0][0] - courses[3][16][0]).abs() < 1e-9);
+        assert!(courses[3][8][0] > 105.0);
+    }
+}

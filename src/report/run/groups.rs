@@ -1,0 +1,110 @@
+//! Many learners: the race between groups, and the spread within each.
+
+use super::learning::samples_axis;
+use crate::figure::{Count, Figure, Maybe};
+use crate::record::study::Point;
+use crate::record::{Findings, GroupRow, Record};
+use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
+use crate::report::page::{Section, Table};
+
+pub(super) fn section(record: &Record) -> Option<Section> {
+    let found = &record.summary.findings;
+    let lead = found.groups.first().filter(|lead| lead.count > 1 || found.groups.len() > 1)?;
+    let distance = race(record, "distance to the equilibrium", |row| row.estimate_vs_equilibrium);
+    let spread = race(record, "spread", |row| Some(row.spread).filter(|spread| *spread > 0.0));
+    let of_the_mean = "Of each group's mean estimate, against the equilibrium of its own method.";
+    let races = [
+        (distance, "race-distance", "Distance by group", of_the_mean),
+        (
+            race(record, "mean squared error", |row| row.mse),
+            "race-mse",
+            "MSE by group",
+            of_the_mean,
+        ),
+        (
+            spread,
+            "spread",
+            "Spread between learners",
+            "The mean distance from a learner's estimate to its group's. It is not drawn where it is zero.",
+        ),
+    ];
+    let races = races.into_iter().filter(|(plot, ..)| !plot.is_empty());
+    let panels = races.map(|(plot, name, title, caption)| plot.panel(name, title, caption));
+    let scope =
+        format!("The verdict and the charts above are about the first group, “{}”.", lead.name);
+    Some(Section {
+        paragraphs: (found.groups.len() > 1).then_some(scope).into_iter().collect(),
+        panels: panels.chain(individuals(found)).collect(),
+        tables: vec![table(found)],
+        ..Section::new("The learners")
+    })
+}
+
+fn race(record: &Record, label: &str, value: impl Fn(&GroupRow) -> Option<f64>) -> Plot {
+    // Two groups may share a name, but each one's iterations start again.
+    let groups = record.groups.chunk_by(|a, b| a.group == b.group && a.iteration < b.iteration);
+    let series = groups.enumerate().map(|(index, rows)| {
+        let points = rows.iter().map(|row| (row.samples as f64, value(row)));
+        Series::new(&rows[0].group, Colour::Series(index), Style::Line, points)
+    });
+    Plot::new(samples_axis(record), Axis::log(label), series.collect())
+}
+
+fn individuals(found: &Findings) -> Option<Panel> {
+    let summary = |name: &str, colour: Colour, [low, high]: [usize; 2]| {
+        let points = found.groups.iter().enumerate().filter_map(|(index, group)| {
+            let quartiles = group.learner_distances?;
+            Some(Point {
+                x: index as f64,
+                y: quartiles[2],
+                band: Some([quartiles[low], quartiles[high]]),
+            })
+        });
+        Series { name: name.to_owned(), colour, style: Style::Dots, points: points.collect() }
+    };
+    let series = vec![
+        summary("median and quartiles", Colour::Ink, [1, 3]),
+        summary("median and range", Colour::Muted, [0, 4]),
+    ];
+    let names = found.groups.iter().map(|group| group.name.clone()).collect();
+    let plot = Plot::new(
+        Axis::named("group", names),
+        Axis::zero_based("distance to the equilibrium"),
+        series,
+    );
+    let caption = "How far the learners' own final estimates are from the equilibrium.";
+    (!plot.is_empty() && found.groups.iter().any(|group| group.count > 1))
+        .then(|| plot.panel("learners", "Each learner alone", caption))
+}
+
+fn table(found: &Findings) -> Table {
+    let header = [
+        "group",
+        "method",
+        "feedback",
+        "sharing",
+        "learners",
+        "distance",
+        "MSE",
+        "one learner's MSE",
+        "exploitability",
+        "spread",
+        "numbers sent",
+    ];
+    let rows = found.groups.iter().map(|group| {
+        vec![
+            group.name.clone(),
+            format!("{}, {:?}", group.method, group.stabiliser),
+            format!("{:?}", group.feedback),
+            group.sharing.clone(),
+            Count(group.count).to_string(),
+            Maybe(group.estimate_vs_equilibrium).to_string(),
+            Maybe(group.mse).to_string(),
+            Maybe(group.learner_mse).to_string(),
+            Maybe(group.exploitability).to_string(),
+            Figure(group.spread).to_string(),
+            Count(group.numbers_communicated).to_string(),
+        ]
+    });
+    Table::new(&header, &rows.collect::<Vec<_>>())
+}

@@ -1,0 +1,107 @@
+//! The errors over training.
+
+use super::{CROWD, LEARNER};
+use crate::record::{HistoryRow, Record};
+use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
+
+pub(super) fn samples_axis(record: &Record) -> Axis {
+    Axis::log(if record.groups.is_empty() { "samples" } else { "samples per learner" })
+}
+
+fn curve(
+    record: &Record,
+    name: &str,
+    (colour, style): (Colour, Style),
+    value: impl Fn(&HistoryRow) -> Option<f64>,
+) -> Series {
+    Series::new(
+        name,
+        colour,
+        style,
+        record.history.iter().map(|row| (row.samples as f64, value(row))),
+    )
+}
+
+const NOISE: (Colour, Style) = (Colour::Muted, Style::Guide(1));
+const TARGET: (Colour, Style) = (Colour::Ink, Style::Guide(0));
+const UNTRAINED: (Colour, Style) = (Colour::Muted, Style::Guide(2));
+const OWN: (Colour, Style) = (LEARNER, Style::Line);
+
+/// A chart whose own curve has no values is left out.
+pub(super) fn panels(record: &Record) -> Vec<Panel> {
+    let found = &record.summary.findings;
+    let plot = |label: &str, own: Series, others: Vec<Series>| {
+        let is_empty = own.points.is_empty();
+        let series = others.into_iter().chain([own]).collect();
+        (!is_empty).then(|| Plot::new(samples_axis(record), Axis::log(label), series))
+    };
+    let positive = |value: Option<f64>| value.filter(|value| *value > 0.0);
+    let mse = plot(
+        "mean squared error",
+        curve(record, "estimate", OWN, |row| row.mse),
+        vec![curve(record, "noise floor", NOISE, |row| positive(Some(row.mse_noise)))],
+    );
+    let exploitability = plot(
+        "exploitability",
+        curve(record, "learner's policy", OWN, |row| row.exploitability),
+        vec![
+            curve(record, "untrained", UNTRAINED, |_| positive(found.untrained.exploitability)),
+            curve(record, "equilibrium's own", TARGET, |_| {
+                positive(found.equilibrium.exploitability)
+            }),
+        ],
+    );
+    let q_gap = plot("Q gap", curve(record, "", OWN, |row| row.q_gap), Vec::new());
+    let charts = [
+        (
+            distances(record),
+            "distance",
+            "Distance",
+            "The census is that of a single tick, so it is noisier than the verdict's. The noise \
+             floor is what a learner that already followed the equilibrium would show.",
+        ),
+        (
+            mse,
+            "mse",
+            "Mean squared error",
+            "Σ(M − μ*)², between the estimate and the equilibrium, as in the paper. At the noise \
+             floor, only more samples in the estimate can lower it.",
+        ),
+        (
+            exploitability,
+            "exploitability",
+            "Exploitability",
+            "What one vehicle gains by its best deviation. A soft equilibrium leaves something to \
+             gain, so the aim is the equilibrium's own figure, not zero.",
+        ),
+        (
+            q_gap,
+            "q-gap",
+            "Q gap",
+            "The Euclidean distance from Q to the best response to Q's own population, which the \
+             paper plots as exploitability. It also counts actions that are hardly ever taken.",
+        ),
+    ];
+    let panels = charts.into_iter();
+    panels
+        .filter_map(|(plot, name, title, caption)| Some(plot?.panel(name, title, caption)))
+        .collect()
+}
+
+fn distances(record: &Record) -> Option<Plot> {
+    let tolerance = record.summary.findings.checks.equilibrium.tolerance;
+    let series = vec![
+        curve(record, "tolerance", TARGET, |_| Some(tolerance)),
+        curve(record, "noise floor", NOISE, |row| Some(row.noise).filter(|noise| *noise > 0.0)),
+        curve(record, "estimate to census", (Colour::Series(2), Style::Line), |row| {
+            Some(row.estimate_vs_crowd)
+        }),
+        curve(record, "census to equilibrium", (CROWD, Style::Line), |row| {
+            row.crowd_vs_equilibrium
+        }),
+        curve(record, "estimate to equilibrium", OWN, |row| row.estimate_vs_equilibrium),
+    ];
+    let label =
+        if record.links.is_empty() { "total variation distance" } else { "distance in flows" };
+    Some(Plot::new(samples_axis(record), Axis::log(label), series)).filter(|plot| !plot.is_empty())
+}

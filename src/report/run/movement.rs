@@ -1,0 +1,73 @@
+//! The crowd over time, and how long its laps or trips take.
+
+use super::{CROWD, LEARNER};
+use crate::figure::{Count, Figure};
+use crate::record::{Record, TripSummary};
+use crate::report::chart::{Axis, Heat, Panel, Plot, Ramp, Series, Side, Style};
+use crate::report::sites::{Geometry, Sites};
+
+const MOST_ROWS: usize = 100;
+
+pub(super) fn panels(record: &Record, sites: &Sites<'_>) -> Vec<Panel> {
+    [space_time(record, sites), trips(record, sites)].into_iter().flatten().collect()
+}
+
+fn space_time(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
+    let (moments, lineup) = (&record.scene.replay.space_time, sites.line_up(MOST_ROWS));
+    if moments.len() < 2 || !matches!(sites.geometry, Geometry::Ring { .. } | Geometry::States) {
+        return None;
+    }
+    let censuses: Vec<Vec<f64>> = moments.iter().map(|(_, census)| lineup.values(census)).collect();
+    let heat = Heat {
+        columns: Side {
+            axis: Axis::linear("tick"),
+            ends: [0.0, moments.last()?.0 as f64],
+            names: moments.iter().map(|(tick, _)| format!("tick {}", Count(*tick))).collect(),
+        },
+        rows: Side {
+            ends: [0.0, lineup.step * lineup.headings.len() as f64],
+            axis: lineup.axis,
+            names: lineup.headings,
+        },
+        ramp: Ramp::of_amounts("share of vehicles", censuses.iter().flatten().copied()),
+    };
+    let reading = match sites.geometry {
+        Geometry::Ring { .. } => {
+            " Vehicles drive upwards; a level stripe is a queue that stays put."
+        }
+        _ => "",
+    };
+    let caption = format!("The census throughout training.{reading}{}", lineup.remark);
+    let drawing = heat.draw(|column, row| Some(censuses[column][row]));
+    Some(Panel::new("space-time", "Space and time", &caption, drawing))
+}
+
+fn trips(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
+    let trips = &record.summary.findings.trips;
+    let (noun, title) = match sites.geometry {
+        Geometry::Ring { .. } => ("lap", "Lap times"),
+        _ => ("trip", "Trip times"),
+    };
+    let timed = [
+        ("crowd", CROWD, Style::Ribbon, &trips.crowd),
+        ("learner", LEARNER, Style::Line, &trips.learner),
+    ];
+    let series = timed.iter().filter_map(|&(name, colour, style, summary)| {
+        let quantiles = summary.as_ref()?.quantiles.iter();
+        let points = quantiles.map(|&(share, ticks)| ((100.0 * share).round(), Some(ticks as f64)));
+        Some(Series::new(name, colour, style, points))
+    });
+    let sentences = timed.map(|(name, .., summary)| match summary {
+        Some(TripSummary { trips, mean, .. }) => {
+            format!(
+                "The {name}'s mean is {} ticks, over {} timed {noun}s.",
+                Figure(*mean),
+                Count(*trips)
+            )
+        }
+        None => format!("No {noun} of the {name} was timed."),
+    });
+    let y = Axis::zero_based(&format!("{noun} time in ticks"));
+    let plot = Plot::new(Axis::zero_based("percentile"), y, series.collect());
+    (!plot.is_empty()).then(|| plot.panel(&format!("{noun}-times"), title, &sentences.join(" ")))
+}

@@ -1,0 +1,78 @@
+//! The parts of a run's page that are text: the verdict, the figures and the scenario.
+
+use crate::figure::{Count, Figure, Maybe};
+use crate::learn::Stabiliser;
+use crate::record::{Record, SCENARIO, Summary};
+use crate::report::page::{Banner, Section, Table};
+
+/// A scenario can hold a whole network.
+const LONGEST_LISTING: usize = 60_000;
+
+pub(super) fn subtitle(summary: &Summary) -> String {
+    let (vehicles, seed) = (Count(summary.findings.vehicles), summary.seed);
+    let mut letters = summary.game.chars();
+    let initial: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
+    format!("{initial}{} · {vehicles} vehicles · seed {seed}", letters.as_str())
+}
+
+pub(super) fn banner(record: &Record) -> Banner {
+    let found = &record.summary.findings;
+    let rows = found.checks.all().into_iter().map(|(label, check)| {
+        let figures = [check.value, Some(check.tolerance), Some(check.noise)];
+        let figures = figures.map(|figure| Maybe(figure).to_string());
+        [label.to_owned()].into_iter().chain(figures).chain([check.finding.to_string()]).collect()
+    });
+    let measure = if record.links.is_empty() {
+        "A value is a total variation distance: the share of vehicles that would have to move to \
+         make two populations equal."
+    } else {
+        "A distance is Σ|flow − other| / Σ other, over the links. The relative gap is the share of \
+         all travel cost that the best routes would save."
+    };
+    let untrained = found.untrained.estimate_vs_equilibrium.map(|distance| {
+        format!(
+            " A learner that learned nothing would be {} from the equilibrium.",
+            Figure(distance)
+        )
+    });
+    Banner {
+        verdict: found.verdict.to_string(),
+        headline: found.headline.clone(),
+        checks: Table::new(
+            &["check", "value", "tolerance", "noise", "finding"],
+            &rows.collect::<Vec<_>>(),
+        ),
+        explanation: format!(
+            "{measure} Noise is what sampling alone would give.{}",
+            untrained.unwrap_or_default()
+        ),
+        advice: found.advice.clone(),
+    }
+}
+
+pub(super) fn sections(record: &Record) -> impl Iterator<Item = Section> {
+    let found = &record.summary.findings;
+    let figures = Section { facts: found.figures(), ..Section::new("Figures") };
+    let is_averaged =
+        found.groups.first().is_some_and(|lead| lead.stabiliser == Stabiliser::Averaged);
+    let assumptions = found.equilibrium.assumptions.map(|assumptions| Section {
+        paragraphs: vec![
+            "QMI is proved to converge if fixed-point iteration contracts, the chain mixes and every \
+             action keeps being tried. These are measured at the equilibrium."
+                .into(),
+        ],
+        facts: assumptions.describe(is_averaged).into(),
+        ..Section::new("The theorem's assumptions")
+    });
+    let shown = &record.scenario[..record.scenario.floor_char_boundary(LONGEST_LISTING)];
+    let extent = if shown.len() < record.scenario.len() { "the start of " } else { "" };
+    let scenario = Section {
+        paragraphs: vec![format!(
+            "This is {extent}`{SCENARIO}`, with every default filled in. `qmi run {SCENARIO}` repeats the run."
+        )],
+        notes: record.summary.notes.clone(),
+        listing: Some(shown.to_owned()),
+        ..Section::new("Scenario")
+    };
+    [Some(figures), assumptions, Some(scenario)].into_iter().flatten()
+}
