@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use common::{column, json, qmi, results};
 
-const SMALL: &str = "(name: \"Small\", game: Ring(cells: 10, speeds: 5), learner: (iterations: 12, steps: 60000), crowd: (vehicles: 2000))";
+const SMALL: &str = "(name: \"Small\", game: Ring(cells: 10, speeds: 5, stimulus_offset: 2), learner: (iterations: 12, steps: 100000), crowd: (vehicles: 2000))";
 
 fn workplace() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
@@ -84,7 +84,7 @@ fn the_exit_status_tells_success_a_bad_verdict_and_bad_input_apart() {
         (&["new", "sioux-falls"], 2, "sioux-falls.ron"),
         (&["run", "rign"], 2, "did you mean `ring`?"),
         (&["run", "small.ron", "--out", "small.ron/inside"], 2, "cannot create this folder"),
-        (&["run", "--set", "game.cells=2000", "--set", "learner.count=1e7"], 2, "GB of memory"),
+        (&["run", "--set", "crowd.vehicles=1e7", "--set", "learner.count=1e7"], 2, "GB of memory"),
     ];
     for (arguments, expected, words) in cases {
         let (status, said, complained) = qmi(place.path(), arguments);

@@ -208,13 +208,12 @@ impl Problem<'_> {
             let bellman = largest(difference(&mdp.action_values(&values), &q));
             let residual = largest(difference(&response, &point.population))
                 .max(bellman / largest(values).max(f64::MIN_POSITIVE));
-            return Equilibrium {
-                population: point.population,
-                policy,
-                q,
-                residual,
-                tolerance: SOFT_TOLERANCE,
-            };
+            // Newton's method leaves a trace in states that no vehicle reaches.
+            let masses = point.population.iter().zip(&response);
+            let population = masses
+                .map(|(&mass, &due)| if due == 0.0 && mass < 1e-14 { 0.0 } else { mass })
+                .collect();
+            return Equilibrium { population, policy, q, residual, tolerance: SOFT_TOLERANCE };
         }
         let q = mdp.action_values(&point.values);
         let policy = operator.policy(&model.space, &q);

@@ -31,8 +31,8 @@ impl Defaults {
             stabiliser: Stabiliser::Averaged,
             samples: (100_000 * states as u64).clamp(10_000_000, 400_000_000),
             averaged_iterations: 200,
-            step_size: StepSize::Visits { power: 0.6, memory: 0.5 },
-            averaged_exploration: Exploration::Decay { from: 0.1, to: 0.001 },
+            step_size: StepSize::Visits { power: 0.6, memory: 0.1 },
+            averaged_exploration: Exploration::Decay { from: 0.03, to: 0.0003 },
             semi_sgd_rate: 1e-4,
             slow_rate: 1e-6,
             ticks: 200,
@@ -67,9 +67,7 @@ impl Defaults {
             discount: 1.0,
             inverse_temperature: f64::INFINITY,
             method: Method::Optimistic,
-            samples: (10_000 * states as u64)
-                .clamp(10_000_000, 1_000_000_000)
-                .max(40_000 * states.min(2000) as u64),
+            samples: (8_000 * states as u64).clamp(40_000_000, 1_000_000_000),
             averaged_iterations: 400,
             step_size: StepSize::Constant(1.0),
             averaged_exploration: Exploration::Decay { from: 0.3, to: 0.00001 },
@@ -90,7 +88,8 @@ impl Defaults {
     pub fn sharpening(&self, stabiliser: Stabiliser) -> Sharpening {
         match stabiliser {
             Stabiliser::Plain => Sharpening::Linear { over: 0.2 },
-            Stabiliser::Averaged => Sharpening::Geometric { from: 0.01, over: 0.4 },
+            // The average remembers every iteration, so a long ramp would bias it.
+            Stabiliser::Averaged => Sharpening::Linear { over: 0.05 },
         }
     }
 

@@ -247,14 +247,15 @@ impl Context<'_> {
                 .in_field(field("stabiliser")));
         }
         let schedules_like = if estimate_rate.is_some() { defaults.stabiliser } else { stabiliser };
+        // Doubt fades, and a little chance keeps a route that is dropped late from being lost.
         let usual_exploration = if method == Method::Optimistic {
-            Exploration::Off
+            Exploration::Constant(0.001)
         } else {
             defaults.exploration(schedules_like)
         };
         let optimism = match (&method, spec.optimism) {
             (Method::Optimistic, _) => {
-                Allowed::NOT_NEGATIVE.fill(&field("optimism"), &mut spec.optimism, 20.0)?
+                Allowed::NOT_NEGATIVE.fill(&field("optimism"), &mut spec.optimism, 50.0)?
             }
             (_, None) => 0.0,
             (_, Some(_)) => {

@@ -17,7 +17,7 @@ use crate::space::{ActionId, StateId};
 
 /// A learner pays at least this share of a mean trip for any link. On a cycle of free links it
 /// would otherwise be content to drive for ever.
-const LEAST_COST: f64 = 1e-5;
+const LEAST_COST: f64 = 1e-3;
 
 /// A trip is `restart`, a departure, and then its links.
 #[derive(Debug)]
