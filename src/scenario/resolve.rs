@@ -50,7 +50,8 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
     let stabiliser =
         lead.stabiliser.unwrap_or(if is_qmi { defaults.stabiliser } else { Stabiliser::Plain });
     let learners = count("learner.count", &mut lead.count, 1, 1, limits::LEARNERS)?;
-    let usual_iterations = defaults.iterations(stabiliser);
+    // Thousands of learners take many samples in even the shortest iteration, and need fewer.
+    let usual_iterations = defaults.iterations(stabiliser).min((500_000 / learners).max(50));
     let iterations =
         count("learner.iterations", &mut lead.iterations, usual_iterations, 1, limits::ITERATIONS)?;
     let sharers = if lead.sharing == Some(Sharing::Independent) { 1 } else { learners };
