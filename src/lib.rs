@@ -57,3 +57,8 @@ pub use random::Stream;
 pub use run::{Outcome, Solution, run, run_on_threads, solve};
 pub use scenario::{Scenario, ScenarioBuilder};
 pub use space::{ActionId, StateId};
+
+/// Runs the manual's program as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust-game.md")]
+struct RustGameManual;
