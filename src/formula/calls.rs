@@ -63,7 +63,8 @@ impl Function {
 
 impl Parser<'_, '_> {
     pub(super) fn name(&mut self, name: &str, start: usize) -> Result<Expr> {
-        if let Some(depth) = self.scope.counters.iter().rposition(|counter| counter == name) {
+        let is_meant = |counter: &String| counter == name && !name.is_empty();
+        if let Some(depth) = self.scope.counters.iter().rposition(is_meant) {
             let counter = Variable(Variable::FIRST_COUNTER + depth);
             return self.node(Kind::Variable(counter), Vec::new(), start);
         }
@@ -102,7 +103,10 @@ impl Parser<'_, '_> {
     }
 
     fn advice(&self, name: &str) -> String {
-        if let Some((.., form)) = FUNCTIONS[1..21].iter().find(|(known, ..)| *known == name) {
+        let is_general = |entry: &&(&str, Function, &str)| {
+            entry.0 == name && !matches!(entry.1, Function::Query(_))
+        };
+        if let Some((.., form)) = FUNCTIONS.iter().find(is_general) {
             return format!("the function is written `{form}`");
         }
         let vocabulary = &self.scope.vocabulary;

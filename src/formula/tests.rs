@@ -123,20 +123,24 @@ fn mistakes_and_excesses_are_refused_with_their_cause() {
 }
 
 /// A formula with its value, computed by Rust's own arithmetic.
-fn formulas() -> impl Strategy<Value = (String, f64)> {
+type Valued = (String, f64);
+
+fn formulas() -> impl Strategy<Value = Valued> {
     let leaf = prop_oneof![
-        (0..5).prop_map(|n| (n.to_string(), f64::from(n))),
+        (0..5u8).prop_map(|n| (n.to_string(), f64::from(n))),
         (0..4usize).prop_map(|state| (format!("mu({state})"), MASSES[state])),
     ];
     leaf.prop_recursive(4, 24, 2, |inner| {
-        (inner.clone(), inner, 0..7).prop_map(|((a, x), (b, y), choice)| match choice {
-            0 => (format!("({a} + {b})"), x + y),
-            1 => (format!("({a} - {b})"), x - y),
-            2 => (format!("({a} * -{b})"), x * -y),
-            3 => (format!("({a} / (1 + {b}^2))"), x / (1.0 + y * y)),
-            4 => (format!("min({a}, {b})"), x.min(y)),
-            5 => (format!("sum(k{} in 1..2, {a} * {b})", a.len() + b.len()), 2.0 * x * y),
-            _ => (format!("(sin({a}) - {b} * 3)"), x.sin() - y * 3.0),
+        (inner.clone(), inner, 0..7u8).prop_map(|((a, x), (b, y), choice): (Valued, Valued, u8)| {
+            match choice {
+                0 => (format!("({a} + {b})"), x + y),
+                1 => (format!("({a} - {b})"), x - y),
+                2 => (format!("({a} * -{b})"), x * -y),
+                3 => (format!("({a} / (1 + {b}^2))"), x / (1.0 + y * y)),
+                4 => (format!("min({a}, {b})"), x.min(y)),
+                5 => (format!("sum(k{} in 1..2, {a} * {b})", a.len() + b.len()), 2.0 * x * y),
+                _ => (format!("(sin({a}) - {b} * 3)"), x.sin() - y * 3.0),
+            }
         })
     })
 }

@@ -14,6 +14,9 @@ pub(super) struct Defaults {
     /// For Averaged QMI, which converges by many small moves.
     pub averaged_iterations: u64,
     pub step_size: StepSize,
+    /// Replaces `step_size` under averaging.
+    pub averaged_step_size: Option<StepSize>,
+    pub averaged_sharpening: Sharpening,
     pub averaged_exploration: Exploration,
     /// The best constant rates found for SemiSGD, and for M in two-timescale Q-learning.
     pub semi_sgd_rate: f64,
@@ -32,11 +35,29 @@ impl Defaults {
             samples: (100_000 * states as u64).clamp(10_000_000, 400_000_000),
             averaged_iterations: 200,
             step_size: StepSize::Visits { power: 0.6, memory: 0.1 },
+            averaged_step_size: None,
+            // The average remembers every iteration, so a long ramp would bias it.
+            averaged_sharpening: Sharpening::Linear { over: 0.05 },
             averaged_exploration: Exploration::Decay { from: 0.03, to: 0.0003 },
             semi_sgd_rate: 1e-4,
             slow_rate: 1e-6,
             ticks: 200,
             tolerance: 0.02,
+        }
+    }
+
+    /// For a user's own game. Many short iterations damp a game that cycles, small steps keep a
+    /// sharp policy from chasing noise in Q, and a softer start finds rewards that lie far off.
+    pub fn unfamiliar(states: usize) -> Self {
+        let general = Self::general(states);
+        Self {
+            samples: general.samples.max(20_000_000),
+            averaged_iterations: 2000,
+            averaged_step_size: Some(StepSize::Visits { power: 0.7, memory: 0.95 }),
+            averaged_sharpening: Sharpening::Geometric { from: 0.01, over: 0.1 },
+            averaged_exploration: Exploration::Decay { from: 0.1, to: 0.001 },
+            ticks: 20,
+            ..general
         }
     }
 
@@ -88,8 +109,7 @@ impl Defaults {
     pub fn sharpening(&self, stabiliser: Stabiliser) -> Sharpening {
         match stabiliser {
             Stabiliser::Plain => Sharpening::Linear { over: 0.2 },
-            // The average remembers every iteration, so a long ramp would bias it.
-            Stabiliser::Averaged => Sharpening::Linear { over: 0.05 },
+            Stabiliser::Averaged => self.averaged_sharpening,
         }
     }
 

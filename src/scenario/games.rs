@@ -25,7 +25,7 @@ pub(super) fn build(
         GameSpec::Custom(spec) => super::custom::build(spec, source),
         GameSpec::Rust(name) => {
             let game = registered(&source.extensions.games, name, "game", "game")?;
-            let defaults = Defaults::general(game.state_count());
+            let defaults = Defaults::unfamiliar(game.state_count());
             Ok((Arc::new(Foreign { name: name.clone(), game }), defaults))
         }
     }

@@ -232,7 +232,9 @@ impl Context<'_> {
         }
         let usual_step_size = match method {
             Method::SemiSgd => StepSize::Constant(defaults.semi_sgd_rate),
-            _ => defaults.step_size,
+            Method::TwoTimescale => defaults.step_size,
+            _ if spec.stabiliser == Some(Stabiliser::Plain) => defaults.step_size,
+            _ => defaults.averaged_step_size.unwrap_or(defaults.step_size),
         };
         let step_size = *spec.step_size.get_or_insert(usual_step_size);
         check_step_size(step_size, &field("step_size"))?;

@@ -78,6 +78,12 @@ fn explain(code: &ron::Error, rest: &str) -> Error {
         (Ron::ExpectedIdentifier, Some('0'..='9')) => {
             "a name is due here; a number has a decimal point and no commas, as in `0.98` and `10000`"
         }
+        (Ron::ExpectedIdentifier, Some('[')) => {
+            "a name goes before this list, as in `Named([\"S\", \"I\"])` or `Links([(1, 2)])`"
+        }
+        (Ron::ExpectedInteger | Ron::UnexpectedChar(_), _) => {
+            "where a formula is allowed it goes in double quotes, as in \"-mu / 3\""
+        }
         _ => return Error::input(lower_first(&code.to_string())),
     };
     Error::input(lower_first(&code.to_string())).with_help(help)

@@ -13,7 +13,7 @@ const BUDGET: usize = 20_000_000;
 
 /// `game` must have passed its checks.
 pub(super) fn of(game: &dyn Detailed) -> Defaults {
-    let general = Defaults::general(game.state_count());
+    let general = Defaults::unfamiliar(game.state_count());
     let gap = typical_gap(game, general.discount);
     let is_measured = (1e-90..1e90).contains(&gap);
     let pairs: usize = states(game).map(|state| game.action_count(state)).sum();

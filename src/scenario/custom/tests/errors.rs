@@ -58,6 +58,16 @@ fn an_error_underlines_its_cause_and_names_the_pair() {
 }
 
 #[test]
+fn a_missing_wrapper_or_quote_gets_advice() {
+    let cases =
+        [("Named([\"S\", \"I\"])", "[\"S\"]", "Named(["), ("\"mu * 2\"", "-mu", "double quotes")];
+    for (old, new, advice) in cases {
+        let error = ScenarioBuilder::from_ron(&GAME.replacen(old, new, 1)).build().unwrap_err();
+        assert!(error.to_string().contains(advice), "{error}");
+    }
+}
+
+#[test]
 fn a_misspelt_override_is_refused_and_an_idle_parameter_is_noted() {
     let built = ScenarioBuilder::from_ron(GAME).set("game.parameters.rat", 1).build();
     assert!(built.unwrap_err().to_string().contains("did you mean `rate`?"));
