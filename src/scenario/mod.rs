@@ -19,6 +19,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use builder::ScenarioBuilder;
+pub(crate) use values::Whole;
 
 use crate::error::Result;
 use crate::exact::Baseline;
