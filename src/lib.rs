@@ -38,6 +38,7 @@ mod policy;
 mod random;
 mod record;
 mod report;
+mod reproduce;
 mod run;
 mod scenario;
 mod space;

@@ -12,7 +12,8 @@ use super::reporting::announce;
 use super::running::RUNS;
 use crate::error::{Error, ErrorKind, Result};
 use crate::figure::Count;
-use crate::record::Folder;
+use crate::record::{self, Folder};
+use crate::reproduce::{self, Experiment, Trial};
 use crate::run::{self, Stop};
 use crate::sweep::{self, Journal, Shard, Shards, Sweep};
 
@@ -46,6 +47,17 @@ pub(super) enum Command {
         #[arg(long)]
         open: bool,
     },
+    /// Rerun the paper's experiments, and say claim by claim what holds
+    #[command(
+        after_help = "Examples:\n  qmi reproduce --open\n  qmi reproduce sioux-falls-comparison error-rate\n  qmi reproduce --out paper --resume"
+    )]
+    Reproduce {
+        /// Only these, named as in `qmi list` without `paper/` [default: all]
+        #[arg(value_name = "EXPERIMENT")]
+        experiments: Vec<String>,
+        #[command(flatten)]
+        work: Work,
+    },
 }
 
 #[derive(Debug, Args)]
@@ -71,6 +83,7 @@ pub(super) fn execute(command: Command, stop: &Stop) -> Result<Answer> {
             if check { describe(&sweep) } else { run_sweep(&sweep, shard, &work, stop) }
         }
         Command::Merge { shards, output, open } => merge(&shards, &output, open, stop),
+        Command::Reproduce { experiments, work } => reproduce(&experiments, &work, stop),
     }
 }
 
@@ -127,6 +140,32 @@ fn merge(folders: &[PathBuf], output: &Output, open: bool, stop: &Stop) -> Resul
     say(&results)?;
     announce(folder.path(), open)?;
     Ok((results.errors == 0).into())
+}
+
+fn reproduce(names: &[String], work: &Work, stop: &Stop) -> Result<Answer> {
+    let (experiments, threads) = (Experiment::named(names, stop)?, work.threads()?);
+    let fits = |path: &Path| experiments.iter().any(|one| path.join(one.name()).exists());
+    let folder = work.claim("paper", reproduce::RESULTS, fits)?;
+    if work.resume {
+        let help = "it holds a run or a sweep, so choose another folder";
+        folder.ensure_free_of(&[record::SUMMARY, record::HISTORY], help)?;
+    }
+    let prepared =
+        experiments.iter().map(|one| one.prepare(&folder, work.resume, work.output.force));
+    let prepared = prepared.collect::<Result<Vec<_>>>()?;
+    let bar = progress_bar(experiments.iter().map(Experiment::runs).sum())
+        .with_position(prepared.iter().map(|(_, journal)| journal.done()).sum());
+    let mut trial = Trial::default();
+    for (experiment, place) in experiments.iter().zip(prepared) {
+        bar.set_message(experiment.name());
+        let done = experiment.perform(place, threads, stop, &mut trial, || bar.inc(1));
+        done.map_err(|error| resumable(error, &folder))?;
+    }
+    drop(bar);
+    trial.save(&folder, stop)?;
+    say(&trial)?;
+    announce(folder.path(), work.open)?;
+    Ok((trial.errors == 0).into())
 }
 
 impl Work {

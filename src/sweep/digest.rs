@@ -75,7 +75,7 @@ pub(crate) fn with_interval(Interval { mean, low, high }: Interval) -> String {
 }
 
 /// For a terminal.
-pub(crate) fn aligned(table: &Table) -> String {
+pub(super) fn aligned(table: &Table) -> String {
     let rows = || [&table.header].into_iter().chain(&table.rows);
     let width = |column: usize| {
         rows().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()

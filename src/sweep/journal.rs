@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::measure::Measured;
+use super::results::remove_charts;
 use super::tables::Draft;
 use super::{Layout, RESULTS, Shard, Sweep};
 use crate::error::{Error, Result};
@@ -51,6 +52,7 @@ impl Journal {
     pub(super) fn create(folder: &Folder, header: &Header) -> Result<Self> {
         let mut files = Files::default();
         files.add(NAME, opening(header)?);
+        remove_charts(folder)?;
         folder.write(&files, RESULTS)?;
         Self::open(folder.path())
     }

@@ -26,7 +26,7 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use digest::{aligned, with_interval};
+pub(crate) use digest::with_interval;
 pub(crate) use journal::Journal;
 pub(crate) use layout::Layout;
 pub(crate) use merge::Shards;

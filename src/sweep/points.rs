@@ -63,10 +63,11 @@ impl Sweep {
             place: Place::new(SCENARIO),
         });
         let fixed = base.chain(Setting::all(&source, &spec.set, &Place::new("set"))?).collect();
+        let description = spec.description.as_ref().unwrap_or(&source.default_description);
         let layout = Layout {
             plots: plots::resolve(&source, &spec, &axes)?,
             name: spec.name.unwrap_or_else(|| source.default_name.clone()),
-            description: spec.description.split_whitespace().collect::<Vec<_>>().join(" "),
+            description: description.split_whitespace().collect::<Vec<_>>().join(" "),
             axes,
             seeds: spec.seeds.map_or(USUAL_SEEDS, |Whole(seeds)| seeds),
             first_seed: spec.first_seed.map_or(1, |Whole(seed)| seed),

@@ -31,9 +31,11 @@ pub(crate) fn work_through(
         for _ in 0..workers {
             let (offered, report) = (offered.clone(), report.clone());
             let work = move || {
-                let mut results =
-                    offered.iter().map(|run| stop.check().and_then(|()| measure(sweep, run, stop)));
-                drop(results.try_for_each(|result| report.send(result)));
+                for run in offered {
+                    if report.send(stop.check().and_then(|()| measure(sweep, run, stop))).is_err() {
+                        return;
+                    }
+                }
             };
             thread::Builder::new().spawn_scoped(scope, work).map_err(|cause| {
                 Error::input(format!("cannot start a thread: {cause}"))

@@ -80,7 +80,16 @@ pub(crate) fn conclude(
 pub(crate) fn save_study(folder: &Folder, study: &Study, files: Files, stop: &Stop) -> Result<()> {
     let mut files = files.then(report::of_study(study)?);
     files.add(study::NAME, record::json(study)?);
-    stop.saving(|| folder.write(&files, &[]))
+    stop.saving(|| remove_charts(folder).and_then(|()| folder.write(&files, &[])))
+}
+
+/// Removes those of the folder's earlier study, which a later one may not have.
+pub(super) fn remove_charts(folder: &Folder) -> Result<()> {
+    let earlier: Study = record::read_json(&folder.path().join(study::NAME)).unwrap_or_default();
+    let names = earlier.sections.iter().flat_map(|section| &section.plots).map(|plot| &plot.name);
+    names
+        .filter(|name| name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-'))
+        .try_for_each(|name| folder.remove(&format!("charts/{name}.svg")))
 }
 
 impl Results {

@@ -12,7 +12,27 @@ macro_rules! shipped {
     };
 }
 
-pub(crate) const ALL: &[Shipped] = shipped!["sweeps/steps",];
+pub(crate) const ALL: &[Shipped] = shipped![
+    "sweeps/steps",
+    "sweeps/learners",
+    "sweeps/live-ring",
+    "sweeps/live-sioux-falls",
+    "paper/ring-comparison",
+    "paper/ring-eta",
+    "paper/ring-budget",
+    "paper/ring-contraction",
+    "paper/sioux-falls-comparison",
+    "paper/sioux-falls-eta",
+    "paper/sioux-falls-budget",
+    "paper/sioux-falls-contraction",
+    "paper/error-rate",
+    "paper/two-sequences",
+    "paper/ring-variants",
+    "paper/crowd-size",
+    "paper/baselines",
+    "paper/rivals",
+    "paper/tuning",
+];
 
 pub(crate) fn find(name: &str) -> Result<Shipped> {
     ALL.iter().find(|sweep| sweep.name == name).copied().ok_or_else(|| {

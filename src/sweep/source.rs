@@ -15,6 +15,7 @@ pub(super) struct Source {
     pub label: String,
     pub text: String,
     pub default_name: String,
+    pub default_description: String,
     /// What its paths are relative to. A shipped sweep has none, and names only shipped scenarios.
     pub folder: Option<PathBuf>,
     pub notes: Vec<String>,
@@ -55,13 +56,16 @@ impl Source {
             label: text.name,
             text: text.content,
             default_name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            default_description: String::new(),
             folder: Some(path.parent().map(Path::to_owned).unwrap_or_default()),
             notes: text.notes,
         })
     }
 
     pub fn shipped(sweep: shipped::Shipped) -> Self {
+        let comment = sweep.text.lines().map_while(|line| line.strip_prefix("//"));
         Self {
+            default_description: comment.collect(),
             label: format!("{}.ron (built in)", sweep.name),
             text: sweep.text.to_owned(),
             default_name: sweep.name.to_owned(),

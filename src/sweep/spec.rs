@@ -17,8 +17,7 @@ pub(super) const FORMAT: u64 = 1;
 pub(super) struct Spec {
     pub format: Option<Whole>,
     pub name: Option<String>,
-    #[serde(default)]
-    pub description: String,
+    pub description: Option<String>,
     pub scenario: Option<String>,
     pub command: Option<Command>,
     #[serde(default)]
