@@ -220,6 +220,7 @@ fn a_bad_sweep_is_refused_at_its_line_before_any_run() {
     for (fields, words) in [
         ("seds: 3", "did you mean `seeds`?"),
         ("format: 2, novelty: 1", "format 1 only"),
+        ("set: {discount: 0.5}", "double quotes"),
         ("seeds: 0", "at least 1"),
         ("seeds: 1e18", "limit is 1,000,000"),
         (&format!("axes: [{many}, {many}]"), "limit is 10,000"),

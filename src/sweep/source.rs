@@ -84,17 +84,24 @@ impl Source {
         if matches!(stated, Some(Ok(format)) if format != FORMAT) {
             return Err(other_format());
         }
-        let spec: Spec = ron_text::read(&self.label, &self.text).map_err(|error| {
-            match outline::find(&self.text, "game") {
-                Some(_) => error.with_help(
-                    "this looks like a scenario; a sweep names one, as in `(scenario: \"ring.ron\", seeds: 10)`",
-                ),
-                None => error,
-            }
-        })?;
+        let spec: Spec =
+            ron_text::read(&self.label, &self.text).map_err(|error| self.with_hint(error))?;
         match spec.format {
             None | Some(Whole(FORMAT)) => Ok(spec),
             Some(_) => Err(other_format()),
+        }
+    }
+
+    fn with_hint(&self, error: Error) -> Error {
+        let message = error.to_string();
+        let lacks_help = !message.contains("\nhelp: ");
+        let expects = |what: &str| lacks_help && message.starts_with(&format!("expected {what}"));
+        if outline::find(&self.text, "game").is_some() {
+            error.with_help("this looks like a scenario; a sweep names one, as in `(scenario: \"ring.ron\", seeds: 10)`")
+        } else if expects("string") || expects("opening `{`") {
+            error.with_help("paths and names go in double quotes, and settings in braces, as in `set: {\"learner.steps\": 1000}`")
+        } else {
+            error
         }
     }
 
