@@ -64,7 +64,7 @@ impl Axis {
                 let is_whole = values.clone().all(|value| value.fract() == 0.0);
                 let [low, high] = self.linear_ends(extent(values).unwrap_or([0.0, 1.0]), margin);
                 let step = ticks::round_step(high - low, 6.5);
-                let step = if is_whole && high - low >= 1.0 { step.max(1.0) } else { step };
+                let step = if is_whole && high - low >= 2.0 { step.max(1.0) } else { step };
                 (Scale::Linear, [low, high], ticks::linear(low, high, step))
             }
         };

@@ -21,7 +21,7 @@ pub(super) use hover::{Hover, Spot, rounded};
 pub(super) use legend::legend;
 pub(super) use plot::{Drawn, Plot};
 pub(super) use ramp::{LEVELS, Ramp};
-pub(super) use series::{Colour, Series, Style};
+pub(super) use series::{COLOURS, Colour, Series, Style};
 
 use super::page::Json;
 

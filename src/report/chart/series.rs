@@ -6,7 +6,8 @@ use super::frame::Frame;
 use super::{Area, Drawing, Path, Xy};
 use crate::record::study::Point;
 
-const COLOURS: usize = 7;
+/// So many series can each have a colour of their own.
+pub(crate) const COLOURS: usize = 7;
 /// A longer line is clearer without a marker on each point.
 const MOST_MARKERS: usize = 32;
 
@@ -105,7 +106,12 @@ impl Series {
         }
         self.draw_line(drawing, &places);
         if self.has_markers() {
-            self.draw_markers(drawing, &places);
+            let size = match (self.style, places.len()) {
+                (Style::Dots, ..=24) | (_, 1) => 3.4,
+                (_, ..=150) => 2.2,
+                _ => 1.5,
+            };
+            self.draw_markers(drawing, &places, size);
         }
     }
 
@@ -117,7 +123,7 @@ impl Series {
         }
         self.draw_line(drawing, &[[x - 11.0, y], [x + 11.0, y]]);
         if self.has_markers() {
-            self.draw_markers(drawing, &[[if self.is_joined() { x } else { x + 6.0 }, y]]);
+            self.draw_markers(drawing, &[[if self.is_joined() { x } else { x + 6.0 }, y]], 2.8);
         }
     }
 
@@ -143,12 +149,7 @@ impl Series {
         drawing.path(format!("{class} {}", self.colour), Path::through(places.iter().copied()));
     }
 
-    fn draw_markers(&self, drawing: &mut Drawing, places: &[Xy]) {
-        let size = match (self.style, self.points.len()) {
-            (Style::Dots, ..=24) | (_, 1) => 3.4,
-            (_, ..=400) => 2.2,
-            _ => 1.3,
-        };
+    fn draw_markers(&self, drawing: &mut Drawing, places: &[Xy], size: f64) {
         let corners: &[Xy] = match self.colour {
             Colour::Series(index) if index % 5 != 0 => [
                 &[[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]][..],

@@ -45,7 +45,7 @@ pub(super) fn logarithmic(low: f64, high: f64) -> Vec<Tick> {
         .flat_map(|power| factors.iter().map(move |factor| factor * 10f64.powi(power)))
         .filter(|value| (low..=high).contains(value))
         .collect();
-    if values.len() < 2 {
+    if values.len() < 3 && decades < 1.2 {
         return linear(low, high, round_step(high - low, 5.0));
     }
     let is_plain = values.iter().all(|value| (0.9e-3..1.1e4).contains(value));

@@ -1,5 +1,6 @@
 //! Where the sites of a network or a grid lie on the page.
 
+mod courses;
 mod layout;
 mod roads;
 mod tiles;

@@ -1,8 +1,6 @@
 //! A network on the page: a course for each link, and the nodes above them.
 
-use std::collections::HashMap;
-use std::f64::consts::TAU;
-
+use super::courses::{barb, between, courses};
 use super::layout::lay_out;
 use crate::record::RoadMap;
 use crate::report::chart::{
@@ -57,17 +55,18 @@ impl<'a> Roads<'a> {
         describe: impl Fn(usize) -> Vec<String>,
     ) -> Drawing {
         let mut drawing = Drawing::new(self.height);
-        let mut paths = vec![Path::default(); LEVELS + 1];
+        let mut paths = vec![(Path::default(), Path::default()); LEVELS + 1];
         for (course, value) in self.courses.iter().zip(values) {
-            let path = &mut paths[value.map_or(0, |value| ramp.level(value) + 1)];
+            let (path, barbs) = &mut paths[value.map_or(0, |value| ramp.level(value) + 1)];
             path.line(course.iter().copied());
             if let (&[tail, head], 3..) = (&course[..], self.weight) {
-                path.line(barb(tail, head, self.stroke()));
+                barbs.polygon(barb(tail, head, self.stroke()));
             }
         }
-        for (index, path) in paths.into_iter().enumerate() {
+        for (index, (path, barbs)) in paths.into_iter().enumerate() {
             let colour = index.checked_sub(1).map_or("unused".into(), |level| format!("h{level}"));
             drawing.path(format!("road w{} {colour}", self.weight), path);
+            drawing.path(format!("solid {colour}"), barbs);
         }
         self.draw_nodes(&mut drawing);
         ramp.draw(&mut drawing);
@@ -137,57 +136,4 @@ fn fit(places: &[Xy], used: &[usize]) -> Option<(Vec<Xy>, f64)> {
     };
     let height = (scale * (north - south) + 2.0 * MARGIN[1]).ceil();
     (scale > 0.0 && height.is_finite()).then(|| (places.iter().map(place).collect(), height))
-}
-
-/// Links between the same two nodes lie side by side, each on its own right.
-fn courses(links: &[[usize; 2]], places: &[Xy], lane: f64) -> Vec<Vec<Xy>> {
-    let mut counts: HashMap<[usize; 2], f64> = HashMap::new();
-    let ranks =
-        links.iter().map(|link| *counts.entry(*link).and_modify(|n| *n += 1.0).or_insert(1.0));
-    let ranks: Vec<f64> = ranks.collect();
-    let courses = links.iter().zip(ranks).map(|(&[tail, head], rank)| {
-        let [from, to] = [places[tail], places[head]];
-        if tail == head {
-            let radius = lane * (0.8 + 0.7 * rank);
-            let around = (0..=16).map(|step| (TAU * (f64::from(step) / 16.0 + 0.375)).sin_cos());
-            let centre = [from[0] + 0.9 * radius, from[1] - 0.9 * radius];
-            return around.map(|(y, x)| [centre[0] + radius * x, centre[1] + radius * y]).collect();
-        }
-        let is_two_way = counts.contains_key(&[head, tail]);
-        let middle = if is_two_way { 0.5 } else { (counts[&[tail, head]] + 1.0) / 2.0 };
-        let ([across, down], offset) = (direction(from, to), lane * (rank - middle));
-        [from, to].map(|[x, y]| [x - offset * down, y + offset * across]).to_vec()
-    });
-    courses.collect()
-}
-
-/// Half an arrowhead, on the side away from the oncoming link.
-fn barb(tail: Xy, head: Xy, stroke: f64) -> [Xy; 2] {
-    let ([x, y], [across, down]) = (between(tail, head, 0.6), direction(tail, head));
-    let (back, out) = (1.7 * stroke, 1.15 * stroke);
-    [[x, y], [x - back * across - out * down, y - back * down + out * across]]
-}
-
-fn direction(from: Xy, to: Xy) -> Xy {
-    let length = (to[0] - from[0]).hypot(to[1] - from[1]).max(1e-9);
-    [0, 1].map(|axis| (to[axis] - from[axis]) / length)
-}
-
-fn between(from: Xy, to: Xy, share: f64) -> Xy {
-    [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn two_way_and_parallel_links_lie_apart_and_loops_close() {
-        let links = [[0, 1], [1, 0], [0, 1], [1, 1]];
-        let courses = courses(&links, &[[0.0, 0.0], [100.0, 0.0]], 4.0);
-        // Eastward on a page whose y points down, the right-hand side is below.
-        assert_eq!([0, 1, 2].map(|link| courses[link][0][1]), [2.0, -2.0, 6.0]);
-        assert!((courses[3][0][0] - courses[3][16][0]).abs() < 1e-9);
-        assert!(courses[3][8][0] > 105.0);
-    }
 }

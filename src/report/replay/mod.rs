@@ -14,7 +14,7 @@ use crate::figure::Count;
 use crate::record::{Clip, Findings};
 use stage::{Outline, Stage};
 
-const MOST_BARS: usize = 100;
+const MOST_BARS: usize = 120;
 
 #[derive(Serialize)]
 struct Film {
@@ -88,7 +88,7 @@ pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Opt
     });
     ramp.draw(&mut stage.labels);
     let on_stage = format!(
-        "Short clips of {} of the {} simulated vehicles; the colours count them all. The learner's \
+        "Short clips of {} of the {} simulated vehicles; colours count them all, at the clip's end. The learner's \
          dot replays its latest steps, one a frame, though a tick may hold many. {}",
         Count(filmed),
         Count(found.vehicles),
@@ -110,7 +110,7 @@ pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Opt
 fn moment(clip: &Clip, iterations: u64) -> String {
     let [iteration, iterations, samples] = [clip.iteration, iterations, clip.samples].map(Count);
     if clip.is_frozen {
-        format!("Final policy, after {samples} samples")
+        format!("Just after training, which took {samples} samples")
     } else {
         format!("Iteration {iteration} of {iterations}, after {samples} samples")
     }

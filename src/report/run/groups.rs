@@ -1,7 +1,8 @@
 //! Many learners: the race between groups, and the spread within each.
 
+use super::NEGLIGIBLE;
 use super::learning::samples_axis;
-use crate::figure::{Count, Figure, Maybe};
+use crate::figure::{Count, Maybe};
 use crate::record::study::Point;
 use crate::record::{Findings, GroupRow, Record};
 use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
@@ -11,7 +12,8 @@ pub(super) fn section(record: &Record) -> Option<Section> {
     let found = &record.summary.findings;
     let lead = found.groups.first().filter(|lead| lead.count > 1 || found.groups.len() > 1)?;
     let distance = race(record, "distance to the equilibrium", |row| row.estimate_vs_equilibrium);
-    let spread = race(record, "spread", |row| Some(row.spread).filter(|spread| *spread > 0.0));
+    let spread =
+        race(record, "spread", |row| Some(row.spread).filter(|spread| *spread > NEGLIGIBLE));
     let of_the_mean = "Of each group's mean estimate, against the equilibrium of its own method.";
     let races = [
         (distance, "race-distance", "Distance by group", of_the_mean),
@@ -35,7 +37,7 @@ pub(super) fn section(record: &Record) -> Option<Section> {
     Some(Section {
         paragraphs: (found.groups.len() > 1).then_some(scope).into_iter().collect(),
         panels: panels.chain(individuals(found)).collect(),
-        tables: vec![table(found)],
+        tables: vec![settings(found), results(found)],
         ..Section::new("The learners")
     })
 }
@@ -77,34 +79,38 @@ fn individuals(found: &Findings) -> Option<Panel> {
         .then(|| plot.panel("learners", "Each learner alone", caption))
 }
 
-fn table(found: &Findings) -> Table {
-    let header = [
-        "group",
-        "method",
-        "feedback",
-        "sharing",
-        "learners",
-        "distance",
-        "MSE",
-        "one learner's MSE",
-        "exploitability",
-        "spread",
-        "numbers sent",
-    ];
+fn settings(found: &Findings) -> Table {
+    let header =
+        ["group", "learners", "method", "stabiliser", "feedback", "sharing", "numbers sent"];
     let rows = found.groups.iter().map(|group| {
         vec![
             group.name.clone(),
-            format!("{}, {:?}", group.method, group.stabiliser),
+            Count(group.count).to_string(),
+            group.method.clone(),
+            format!("{:?}", group.stabiliser),
             format!("{:?}", group.feedback),
             group.sharing.clone(),
-            Count(group.count).to_string(),
-            Maybe(group.estimate_vs_equilibrium).to_string(),
-            Maybe(group.mse).to_string(),
-            Maybe(group.learner_mse).to_string(),
-            Maybe(group.exploitability).to_string(),
-            Figure(group.spread).to_string(),
             Count(group.numbers_communicated).to_string(),
         ]
+    });
+    Table::new(&header, &rows.collect::<Vec<_>>())
+}
+
+fn results(found: &Findings) -> Table {
+    let header = ["group", "distance", "MSE", "one learner's MSE", "exploitability", "spread"];
+    let rows = found.groups.iter().map(|group| {
+        let spread = Some(if group.spread > NEGLIGIBLE { group.spread } else { 0.0 });
+        let figures = [
+            group.estimate_vs_equilibrium,
+            group.mse,
+            group.learner_mse,
+            group.exploitability,
+            spread,
+        ];
+        [group.name.clone()]
+            .into_iter()
+            .chain(figures.map(|figure| Maybe(figure).to_string()))
+            .collect()
     });
     Table::new(&header, &rows.collect::<Vec<_>>())
 }

@@ -1,6 +1,6 @@
 //! The errors over training.
 
-use super::{CROWD, LEARNER};
+use super::{CROWD, LEARNER, NEGLIGIBLE};
 use crate::record::{HistoryRow, Record};
 use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
 
@@ -35,7 +35,7 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
         let series = others.into_iter().chain([own]).collect();
         (!is_empty).then(|| Plot::new(samples_axis(record), Axis::log(label), series))
     };
-    let positive = |value: Option<f64>| value.filter(|value| *value > 0.0);
+    let positive = |value: Option<f64>| value.filter(|value| *value > NEGLIGIBLE);
     let mse = plot(
         "mean squared error",
         curve(record, "estimate", OWN, |row| row.mse),
@@ -64,8 +64,8 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
             mse,
             "mse",
             "Mean squared error",
-            "Σ(M − μ*)², between the estimate and the equilibrium, as in the paper. At the noise \
-             floor, only more samples in the estimate can lower it.",
+            "Σ(M − μ*)², between the estimate and the equilibrium, as in the paper. The noise floor \
+             is a yardstick and not a bound: an estimate that steers its own policy can fall below it.",
         ),
         (
             exploitability,
@@ -92,7 +92,9 @@ fn distances(record: &Record) -> Option<Plot> {
     let tolerance = record.summary.findings.checks.equilibrium.tolerance;
     let series = vec![
         curve(record, "tolerance", TARGET, |_| Some(tolerance)),
-        curve(record, "noise floor", NOISE, |row| Some(row.noise).filter(|noise| *noise > 0.0)),
+        curve(record, "noise floor", NOISE, |row| {
+            Some(row.noise).filter(|noise| *noise > NEGLIGIBLE)
+        }),
         curve(record, "estimate to census", (Colour::Series(2), Style::Line), |row| {
             Some(row.estimate_vs_crowd)
         }),

@@ -1,6 +1,7 @@
 //! The page of one run.
 
 mod consistency;
+mod grid_policy;
 mod groups;
 mod learning;
 mod movement;
@@ -14,6 +15,9 @@ use super::replay;
 use super::sites::Sites;
 use crate::error::Result;
 use crate::record::Record;
+
+/// Less than this is a zero with rounding errors, which would only stretch a log axis.
+const NEGLIGIBLE: f64 = 1e-12;
 
 /// The same in every chart.
 const LEARNER: Colour = Colour::Series(0);

@@ -3,7 +3,7 @@
 use super::{CROWD, LEARNER};
 use crate::figure::{Count, Figure};
 use crate::record::{Record, TripSummary};
-use crate::report::chart::{Axis, Heat, Panel, Plot, Ramp, Series, Side, Style};
+use crate::report::chart::{Axis, COLOURS, Colour, Heat, Panel, Plot, Ramp, Series, Side, Style};
 use crate::report::sites::{Geometry, Sites};
 
 const MOST_ROWS: usize = 100;
@@ -18,6 +18,25 @@ fn space_time(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
         return None;
     }
     let censuses: Vec<Vec<f64>> = moments.iter().map(|(_, census)| lineup.values(census)).collect();
+    if lineup.is_named && sites.names.len() <= COLOURS {
+        let series = sites.names.iter().enumerate().map(|(state, name)| {
+            let points = moments
+                .iter()
+                .zip(&censuses)
+                .map(|((tick, _), census)| (*tick as f64, Some(census[state])));
+            Series::new(name, Colour::Series(state), Style::Line, points)
+        });
+        let plot = Plot::new(
+            Axis::zero_based("tick"),
+            Axis::zero_based("share of vehicles"),
+            series.collect(),
+        );
+        return Some(plot.panel(
+            "space-time",
+            "The crowd over time",
+            "The census throughout training.",
+        ));
+    }
     let heat = Heat {
         columns: Side {
             axis: Axis::linear("tick"),
@@ -67,7 +86,11 @@ fn trips(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
         }
         None => format!("No {noun} of the {name} was timed."),
     });
-    let y = Axis::zero_based(&format!("{noun} time in ticks"));
-    let plot = Plot::new(Axis::zero_based("percentile"), y, series.collect());
+    let (series, label) = (series.collect::<Vec<_>>(), format!("{noun} time in ticks"));
+    let has_long_tail = series
+        .iter()
+        .any(|one| matches!(&one.points[..], [first, .., last] if last.y > 50.0 * first.y));
+    let y = if has_long_tail { Axis::log(&label) } else { Axis::zero_based(&label) };
+    let plot = Plot::new(Axis::zero_based("percentile"), y, series);
     (!plot.is_empty()).then(|| plot.panel(&format!("{noun}-times"), title, &sentences.join(" ")))
 }

@@ -32,7 +32,7 @@ fn along(lineup: &Lineup, y: Axis, series: Vec<Series>) -> Plot {
 fn overlay(sites: &Sites<'_>, lineup: &Lineup) -> Panel {
     let (styles, reference) = match (lineup.is_named, lineup.is_ranked) {
         (true, _) => ([Style::Bars; 3], Colour::Muted),
-        (_, true) => ([Style::Ribbon, Style::Dots, Style::Guide(0)], Colour::Ink),
+        (_, true) => ([Style::Dots, Style::Dots, Style::Guide(0)], Colour::Ink),
         _ => ([Style::Ribbon, Style::Line, Style::Guide(0)], Colour::Ink),
     };
     let populations = [

@@ -12,7 +12,8 @@ pub(super) fn subtitle(summary: &Summary) -> String {
     let (vehicles, seed) = (Count(summary.findings.vehicles), summary.seed);
     let mut letters = summary.game.chars();
     let initial: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
-    format!("{initial}{} · {vehicles} vehicles · seed {seed}", letters.as_str())
+    let noun = if vehicles.0 == 1 { "vehicle" } else { "vehicles" };
+    format!("{initial}{} · {vehicles}\u{a0}{noun} · seed {seed}", letters.as_str())
 }
 
 pub(super) fn banner(record: &Record) -> Banner {

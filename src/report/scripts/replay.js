@@ -12,7 +12,6 @@ function readColours(svg) {
   };
   return {
     ramp: [...Array.from({ length: LEVELS }, (_, level) => `h${level}`), "unused"].map(colourOf),
-    learner: colourOf("c0"),
     ink: colourOf("ink"),
     paper: getComputedStyle(document.body).backgroundColor,
   };
@@ -41,19 +40,23 @@ function drawGround(pen, stage, clip, colours) {
 }
 
 function drawVehicles(pen, stage, clip, time, colours) {
-  const dot = (at, radius, colour, rim) => {
+  Object.assign(pen, { fillStyle: colours.ink, strokeStyle: colours.paper, lineWidth: 1.3 });
+  clip.routes.forEach((route, index) => {
+    const at = stage.locate(route, time, index + 1);
     if (!at) return;
     pen.beginPath();
-    pen.arc(...at, radius, 0, 2 * Math.PI);
-    Object.assign(pen, { fillStyle: colour, strokeStyle: colours.paper, lineWidth: rim });
+    pen.arc(...at, 1.9, 0, 2 * Math.PI);
     pen.stroke();
     pen.fill();
-  };
-  clip.routes.forEach((route, index) => dot(stage.locate(route, time, index + 1), 1.9, colours.ink, 1.3));
-  if (!clip.learner.length) return;
-  // Between two trips the learner is on no road, so it waits where it was last seen.
-  const sightings = [0, -0.5, -1, 0.5, 1].map((shift) => stage.locate(clip.learner, Math.max(0, time + shift), 0));
-  dot(sightings.find(Boolean), 5.5, colours.learner, 4);
+  });
+}
+
+// The learner is in the SVG, above the nodes that other vehicles pass under.
+function moveLearner(marker, stage, clip, time) {
+  // Between two trips it is on no road, so it waits where it was last seen.
+  const shifts = clip.learner.length ? [0, -0.5, -1, 0.5, 1] : [];
+  const at = shifts.map((shift) => stage.locate(clip.learner, Math.max(0, time + shift), 0)).find(Boolean);
+  marker.setAttribute("d", at ? `M${at[0] - 6.5} ${at[1]}a6.5 6.5 0 1 0 13 0a6.5 6.5 0 1 0-13 0` : "");
 }
 
 // Returns a function that shows a clip's census as bars and its estimate as dots.
@@ -93,10 +96,16 @@ function startReplay(film) {
   const stage = { ring: ringStage, roads: roadStage, boxes: boxStage }[film.stage.kind](film.stage);
   const showShares = sharesChart(shares, film.shares);
   const last = film.clips.length - 1;
-  let [index, time, request, colours] = [last, 0, null, null];
+  const marker = addPath(svg, "solid c0 learner");
+  // A clip's census is that of its last tick, so that is the tick for a still picture.
+  const end = (clip) => Math.max(0, film.clips[clip].ticks - 1);
+  let [index, time, request, colours] = [last, end(last), null, null];
   let startsOver = true;
 
-  const showVehicles = () => drawVehicles(clearedPen(vehicles, svg), stage, film.clips[index], time, colours);
+  function showVehicles() {
+    drawVehicles(clearedPen(vehicles, svg), stage, film.clips[index], time, colours);
+    moveLearner(marker, stage, film.clips[index], time);
+  }
 
   function showClip() {
     const clip = film.clips[index];
@@ -119,7 +128,7 @@ function startReplay(film) {
     request = requestAnimationFrame((next) => advance(now, next));
     // The cap keeps a tab that was hidden from leaping ahead.
     time += (Math.min(now - before, 100) / 1000) * stage.ticksPerSecond * speed.value;
-    if (time < film.clips[index].ticks - 1) return showVehicles();
+    if (time < end(index)) return showVehicles();
     if (index === last) {
       startsOver = true;
       return pause();
@@ -130,13 +139,15 @@ function startReplay(film) {
 
   play.addEventListener("click", () => {
     if (request !== null) return pause();
-    if (startsOver) [index, time, startsOver] = [0, 0, false];
+    if (startsOver) [index, startsOver] = [0, false];
+    if (time >= end(index)) time = 0;
     play.textContent = "Pause";
     showClip();
     request = requestAnimationFrame((now) => advance(now, now));
   });
   slider.addEventListener("input", () => {
-    [index, time, startsOver] = [Number(slider.value), 0, false];
+    [index, startsOver] = [Number(slider.value), false];
+    time = request === null ? end(index) : 0;
     showClip();
   });
   player.hidden = false;
