@@ -63,3 +63,7 @@ pub use space::{ActionId, StateId};
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust-game.md")]
 struct RustGameManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/extending.md")]
+struct Extending;

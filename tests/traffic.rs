@@ -123,7 +123,7 @@ fn public_game(stem: &str, more: &str) -> String {
 
 #[test]
 #[ignore = "needs QMI_NETWORKS"]
-fn the_solver_reaches_the_published_objectives() {
+fn the_solver_reaches_the_objectives_of_public_networks() {
     let cases = [
         ("SiouxFalls/SiouxFalls", "", 4_231_335.287),
         ("Anaheim/Anaheim", "", 1_286_032.171),
@@ -144,7 +144,7 @@ fn the_solver_reaches_the_published_objectives() {
 
 #[test]
 #[ignore = "needs QMI_NETWORKS"]
-fn one_vehicle_learns_the_published_flows() {
+fn one_vehicle_learns_the_flows_of_public_networks() {
     for (stem, tolerance) in [("SiouxFalls/SiouxFalls", 0.01), ("Anaheim/Anaheim", 0.03)] {
         let (_, summary) = flows("run", &public_game(stem, ""), &[]);
         assert!(summary["traffic"]["flow_vs_reference"].as_f64().unwrap() < tolerance, "{summary}");

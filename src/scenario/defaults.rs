@@ -32,7 +32,7 @@ impl Defaults {
             inverse_temperature: 10.0,
             method: Method::OnPolicy,
             stabiliser: Stabiliser::Averaged,
-            samples: (100_000 * states as u64).clamp(10_000_000, 400_000_000),
+            samples: (100_000 * states as u64).clamp(10_000_000, 150_000_000),
             averaged_iterations: 200,
             step_size: StepSize::Visits { power: 0.6, memory: 0.1 },
             averaged_step_size: None,

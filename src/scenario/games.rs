@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::ScenarioBuilder;
 use super::defaults::Defaults;
 use super::ron_text::suggest;
-use super::spec::{GameSpec, NetworkSpec, Positions, RingSpec, RoutingSpec};
+use super::spec::{GameSpec, NetworkSpec, Positions, RingSpec, RoutingSpec, Spec};
 use super::values::{Allowed, Name, count};
+use super::{ScenarioBuilder, built_in, ron_text};
 use crate::error::{Error, Result};
 use crate::game::{Detailed, Foreign, Ring, Routing};
 use crate::limits;
@@ -81,6 +81,14 @@ fn routing(spec: &mut RoutingSpec, folder: &Path) -> Result<(Arc<dyn Detailed>, 
         Allowed::ANY.fill("game.arrival_reward", &mut spec.arrival_reward, 10.0)?;
     let mut network = match &mut spec.network {
         NetworkSpec::File(path) => read_file(path, folder, "game.network", Network::read)?,
+        NetworkSpec::BuiltIn(name) => {
+            let shipped = built_in_routing(name).map_err(|error| error.in_field("game.network"))?;
+            spec.network = shipped.network;
+            if spec.coordinates.is_empty() {
+                spec.coordinates = shipped.coordinates;
+            }
+            return routing(spec, folder);
+        }
         NetworkSpec::Links(links) => {
             let pairs: Vec<_> =
                 links.iter().map(|(tail, head)| (tail.0.clone(), head.0.clone())).collect();
@@ -95,6 +103,14 @@ fn routing(spec: &mut RoutingSpec, folder: &Path) -> Result<(Arc<dyn Detailed>, 
     let game = Routing::new(Arc::new(network), ends, congestion, arrival_reward)?;
     let defaults = Defaults::routing(game.usable_count(), congestion, arrival_reward);
     Ok((Arc::new(game), defaults))
+}
+
+fn built_in_routing(name: &str) -> Result<RoutingSpec> {
+    match ron_text::read::<Spec>(name, built_in::find(name)?.text)?.game {
+        GameSpec::Routing(spec) => Ok(spec),
+        _ => Err(Error::input(format!("`{name}` is not a Routing scenario"))
+            .with_help("try `BuiltIn(\"sioux-falls\")`")),
+    }
 }
 
 /// Makes the path absolute too, so that the filled-in scenario runs from any folder.

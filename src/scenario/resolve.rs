@@ -83,7 +83,7 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
         }
         groups.push(group);
     }
-    let crowd = crowd(&mut spec.crowd, &groups, steps, &model, defaults.ticks)?;
+    let crowd = crowd(&mut spec.crowd, &context, &groups)?;
     let check = &mut spec.check;
     let tolerances = Tolerances {
         crowd: Allowed::SHARE.fill(
@@ -165,13 +165,8 @@ fn solver(spec: &mut SolverSpec, operator: Operator) -> Result<Solver> {
     })
 }
 
-fn crowd(
-    spec: &mut CrowdSpec,
-    groups: &[Group],
-    steps: u64,
-    model: &Model,
-    most_usual_ticks: u64,
-) -> Result<Crowd> {
+fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Result<Crowd> {
+    let Context { model, defaults, iterations, steps, .. } = *context;
     let learners: u64 = groups.iter().map(|group| group.count).sum();
     let vehicles =
         count("crowd.vehicles", &mut spec.vehicles, learners.max(10_000), 1, limits::VEHICLES)?;
@@ -181,8 +176,11 @@ fn crowd(
     }
     let sharing = groups.iter().filter(|group| group.sharing.is_some());
     let exchanges = sharing.map(|group| steps.div_ceil(group.share_every)).max().unwrap_or(1);
-    // Many learners' tables do not fit the cache, so each tick costs a pass over memory.
-    let usual_ticks = (20_000 / learners).clamp(1, most_usual_ticks).min(steps).max(exchanges);
+    // In vehicle steps. Many learners' tables do not fit the cache, so each costs a good many.
+    let work_per_tick =
+        vehicles + 30 * learners + 4 * model.successors.len().min(8 * model.state_count()) as u64;
+    let affordable = (2_000_000_000 / work_per_tick / iterations).min(20_000 / learners);
+    let usual_ticks = affordable.clamp(1, defaults.ticks).min(steps).max(exchanges);
     let ticks = count("crowd.ticks", &mut spec.ticks, usual_ticks, 1, limits::TICKS)?;
     if ticks < exchanges {
         let message = format!(
@@ -190,9 +188,7 @@ fn crowd(
         );
         return Err(Error::input(message).in_field("crowd.ticks"));
     }
-    let work_per_tick =
-        vehicles + 30 * learners + 4 * model.successors.len().min(8 * model.state_count()) as u64;
-    let usual_settling = (16_000_000_000 / work_per_tick).clamp(2000, 2_000_000);
+    let usual_settling = (8_000_000_000 / work_per_tick).clamp(2000, 2_000_000);
     Ok(Crowd {
         vehicles,
         ticks,

@@ -81,6 +81,8 @@ pub(crate) struct RoutingSpec {
 pub(crate) enum NetworkSpec {
     Links(Vec<(Name, Name)>),
     File(PathBuf),
+    /// That of a built-in Routing scenario.
+    BuiltIn(String),
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
