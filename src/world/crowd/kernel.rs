@@ -127,19 +127,19 @@ fn move_and_count(
     stride: usize,
     next: impl Fn(usize, u32) -> u32,
 ) {
-    let mut one = |copy: usize, position: &mut Position, draw: u32| {
-        let moved = next(position.0 as usize, draw);
-        position.0 = moved;
-        sheet[copy * stride + moved as usize] += 1;
-    };
     let ((draws, last_draws), (positions, last_positions)) =
         (draws.as_chunks::<COPIES>(), positions.as_chunks_mut::<COPIES>());
     for (positions, draws) in positions.iter_mut().zip(draws) {
         for copy in 0..COPIES {
-            one(copy, &mut positions[copy], draws[copy]);
+            let moved = next(positions[copy].0 as usize, draws[copy]);
+            positions[copy].0 = moved;
+            sheet[copy * stride + moved as usize] += 1;
         }
     }
-    last_positions.iter_mut().zip(last_draws).for_each(|(position, draw)| one(0, position, *draw));
+    for (position, &draw) in last_positions.iter_mut().zip(last_draws) {
+        position.0 = next(position.0 as usize, draw);
+        sheet[position.0 as usize] += 1;
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
