@@ -6,6 +6,9 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
+/// In bytes. An error in a longer line gives the place alone.
+const LONGEST_SHOWN_LINE: usize = 20_000;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -93,9 +96,15 @@ impl Error {
         let line_start = text[..start].rfind('\n').map_or(0, |index| index + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |n| start + n);
         let end = text.floor_char_boundary(span.end).clamp(start, line_end);
+        let line_number = text[..start].matches('\n').count() + 1;
+        if line_end - line_start > LONGEST_SHOWN_LINE {
+            let column = text[line_start..start].chars().count() + 1;
+            self.0.file = Some(format!("{file}:{line_number}:{column}"));
+            return self;
+        }
         self.0.file = Some(file.to_string());
         self.0.excerpt = Some(Excerpt {
-            line_number: text[..start].matches('\n').count() + 1,
+            line_number,
             line: text[line_start..line_end].to_owned(),
             span: start - line_start..end - line_start,
         });

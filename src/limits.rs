@@ -28,6 +28,7 @@ impl Limit {
 pub(crate) const SCENARIO_BYTES: u64 = 8 << 20;
 pub(crate) const RECORD_BYTES: u64 = 4 << 30;
 pub(crate) const NESTING: usize = 64;
+pub(crate) const BRACKETS: usize = 200_000;
 pub(crate) const STATES: Limit = Limit::new("states", 2_000_000);
 pub(crate) const PAIRS: Limit = Limit::new("state-action pairs", 20_000_000);
 pub(crate) const TRANSITIONS: Limit = Limit::new("transitions", 60_000_000);

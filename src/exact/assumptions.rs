@@ -11,7 +11,6 @@ use crate::random::{Purpose, Stream};
 
 /// Each dimension of the Krylov space costs two exact fixed-point iterations.
 const KRYLOV_DIMENSIONS: usize = 30;
-const MOST_STATES: usize = 5000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Assumptions {
@@ -45,9 +44,7 @@ impl Problem<'_> {
     /// Arnoldi's method on central differences. Nudging each mass in proportion to itself keeps
     /// masses positive, and is a change of basis that leaves the eigenvalues alone.
     pub fn spectral_radius(&self, population: &[f64]) -> Option<f64> {
-        if self.operator.is_sharp()
-            || self.model.game.traffic().is_some()
-            || population.len() > MOST_STATES
+        if self.operator.is_sharp() || self.model.game.traffic().is_some() || !self.model.is_small()
         {
             return None;
         }

@@ -172,6 +172,11 @@ impl Model {
         sums
     }
 
+    /// Whether the game can be solved many times over in a moment.
+    pub fn is_small(&self) -> bool {
+        self.state_count() <= 2000 && self.successors.len() <= 100_000
+    }
+
     pub fn state_count(&self) -> usize {
         self.space.state_count()
     }

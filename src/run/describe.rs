@@ -4,9 +4,6 @@ use crate::figure::{Bytes, Count, Figure};
 use crate::learn::Stabiliser;
 use crate::scenario::Scenario;
 
-/// Solving a larger game takes more than a moment, and checking should not.
-const MOST_SOLVED_STATES: usize = 2000;
-
 /// Labelled lines.
 pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
     let (setup, model) = (&scenario.setup, &scenario.setup.model);
@@ -43,11 +40,8 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         ("crowd", format!("{} vehicles, {} ticks an iteration", Count(setup.crowd.vehicles), Count(setup.crowd.ticks))),
         ("cost", format!("{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling, about {} of memory", Bytes(setup.memory()))),
     ]);
-    if model.state_count() > MOST_SOLVED_STATES {
-        lines.push((
-            "assumptions",
-            format!("not checked here for more than {MOST_SOLVED_STATES} states"),
-        ));
+    if !model.is_small() {
+        lines.push(("assumptions", "not checked here, as the game is large".into()));
         return lines;
     }
     let problem = setup.problem(setup.lead());

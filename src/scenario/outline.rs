@@ -82,6 +82,11 @@ pub(super) fn too_deep(text: &str, limit: usize) -> Option<Range<usize>> {
     })
 }
 
+/// The first opening bracket after `limit` of them. Each stands for a value that takes memory.
+pub(super) fn one_too_many(text: &str, limit: usize) -> Option<Range<usize>> {
+    tokens(text, 0..text.len()).filter(|token| depth_change(&text[token.clone()]) > 0).nth(limit)
+}
+
 /// Whether `text` is one value, with nothing that could leak into the fields around it.
 pub(super) fn is_one_value(text: &str) -> bool {
     let wrapped = format!("[{text}\n]");

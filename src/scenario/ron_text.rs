@@ -37,6 +37,13 @@ pub(super) fn try_read<T: DeserializeOwned>(text: &str) -> Result<T, (Error, Ran
             format!("brackets are nested more than {} deep, which is the limit", limits::NESTING);
         return Err((Error::input(message), span));
     }
+    if let Some(span) = outline::one_too_many(text, limits::BRACKETS) {
+        let error = Error::input(format!(
+            "there are more than {} pairs of brackets, which is the limit",
+            limits::BRACKETS
+        ));
+        return Err((error.with_help("a large network belongs in a file of its own"), span));
+    }
     options().from_str(text).map_err(|SpannedError { code, span }| {
         let (start, end) = (offset(text, span.start), offset(text, span.end));
         let blank =

@@ -48,6 +48,10 @@ fn a_mistake_is_named_with_its_line_and_its_cure() {
         ),
         ("(\nformat: 2, game: Ring(), novelty: 1)".into(), ["scenario:2:", "format 1 only"]),
         ("(seed: 1)".into(), ["scenario:1:", "`game`"]),
+        (
+            format!("(game: Ring(), rivals: [{}])", "(),".repeat(300_000)),
+            ["scenario:1:", "pairs of brackets"],
+        ),
         ("(".repeat(100_000), ["scenario:1:", "nested more than 64"]),
         (routing("origin: 3, destination: 1"), ["scenario:3:", "cannot be reached"]),
         (routing("origin: 7, destination: 1"), ["scenario:3:", "no node `7`"]),

@@ -7,8 +7,11 @@ const PER_FOLLOWER: f64 = 80.0;
 const PER_LEARNER: f64 = 2000.0;
 const PER_LEARNER_PAIR: f64 = 90.0;
 const PER_LEARNER_STATE: f64 = 48.0;
-/// The referee's sparse factors and the recorded history.
-const PER_TRANSITION: f64 = 600.0;
+/// The referee's tables, and the rows of the results.
+const PER_TRANSITION: f64 = 120.0;
+/// The referee's sparse factors. Those of Traffic fall apart by destination, and fill in less.
+const PER_STATE: f64 = 6000.0;
+const PER_TRAFFIC_STATE: f64 = 1200.0;
 const PER_EDITION_TRANSITION: f64 = 40.0;
 const BASE: f64 = 30e6;
 
@@ -31,6 +34,7 @@ impl Setup {
             + learner * self.learners() as f64
             + PER_TRANSITION * model.successors.len() as f64
             + editions
+            + states * if model.game.traffic().is_some() { PER_TRAFFIC_STATE } else { PER_STATE }
     }
 
     /// The steps of all learners together, and of all vehicles together, during training.
