@@ -61,7 +61,7 @@ async function checkReplay(page) {
   const [firstMoment, firstBars] = [await moment(), await bars()];
   assert.match(firstMoment, /^Iteration 1 of 8/);
   await page.locator("#clip").press("End");
-  assert.match(await moment(), /after training/);
+  assert.match(await moment(), /^Final policy/);
   assert.notEqual(await bars(), firstBars, "the census follows the slider");
 }
 

@@ -160,7 +160,10 @@ impl Series {
             _ => &[],
         };
         let (mut path, mut inked) = (Path::default(), std::collections::BTreeSet::new());
-        for &[x, y] in places.iter().filter(|at| inked.insert(at.map(|along| along as i32))) {
+        // A marker that another would all but hide is left out, which bounds the size of a cloud.
+        let grain = if places.len() > 2000 { 2.0 } else { 1.0 };
+        let is_new = |at: &&Xy| inked.insert(at.map(|along| (along / grain) as i32));
+        for &[x, y] in places.iter().filter(is_new) {
             if corners.is_empty() {
                 path.circle([x, y], size);
             } else {

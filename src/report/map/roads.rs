@@ -14,7 +14,7 @@ const STROKES: [f64; 5] = [0.4, 0.8, 1.4, 2.2, 4.0];
 const NODE_RADIUS: f64 = 8.0;
 const MOST_LABELS: usize = 120;
 const MOST_MARKED_ENDS: usize = 6;
-const MOST_TOOLTIPS: usize = 1500;
+const MOST_TOOLTIPS: usize = 1000;
 
 #[derive(Debug)]
 pub(crate) struct Roads<'a> {

@@ -88,15 +88,21 @@ pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Opt
     });
     ramp.draw(&mut stage.labels);
     let on_stage = format!(
-        "Short clips of {} of the {} simulated vehicles; colours count them all, at the clip's end. The learner's \
-         dot replays its latest steps, one a frame, though a tick may hold many. {}",
+        "Short clips of {learner} and {} more of the simulated vehicles. Colours count the whole \
+         crowd, at the clip's end. The learner's dot replays its latest steps, one a frame, though \
+         a tick may hold many. {}",
         Count(filmed),
-        Count(found.vehicles),
         stage.remark
     );
+    let waves = match found.equilibrium.assumptions {
+        Some(assumptions) if assumptions.mixing_time.is_none() => {
+            " This crowd mixes slowly or not at all, so it may move in waves."
+        }
+        _ => "",
+    };
     let on_shares = format!(
-        "What {learner} believes, from its own visits alone, and the census of the crowd at the \
-         clip's last tick. A single census is noisy: the verdict averages many.{}",
+        "What {learner} believes, and the census of the crowd at the clip's last tick. A single \
+         census is noisy: the verdict lets the crowd settle, and then averages many.{waves}{}",
         lineup.remark
     );
     Some(Player {
@@ -110,7 +116,7 @@ pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Opt
 fn moment(clip: &Clip, iterations: u64) -> String {
     let [iteration, iterations, samples] = [clip.iteration, iterations, clip.samples].map(Count);
     if clip.is_frozen {
-        format!("Just after training, which took {samples} samples")
+        "Final policy, before the crowd has settled".to_owned()
     } else {
         format!("Iteration {iteration} of {iterations}, after {samples} samples")
     }

@@ -15,9 +15,21 @@ const MOST_BOXES: usize = 600;
 #[derive(Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub(super) enum Outline {
-    Ring { centre: Xy, radius: f64, width: f64, cells: usize },
-    Roads { roads: Vec<Vec<i32>>, width: f64 },
-    Boxes { corners: Vec<[i32; 2]>, size: Xy },
+    Ring {
+        centre: Xy,
+        radius: f64,
+        width: f64,
+        cells: usize,
+    },
+    /// A road is its start, then the step to each further corner.
+    Roads {
+        roads: Vec<Vec<i32>>,
+        width: f64,
+    },
+    Boxes {
+        corners: Vec<[i32; 2]>,
+        size: Xy,
+    },
 }
 
 /// A place is what is drawn as one: a site, or a few neighbouring sites of a large game.
@@ -67,13 +79,20 @@ impl Stage {
         let mut labels = Drawing::new(roads.height);
         roads.draw_nodes(&mut labels);
         let courses = roads.courses.iter();
-        let courses = courses.map(|course| course.iter().copied().flat_map(tenths).collect());
+        let courses = courses.map(|course| {
+            let mut pen = [0; 2];
+            let steps = course.iter().flat_map(|&corner| {
+                let before = std::mem::replace(&mut pen, tenths(corner));
+                [pen[0] - before[0], pen[1] - before[1]]
+            });
+            steps.collect()
+        });
         Self {
             outline: Outline::Roads { roads: courses.collect(), width: roads.stroke() },
             labels,
             place_of: (0..roads.courses.len()).collect(),
             places: roads.courses.len(),
-            remark: "Every link takes one tick, and a vehicle is out of sight for one between trips. \
+            remark: "Every link takes one tick, and a vehicle is out of sight between trips. \
                      Grey links are empty.",
         }
     }

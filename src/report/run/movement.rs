@@ -52,7 +52,7 @@ fn space_time(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
     };
     let reading = match sites.geometry {
         Geometry::Ring { .. } => {
-            " Vehicles drive upwards; a level stripe is a queue that stays put."
+            " Vehicles drive upwards; a level stripe is a queue that stays put, and a falling one moves upstream."
         }
         _ => "",
     };

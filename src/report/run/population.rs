@@ -8,7 +8,7 @@ use crate::report::map::{Roads, Tiles};
 use crate::report::sites::{Geometry, Lineup, Sites};
 
 const MOST_POINTS: usize = 300;
-const MOST_TOOLTIPS: usize = 1000;
+const MOST_TOOLTIPS: usize = 500;
 
 pub(super) fn panels(record: &Record, sites: &Sites<'_>) -> Vec<Panel> {
     let lineup = sites.line_up(MOST_POINTS);

@@ -31,6 +31,8 @@ function ringStage({ centre: [x, y], radius, width, cells }) {
 }
 
 function roadStage({ roads, width }) {
+  // From steps to corners.
+  for (const road of roads) for (let index = 2; index < road.length; index++) road[index] += road[index - 2];
   const corner = (road, index) => [road[2 * index] / 10, road[2 * index + 1] / 10];
   return {
     ticksPerSecond: 3,
