@@ -22,6 +22,9 @@ fn curve(
     )
 }
 
+/// A sharp equilibrium's exploitability is zero, but for about this much.
+const SOLVER_ERROR: f64 = 1e-8;
+
 const NOISE: (Colour, Style) = (Colour::Muted, Style::Guide(1));
 const TARGET: (Colour, Style) = (Colour::Ink, Style::Guide(0));
 const UNTRAINED: (Colour, Style) = (Colour::Muted, Style::Guide(2));
@@ -47,7 +50,7 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
         vec![
             curve(record, "untrained", UNTRAINED, |_| positive(found.untrained.exploitability)),
             curve(record, "equilibrium's own", TARGET, |_| {
-                positive(found.equilibrium.exploitability)
+                found.equilibrium.exploitability.filter(|own| *own > SOLVER_ERROR)
             }),
         ],
     );
@@ -72,7 +75,7 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
             "exploitability",
             "Exploitability",
             "What one vehicle gains by its best deviation. A soft equilibrium leaves something to \
-             gain, so the aim is the equilibrium's own figure, not zero.",
+             gain, so the aim is the equilibrium's own figure, which is drawn unless it is zero.",
         ),
         (
             q_gap,
