@@ -9,7 +9,7 @@ import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
 const MARKUP = "</script><img src=x onerror=alert(1)>";
-const SMALL = ["learner.iterations=8", "learner.steps=20000", "crowd.vehicles=1000", "crowd.ticks=50"];
+const SMALL = ["learner.iterations=8", "learner.steps=20000", "crowd.vehicles=1000", "crowd.ticks=200"];
 const MARKUP_SCENARIO = `(
   name: "${MARKUP}",
   game: Traffic(
