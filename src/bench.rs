@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::world::{Detail, Instructions, Simulation};
+use crate::world::{Detail, Instructions, Phase, Simulation};
 
 pub struct Bench(Simulation);
 
@@ -22,6 +22,10 @@ impl Bench {
     /// Slowest first.
     pub fn instruction_sets() -> Vec<&'static str> {
         Instructions::available().into_iter().map(Instructions::name).collect()
+    }
+
+    pub fn is_training(&self) -> bool {
+        self.0.clock().phase == Phase::Training
     }
 
     /// Runs the whole schedule until `count` more ticks have ended.

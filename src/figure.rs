@@ -29,6 +29,16 @@ impl fmt::Display for Count {
     }
 }
 
+/// A count with its noun, which takes an `s` unless there is one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Counted<'a>(pub u64, pub &'a str);
+
+impl fmt::Display for Counted<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} {}{}", Count(self.0), self.1, if self.0 == 1 { "" } else { "s" })
+    }
+}
+
 /// An amount of memory, in decimal units.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bytes(pub f64);

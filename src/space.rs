@@ -79,6 +79,11 @@ impl Space {
         self.row_starts[state.index()] as usize..end as usize
     }
 
+    /// By state: the table position of its first action.
+    pub fn first_pairs(&self) -> &[u32] {
+        &self.row_starts[..self.state_count()]
+    }
+
     #[inline]
     pub fn pair(&self, state: StateId, action: ActionId) -> usize {
         self.row_starts[state.index()] as usize + action.index()

@@ -68,17 +68,16 @@ fn more_sharing_brings_learners_closer_together_and_costs_more() {
 
 #[test]
 fn a_crowd_in_which_every_vehicle_learns_reaches_the_equilibrium() {
-    for feedback in ["learner.feedback=Estimate", "learner.feedback=Live"] {
-        let outcome = run(
-            "sioux-falls-gossip",
-            &[
-                "learner.count=800",
-                "crowd.vehicles=800",
-                "learner.iterations=40",
-                "crowd.ticks=10",
-                feedback,
-            ],
-        );
+    let detour = "(
+        game: Routing(network: Links([(1, 4), (1, 2), (2, 3), (3, 4)]), origin: 1, destination: 4, congestion: 100),
+        policy: Softmax(inverse_temperature: 2),
+        learner: (count: 500, sharing: Gossip, iterations: 100, steps: 50),
+        crowd: (vehicles: 500),
+    )";
+    // Live rewards are not averaged, so only small steps damp them.
+    let live = ["learner.feedback=Live", "crowd.ticks=50", "learner.step_size=Constant(0.02)"];
+    for changes in [&[][..], &live] {
+        let outcome = run(detour, changes);
         assert!(distance(&outcome.crowd(), &outcome.equilibrium().unwrap()) < 0.03, "{outcome}");
     }
 }

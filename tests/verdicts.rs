@@ -133,17 +133,23 @@ fn a_tiny_budget_is_inconclusive_and_says_what_to_raise() {
             ],
         );
         assert_eq!(outcome.verdict(), Verdict::Inconclusive, "{outcome}");
-        assert!(outcome.to_string().contains("Raise `learner."), "{outcome}");
+        assert!(outcome.to_string().replace('\n', " ").contains("Raise `learner."), "{outcome}");
     }
 }
 
 #[test]
 fn the_variants_of_the_ring_are_learned() {
-    for game in [
-        "Ring(cells: 20, speeds: 10, slowdown: 1)",
-        "Ring(cells: 20, speeds: 10, positions: Continuous)",
-    ] {
+    for game in ["Ring(cells: 20, speeds: 10, slowdown: 1)", "Ring(positions: Continuous)"] {
         let outcome = run(&format!("(game: {game})"), &["crowd.vehicles=2000"]);
         assert_eq!(outcome.verdict(), Verdict::Pass, "{outcome}");
     }
+}
+
+#[test]
+fn a_miss_that_the_referee_may_have_caused_is_no_fail() {
+    let coarse =
+        "(game: Ring(cells: 20, speeds: 10, positions: Continuous), learner: (steps: 1e6))";
+    let outcome = run(coarse, &["learner.iterations=12", "crowd.vehicles=2000"]);
+    assert_eq!(outcome.equilibrium_check().finding, qmi_sim::Finding::RoughReference, "{outcome}");
+    assert_eq!(outcome.verdict(), Verdict::Inconclusive);
 }

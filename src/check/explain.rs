@@ -2,12 +2,15 @@
 
 use super::verdict::{FEWEST_ITERATIONS, FEWEST_SAMPLES_PER_PAIR};
 use super::{Check, Finding, Judgement, Verdict};
-use crate::figure::Figure;
+use crate::figure::{Counted, Figure};
 
 /// What is known about a run besides its checks.
 #[derive(Clone, Debug)]
 pub(crate) struct Circumstances {
     pub is_averaged: bool,
+    /// The size of the crowd, if the learners are paid by it.
+    pub live_crowd: Option<u64>,
+    pub everyone_learns: bool,
     pub steps: u64,
     pub samples_per_pair: f64,
     /// Whether the crowd's census, and not the estimate, is the larger source of noise.
@@ -82,6 +85,18 @@ fn diagnose(judgement: &Judgement, run: &Circumstances) -> Vec<String> {
             100.0 * mass
         ));
     }
+    if let Some(vehicles) = run.live_crowd {
+        advice.push(match run.everyone_learns {
+            true => "Each learner is paid by what all the others do at that moment, and no averaging damps that. \
+                     Lower `learner.step_size`, and raise `crowd.ticks` to `learner.steps`."
+                .into(),
+            false => format!(
+                "The rewards come from {}, and a finite crowd has an equilibrium of its own. \
+                 Raise `crowd.vehicles` to see whether that is the cause.",
+                Counted(vehicles, "vehicle")
+            ),
+        });
+    }
     let swings = run.last_swing > equilibrium.tolerance + 3.0 * equilibrium.noise;
     advice.push(match (swings, run.is_averaged) {
         (true, false) => format!(
@@ -96,7 +111,7 @@ fn diagnose(judgement: &Judgement, run: &Circumstances) -> Vec<String> {
              Raise `learner.steps`, or lower `learner.step_size`."
                 .into()
         }
-        (false, _) => "The estimate has come to rest in the wrong place, so Q is probably out of date for actions that \
+        (false, _) => "The estimate has come to rest in the wrong place. Q may be out of date for actions that \
                        are rarely tried. Raise `learner.iterations`, `learner.exploration` or `learner.step_size`, or \
                        lower `policy.inverse_temperature`."
             .into(),
@@ -133,6 +148,9 @@ fn remedy(finding: Finding, noisiest: &Check, run: &Circumstances) -> Option<Str
         }
         Finding::NoReference => {
             "The referee found no equilibrium to compare with. A lower `policy.inverse_temperature` is easier to solve.".into()
+        }
+        Finding::RoughReference => {
+            "The referee works on cells, and here that is too rough a picture of the continuous ring. Raise `game.cells`.".into()
         }
         Finding::Met | Finding::Missed | Finding::Exploitable => return None,
     })

@@ -59,6 +59,11 @@ impl Settling {
         &self.expected
     }
 
+    /// The ticks until the crowd is next tested, the coming one included.
+    pub fn ticks_to_test(&self) -> u64 {
+        self.window_end - self.ticks
+    }
+
     /// Takes one tick's counts, and the exact chain of that tick. Returns the result once the
     /// crowd has settled or the ticks have run out.
     pub fn observe(

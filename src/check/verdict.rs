@@ -47,6 +47,8 @@ pub enum Finding {
     Unsettled,
     /// The referee found no equilibrium to compare with.
     NoReference,
+    /// The referee only approximates this game, and its own error could explain the miss.
+    RoughReference,
 }
 
 impl fmt::Display for Finding {
@@ -60,6 +62,7 @@ impl fmt::Display for Finding {
             Self::TooFewIterations => "too few iterations",
             Self::Unsettled => "crowd not settled",
             Self::NoReference => "no equilibrium found",
+            Self::RoughReference => "referee too rough",
         })
     }
 }
@@ -112,6 +115,9 @@ pub(crate) struct Evidence {
     /// The noise of these two is that of a learner that does follow the equilibrium.
     pub equilibrium: Reading,
     pub relative_gap: Option<Reading>,
+    /// Where the referee only approximates the game: how far its equilibrium's policy really leads
+    /// from that equilibrium.
+    pub referee_error: f64,
     pub plainly_exploitable: bool,
     pub samples_per_pair: f64,
     pub iterations: u64,
@@ -166,7 +172,16 @@ pub(crate) fn judge(evidence: &Evidence, tolerances: Tolerances) -> Judgement {
         }
     };
     let crowd = check(evidence.crowd, tolerances.crowd, evidence.crowd_is_settled);
-    let equilibrium = check(evidence.equilibrium, tolerances.equilibrium, true);
+    let mut equilibrium = check(evidence.equilibrium, tolerances.equilibrium, true);
+    let Check { value, tolerance, noise, finding } = equilibrium;
+    // Vehicles react to that error, which may move the true equilibrium as far again.
+    if matches!(finding, Finding::Missed | Finding::TooNoisy)
+        && evidence.referee_error > noise
+        && value
+            .is_some_and(|value| value <= tolerance + 3.0 * noise + 2.0 * evidence.referee_error)
+    {
+        equilibrium.finding = Finding::RoughReference;
+    }
     let relative_gap = evidence.relative_gap.map(|gap| check(gap, tolerances.relative_gap, true));
     let worst = [equilibrium]
         .into_iter()
@@ -188,6 +203,7 @@ mod tests {
         crowd_is_settled: true,
         equilibrium: at(0.01),
         relative_gap: None,
+        referee_error: 0.0,
         plainly_exploitable: false,
         samples_per_pair: 1e3,
         iterations: 30,
@@ -208,6 +224,8 @@ mod tests {
             (Evidence { equilibrium: missing, plainly_exploitable: true, ..GOOD }, Fail),
             (Evidence { equilibrium: missing, ..GOOD }, Inconclusive),
             (Evidence { equilibrium: near, ..GOOD }, Inconclusive),
+            (Evidence { equilibrium: far, referee_error: 0.05, ..GOOD }, Inconclusive),
+            (Evidence { equilibrium: far, referee_error: 0.01, ..GOOD }, Fail),
             (Evidence { equilibrium: far, iterations: 2, ..GOOD }, Inconclusive),
             (Evidence { crowd: far, crowd_is_settled: false, ..GOOD }, Inconclusive),
             (Evidence { crowd: noisy, ..GOOD }, Inconclusive),

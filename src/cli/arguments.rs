@@ -70,9 +70,9 @@ pub(super) enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Describe the built-in scenarios
+    /// Describe the built-in scenarios and sweeps
     List,
-    /// Write a built-in scenario to a file, to edit
+    /// Write a built-in scenario or sweep to a file, to edit
     #[command(after_help = "Example:\n  qmi new ring --out my-ring.ron")]
     New {
         /// One of the names that `qmi list` shows

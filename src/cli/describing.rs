@@ -9,7 +9,7 @@ use super::arguments::{Arguments, Source};
 use super::console::say;
 use crate::error::{Error, Result};
 use crate::network::Inspection;
-use crate::scenario::built_in;
+use crate::scenario::built_in::{SCENARIOS, SWEEPS};
 use crate::{record, run};
 
 pub(super) fn check(source: &Source) -> Result<()> {
@@ -27,20 +27,29 @@ pub(super) fn inspect(network: &Path, demand: Option<&Path>, as_json: bool) -> R
 }
 
 pub(super) fn list() -> Result<()> {
-    built_in::ALL.iter().try_for_each(|scenario| {
-        say(format_args!("{:<22}{}", scenario.name, scenario.description()))
+    let shelves = [("Scenarios, for `qmi run`", SCENARIOS), ("\nSweeps, for `qmi sweep`", SWEEPS)];
+    shelves.into_iter().try_for_each(|(heading, shelf)| {
+        say(format_args!("{heading}:"))?;
+        let width = shelf.files.iter().map(|file| file.name.len()).max().unwrap_or(0);
+        let mut files = shelf.files.iter();
+        files.try_for_each(|file| {
+            say(format_args!("  {:<width$}  {}", file.name, file.description()))
+        })
     })
 }
 
 pub(super) fn new(name: &str, out: Option<PathBuf>) -> Result<()> {
-    let scenario = built_in::find(name)?;
+    let (scenario, command) = match SWEEPS.find(name) {
+        Ok(sweep) => (sweep, "sweep"),
+        Err(_) => (SCENARIOS.find(name)?, "run"),
+    };
     let path = out.unwrap_or_else(|| format!("{}.ron", scenario.name.replace('/', "-")).into());
     let written = std::fs::File::create_new(&path)
         .and_then(|mut file| file.write_all(scenario.text.as_bytes()));
     written.map_err(|cause| {
         Error::io("write this file", &path, &cause).with_help("`--out FILE` chooses another name")
     })?;
-    say(format_args!("Wrote {0}. Edit it, then: qmi run {0}", path.display()))
+    say(format_args!("Wrote {0}. Edit it, then: qmi {command} {0}", path.display()))
 }
 
 pub(super) fn completions(shell: clap_complete::Shell) -> Result<()> {

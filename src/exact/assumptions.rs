@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::linear::dot;
 use super::{Equilibrium, Mdp, Problem, distance};
-use crate::figure::{Count, Figure};
+use crate::figure::{Counted, Figure};
 use crate::game::Chain;
 use crate::random::{Purpose, Stream};
 
@@ -130,7 +130,7 @@ impl Assumptions {
             }
         };
         let mixing = match self.mixing_time {
-            Some(ticks) => format!("{} ticks", Count(ticks)),
+            Some(ticks) => Counted(ticks, "tick").to_string(),
             None => "none found: the chain is periodic, falls apart or is very slow".to_owned(),
         };
         let rarest = match self.smallest_pair_probability {

@@ -50,7 +50,7 @@ impl<const BACKS_UP_BEST: bool> LearningRule for SingleLoop<BACKS_UP_BEST> {
         random: &mut Stream,
     ) -> ActionId {
         let next_action = self.act(knowledge, seen.next_state, random);
-        let pair = knowledge.space.pair(seen.state, seen.action);
+        let pair = seen.pair;
         let later = match BACKS_UP_BEST {
             true => self.best.of(seen.next_state),
             false => knowledge.values(seen.next_state)[next_action.index()],

@@ -108,7 +108,7 @@ impl Knowledge {
     /// The M update of Algorithm 1.
     #[inline(always)]
     pub(crate) fn count(&mut self, seen: Observation) {
-        self.visits[self.space.pair(seen.state, seen.action)] += 1.0;
+        self.visits[seen.pair] += 1.0;
         self.arrivals[seen.next_state.index()] += 1.0;
     }
 

@@ -7,27 +7,31 @@ use crate::policy::maximum;
 use crate::space::StateId;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Maxima(Vec<f64>);
+pub(super) struct Maxima {
+    by_state: Vec<f64>,
+    /// A short row is cheaper to scan than a branch is to mispredict.
+    rows_are_short: bool,
+}
 
 impl Maxima {
     pub fn reset(&mut self, knowledge: &Knowledge) {
-        self.0.clear();
-        self.0.extend(knowledge.space.states().map(|state| maximum(knowledge.values(state))));
+        self.rows_are_short = knowledge.q.len() <= 3 * knowledge.state_count();
+        self.by_state.clear();
+        self.by_state
+            .extend(knowledge.space.states().map(|state| maximum(knowledge.values(state))));
     }
 
     #[inline(always)]
     pub fn of(&self, state: StateId) -> f64 {
-        self.0[state.index()]
+        self.by_state[state.index()]
     }
 
     /// One value of `state` went from `old` to `new`.
     #[inline(always)]
     pub fn update(&mut self, knowledge: &Knowledge, state: StateId, old: f64, new: f64) {
-        let best = &mut self.0[state.index()];
-        // A short row is cheaper to scan than a branch is to mispredict.
-        let values = knowledge.values(state);
-        if values.len() <= 2 || old == *best {
-            *best = maximum(values);
+        let best = &mut self.by_state[state.index()];
+        if self.rows_are_short || old == *best {
+            *best = maximum(knowledge.values(state));
         } else {
             *best = if new > *best { new } else { *best };
         }

@@ -46,6 +46,8 @@ pub struct Observation {
     pub next_state: StateId,
     /// The weight of everything from `next_state` on.
     pub discount: f64,
+    /// Where `state` and `action` lie in a flat table.
+    pub(crate) pair: usize,
 }
 
 /// How a learner chooses actions and updates its Q table. The visit counts and the population

@@ -10,14 +10,35 @@ use crate::space::{ActionId, StateId};
 pub(crate) struct OffPolicyQmi {
     step_sizes: StepSizes,
     best: Maxima,
+    chances: Vec<f64>,
     behaviour: FixedPolicy,
 }
 
-persist!(OffPolicyQmi: best, behaviour; step_sizes);
+persist!(OffPolicyQmi: best, chances, behaviour; step_sizes);
 
 impl OffPolicyQmi {
     pub fn new(step_sizes: StepSizes) -> Self {
-        Self { step_sizes, best: Maxima::default(), behaviour: FixedPolicy::default() }
+        Self {
+            step_sizes,
+            best: Maxima::default(),
+            chances: Vec::new(),
+            behaviour: FixedPolicy::default(),
+        }
+    }
+
+    /// The probability of every pair, which holds for the whole outer iteration.
+    pub fn chances(&self) -> &[f64] {
+        &self.chances
+    }
+
+    /// The Q update of Algorithm 1.
+    #[inline(always)]
+    pub fn update(&mut self, knowledge: &mut Knowledge, seen: Observation) {
+        let old = knowledge.q[seen.pair];
+        let target = seen.reward + seen.discount * self.best.of(seen.next_state);
+        let new = old + self.step_sizes.next(seen.pair) * (target - old);
+        knowledge.q[seen.pair] = new;
+        self.best.update(knowledge, seen.state, old, new);
     }
 }
 
@@ -25,8 +46,8 @@ impl LearningRule for OffPolicyQmi {
     fn begin(&mut self, knowledge: &mut Knowledge, stage: Stage) {
         self.step_sizes.begin_iteration();
         self.best.reset(knowledge);
-        let policy = stage.behaviour.policy(&knowledge.space, &knowledge.q);
-        self.behaviour = FixedPolicy::new(&knowledge.space, &policy);
+        self.chances = stage.behaviour.policy(&knowledge.space, &knowledge.q);
+        self.behaviour = FixedPolicy::new(&knowledge.space, &self.chances);
     }
 
     #[inline(always)]
@@ -41,16 +62,8 @@ impl LearningRule for OffPolicyQmi {
         seen: Observation,
         random: &mut Stream,
     ) -> ActionId {
-        let next_action = self.act(knowledge, seen.next_state, random);
-        let pair = knowledge.space.pair(seen.state, seen.action);
-
-        let old = knowledge.q[pair];
-        let target = seen.reward + seen.discount * self.best.of(seen.next_state);
-        let new = old + self.step_sizes.next(pair) * (target - old);
-        knowledge.q[pair] = new;
-
-        self.best.update(knowledge, seen.state, old, new);
-        next_action
+        self.update(knowledge, seen);
+        self.act(knowledge, seen.next_state, random)
     }
 
     fn revised(&mut self, knowledge: &Knowledge, _: &[f64]) {

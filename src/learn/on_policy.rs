@@ -44,7 +44,7 @@ impl LearningRule for OnPolicyQmi {
         random: &mut Stream,
     ) -> ActionId {
         let next_action = self.act(knowledge, seen.next_state, random);
-        let pair = knowledge.space.pair(seen.state, seen.action);
+        let pair = seen.pair;
         let next_pair = knowledge.space.pair(seen.next_state, next_action);
 
         let q = &mut knowledge.q;

@@ -25,6 +25,7 @@ pub(crate) enum StepSize {
 
 /// A [`StepSize`] in use. Clones share their table of powers.
 #[derive(Clone, Debug)]
+#[repr(u8)] // A tag of its own is quicker to read on every step than a niche.
 pub(crate) enum StepSizes {
     Constant(f64),
     Harmonic { scale: f64, offset: f64, step: f64 },

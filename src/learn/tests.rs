@@ -63,6 +63,7 @@ fn assert_follows_algorithm_1(
                 action: ActionId::new(action),
                 reward,
                 next_state: StateId::new(next),
+                pair: state * ACTIONS + action,
                 discount: DISCOUNT,
             };
             known.count(seen);
@@ -186,6 +187,7 @@ fn visit(known: &mut Knowledge, state: usize, times: usize) {
             action: ActionId::new(0),
             reward: 0.0,
             next_state: state,
+            pair: state.index() * ACTIONS,
             discount: DISCOUNT,
         })
     });

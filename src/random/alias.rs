@@ -32,15 +32,15 @@ impl Slot {
 
 /// The draw times the number of slots: the whole part is the slot, the fraction decides within it.
 #[inline(always)]
-pub(crate) fn sample(slots: &[Slot], draw: u32) -> u32 {
-    sample_at(slots, 0, slots.len() as u32, draw)
+pub(crate) fn split(draw: u32, slots: u32) -> (u32, u32) {
+    let product = u64::from(draw) * u64::from(slots);
+    ((product >> 32) as u32, product as u32)
 }
 
-/// The same, from the table of `count` slots that starts at `first`.
 #[inline(always)]
-pub(crate) fn sample_at(slots: &[Slot], first: u32, count: u32, draw: u32) -> u32 {
-    let product = u64::from(draw) * u64::from(count);
-    slots[first as usize + (product >> 32) as usize].pick(product as u32)
+pub(crate) fn sample(slots: &[Slot], draw: u32) -> u32 {
+    let (slot, within) = split(draw, slots.len() as u32);
+    slots[slot as usize].pick(within)
 }
 
 /// Scratch space for building tables, so that a rebuild allocates nothing.

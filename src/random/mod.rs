@@ -33,6 +33,13 @@ impl Stream {
         self.0.next_u32()
     }
 
+    /// Two independent draws for the price of one.
+    #[inline]
+    pub(crate) fn two_draws(&mut self) -> [u32; 2] {
+        let word = self.0.next_u64();
+        [(word >> 32) as u32, word as u32]
+    }
+
     /// A number drawn uniformly from `[0, 1)`.
     #[inline]
     pub fn unit(&mut self) -> f64 {

@@ -13,8 +13,9 @@ pub(crate) use trial::{RESULTS, Trial};
 use crate::error::{Error, Result};
 use crate::record::Folder;
 use crate::run::Stop;
+use crate::scenario::built_in::SWEEPS;
 use crate::scenario::ron_text::suggest;
-use crate::sweep::{self, Journal, Shard, Sweep, shipped};
+use crate::sweep::{self, Journal, Shard, Sweep};
 use claim::Claim;
 use evidence::Evidence;
 
@@ -59,7 +60,7 @@ impl Experiment {
             Ok(Self {
                 name,
                 judge,
-                sweep: Sweep::shipped(shipped::find(&format!("paper/{name}"))?, stop)?,
+                sweep: Sweep::shipped(SWEEPS.find(&format!("paper/{name}"))?, stop)?,
             })
         });
         loaded.collect()

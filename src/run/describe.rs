@@ -1,6 +1,6 @@
 //! A scenario in words: its game, its cost, and whether the theorem's assumptions hold for it.
 
-use crate::figure::{Bytes, Count, Figure};
+use crate::figure::{Bytes, Count, Counted, Figure};
 use crate::learn::Stabiliser;
 use crate::scenario::Scenario;
 
@@ -13,9 +13,9 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         (
             "size",
             format!(
-                "{} states, {} state-action pairs",
-                Count(model.state_count() as u64),
-                Count(model.space.pair_count() as u64)
+                "{}, {}",
+                Counted(model.state_count() as u64, "state"),
+                Counted(model.space.pair_count() as u64, "state-action pair")
             ),
         ),
     ];
@@ -35,10 +35,16 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
             ("rival", format!("{}: {settings}", group.name))
         }
     }));
+    let (iterations, steps) =
+        (Counted(setup.iterations, "iteration"), Counted(setup.steps, "step"));
+    let (vehicles, ticks) =
+        (Counted(setup.crowd.vehicles, "vehicle"), Counted(setup.crowd.ticks, "tick"));
+    let work =
+        format!("{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling");
     lines.extend([
-        ("budget", format!("{} iterations of {} steps", Count(setup.iterations), Count(setup.steps))),
-        ("crowd", format!("{} vehicles, {} ticks an iteration", Count(setup.crowd.vehicles), Count(setup.crowd.ticks))),
-        ("cost", format!("{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling, about {} of memory", Bytes(setup.memory()))),
+        ("budget", format!("{iterations} of {steps}")),
+        ("crowd", format!("{vehicles}, {ticks} an iteration")),
+        ("cost", format!("{work}, about {} of memory", Bytes(setup.memory()))),
     ]);
     if !model.is_small() {
         lines.push(("assumptions", "not checked here, as the game is large".into()));

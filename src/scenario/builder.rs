@@ -73,7 +73,7 @@ impl ScenarioBuilder {
 
     /// Starts from one of the scenarios that `qmi list` shows.
     pub fn built_in(name: &str) -> Result<Self> {
-        let found = built_in::find(name)?;
+        let found = built_in::SCENARIOS.find(name)?;
         Ok(Self { label: format!("{}.ron (built in)", found.name), ..Self::from_ron(found.text) })
     }
 
@@ -82,7 +82,9 @@ impl ScenarioBuilder {
         let path = folder.join(name);
         let is_bare = name.components().count() == 1;
         match name.to_str().filter(|_| is_bare && !path.is_file()) {
-            Some(name) if !path.exists() || built_in::find(name).is_ok() => Self::built_in(name),
+            Some(name) if !path.exists() || built_in::SCENARIOS.find(name).is_ok() => {
+                Self::built_in(name)
+            }
             _ => Self::from_file(path),
         }
     }

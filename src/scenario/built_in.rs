@@ -1,4 +1,4 @@
-//! The shipped scenarios, compiled in so that an installed binary needs no checkout.
+//! The shipped scenarios and sweeps, compiled in so that an installed binary needs no checkout.
 
 use super::ron_text::suggest;
 use crate::error::{Error, Result};
@@ -15,7 +15,17 @@ macro_rules! shipped {
     };
 }
 
-pub(crate) const ALL: &[BuiltIn] = shipped![
+/// The shipped files of one kind.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shelf {
+    kind: &'static str,
+    pub files: &'static [BuiltIn],
+}
+
+pub(crate) const SCENARIOS: Shelf = Shelf { kind: "scenario", files: SCENARIO_FILES };
+pub(crate) const SWEEPS: Shelf = Shelf { kind: "sweep", files: SWEEP_FILES };
+
+const SCENARIO_FILES: &[BuiltIn] = shipped![
     "ring",
     "ring-off-policy",
     "ring-gridlock",
@@ -36,6 +46,28 @@ pub(crate) const ALL: &[BuiltIn] = shipped![
     "grid-city"
 ];
 
+const SWEEP_FILES: &[BuiltIn] = shipped![
+    "sweeps/steps",
+    "sweeps/learners",
+    "sweeps/live-ring",
+    "sweeps/live-sioux-falls",
+    "paper/ring-comparison",
+    "paper/ring-eta",
+    "paper/ring-budget",
+    "paper/ring-contraction",
+    "paper/sioux-falls-comparison",
+    "paper/sioux-falls-eta",
+    "paper/sioux-falls-budget",
+    "paper/sioux-falls-contraction",
+    "paper/error-rate",
+    "paper/two-sequences",
+    "paper/ring-variants",
+    "paper/crowd-size",
+    "paper/baselines",
+    "paper/rivals",
+    "paper/tuning",
+];
+
 impl BuiltIn {
     /// The first line of its opening comment.
     pub fn description(self) -> &'static str {
@@ -43,10 +75,12 @@ impl BuiltIn {
     }
 }
 
-pub(crate) fn find(name: &str) -> Result<BuiltIn> {
-    ALL.iter().find(|scenario| scenario.name == name).copied().ok_or_else(|| {
-        let names: Vec<&str> = ALL.iter().map(|scenario| scenario.name).collect();
-        Error::input(format!("`{name}` is neither a file nor a built-in scenario"))
-            .with_help(suggest(name.trim_end_matches(".ron"), &names))
-    })
+impl Shelf {
+    pub fn find(self, name: &str) -> Result<BuiltIn> {
+        self.files.iter().find(|file| file.name == name).copied().ok_or_else(|| {
+            let names: Vec<&str> = self.files.iter().map(|file| file.name).collect();
+            Error::input(format!("`{name}` is neither a file nor a built-in {}", self.kind))
+                .with_help(suggest(name.trim_end_matches(".ron"), &names))
+        })
+    }
 }

@@ -3,6 +3,8 @@
 use super::spec::Method;
 use crate::learn::{Exploration, Sharpening, Stabiliser, StepSize};
 
+pub(super) const VEHICLES: u64 = 10_000;
+
 #[derive(Clone, Debug)]
 pub(super) struct Defaults {
     pub discount: f64,
@@ -22,6 +24,8 @@ pub(super) struct Defaults {
     pub semi_sgd_rate: f64,
     pub slow_rate: f64,
     pub ticks: u64,
+    /// The vehicles of a crowd that pays the learner.
+    pub live_vehicles: u64,
     pub tolerance: f64,
 }
 
@@ -42,6 +46,7 @@ impl Defaults {
             semi_sgd_rate: 1e-4,
             slow_rate: 1e-6,
             ticks: 200,
+            live_vehicles: VEHICLES,
             tolerance: 0.02,
         }
     }
@@ -83,7 +88,7 @@ impl Defaults {
     }
 
     /// Moves and rewards are certain within an iteration, so Q takes each observation whole.
-    pub fn traffic(states: usize) -> Self {
+    pub fn traffic(states: usize, links: usize) -> Self {
         Self {
             discount: 1.0,
             inverse_temperature: f64::INFINITY,
@@ -93,6 +98,8 @@ impl Defaults {
             step_size: StepSize::Constant(1.0),
             averaged_exploration: Exploration::Decay { from: 0.3, to: 0.00001 },
             ticks: 10,
+            // A cost is a high power of a count, so it is far noisier than the count.
+            live_vehicles: (10_000 * links as u64).clamp(VEHICLES, 1_000_000),
             // Flows are compared by a sum of differences, which total variation halves.
             tolerance: 0.04,
             ..Self::general(states)

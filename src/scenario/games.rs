@@ -106,7 +106,7 @@ fn routing(spec: &mut RoutingSpec, folder: &Path) -> Result<(Arc<dyn Detailed>, 
 }
 
 fn built_in_routing(name: &str) -> Result<RoutingSpec> {
-    match ron_text::read::<Spec>(name, built_in::find(name)?.text)?.game {
+    match ron_text::read::<Spec>(name, built_in::SCENARIOS.find(name)?.text)?.game {
         GameSpec::Routing(spec) => Ok(spec),
         _ => Err(Error::input(format!("`{name}` is not a Routing scenario"))
             .with_help("try `BuiltIn(\"sioux-falls\")`")),

@@ -5,6 +5,7 @@ pub(crate) mod built_in;
 mod custom;
 mod defaults;
 mod games;
+mod groups;
 pub(crate) mod outline;
 mod resolve;
 pub(crate) mod ron_text;

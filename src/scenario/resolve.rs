@@ -2,23 +2,20 @@
 
 use std::sync::Arc;
 
-use super::builder::Extensions;
-use super::defaults::Defaults;
-use super::games::{self, registered};
-use super::spec::{CrowdSpec, FORMAT, LearnerSpec, Method, PolicySpec, Sharing, SolverSpec, Spec};
+use super::defaults::VEHICLES;
+use super::games;
+use super::groups::{Context, check_plan};
+use super::spec::{CrowdSpec, FORMAT, Method, PolicySpec, Sharing, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
 use super::{Scenario, ScenarioBuilder, Solver, ron_text};
 use crate::check::Tolerances;
 use crate::error::{Error, Result};
 use crate::exact::Baseline;
 use crate::game::Model;
-use crate::learn::{
-    Exploration, Gossip, OffPolicyQmi, OnPolicyQmi, OptimisticQmi, Plan, Pooled, QLearning,
-    SemiSgd, SharingRule, Sharpening, Stabiliser, StepSize, StepSizes,
-};
+use crate::learn::{Exploration, Plan, Sharpening, Stabiliser};
 use crate::limits;
-use crate::policy::{Backup, Operator};
-use crate::world::{BuiltIn, Crowd, Feedback, Group, RuleFactory, Setup};
+use crate::policy::Operator;
+use crate::world::{Crowd, Feedback, Group, Setup};
 
 pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenario> {
     if *spec.format.get_or_insert(Whole(FORMAT)) != Whole(FORMAT) {
@@ -65,6 +62,7 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
         operator,
         iterations,
         steps,
+        ticks: spec.crowd.ticks.map(|Whole(ticks)| ticks),
     };
     let mut groups = vec![context.group(&mut spec.learner, "learner", "learner".into())?];
     limits::RIVALS.admit(spec.rivals.len() as u64).map_err(|error| error.in_field("rivals"))?;
@@ -168,8 +166,10 @@ fn solver(spec: &mut SolverSpec, operator: Operator) -> Result<Solver> {
 fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Result<Crowd> {
     let Context { model, defaults, iterations, steps, .. } = *context;
     let learners: u64 = groups.iter().map(|group| group.count).sum();
+    let is_live = groups.iter().any(|group| group.feedback == Feedback::Live);
+    let usual_vehicles = learners.max(if is_live { defaults.live_vehicles } else { VEHICLES });
     let vehicles =
-        count("crowd.vehicles", &mut spec.vehicles, learners.max(10_000), 1, limits::VEHICLES)?;
+        count("crowd.vehicles", &mut spec.vehicles, usual_vehicles, 1, limits::VEHICLES)?;
     if vehicles < learners {
         let message = format!("{vehicles} vehicles cannot include {learners} learners");
         return Err(Error::input(message).in_field("crowd.vehicles"));
@@ -201,222 +201,4 @@ fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Resul
             limits::TICKS,
         )?,
     })
-}
-
-/// What all groups of learners have in common.
-struct Context<'a> {
-    model: &'a Model,
-    defaults: &'a Defaults,
-    extensions: &'a Extensions,
-    operator: Operator,
-    iterations: u64,
-    steps: u64,
-}
-
-impl Context<'_> {
-    fn group(&self, spec: &mut LearnerSpec, prefix: &str, default_name: String) -> Result<Group> {
-        let field = |name: &str| format!("{prefix}.{name}");
-        let defaults = self.defaults;
-        let method = spec.method.get_or_insert_with(|| defaults.method.clone()).clone();
-        let feedback = *spec.feedback.get_or_insert(Feedback::Estimate);
-        if method == Method::OffPolicy && self.model.game.motion_reads_population() {
-            return Err(Error::input(
-                "off-policy QMI learns Q and M as two separate sequences, and a kernel that depends on the population ties them together",
-            )
-            .with_help("use `method: OnPolicy`")
-            .in_field(field("method")));
-        }
-        let usual_step_size = match method {
-            Method::SemiSgd => StepSize::Constant(defaults.semi_sgd_rate),
-            Method::TwoTimescale => defaults.step_size,
-            _ if spec.stabiliser == Some(Stabiliser::Plain) => defaults.step_size,
-            _ => defaults.averaged_step_size.unwrap_or(defaults.step_size),
-        };
-        let step_size = *spec.step_size.get_or_insert(usual_step_size);
-        check_step_size(step_size, &field("step_size"))?;
-        let estimate_rate = self.estimate_rate(spec, step_size, prefix)?;
-        let stabiliser = *spec
-            .stabiliser
-            .get_or_insert(estimate_rate.map_or(defaults.stabiliser, |_| Stabiliser::Plain));
-        if estimate_rate.is_some() && stabiliser == Stabiliser::Averaged {
-            let message =
-                "this method moves M on every step, so it has no outer iterations to average";
-            return Err(Error::input(message)
-                .with_help("use `stabiliser: Plain`")
-                .in_field(field("stabiliser")));
-        }
-        let schedules_like = if estimate_rate.is_some() { defaults.stabiliser } else { stabiliser };
-        // Doubt fades, and a little chance keeps a route that is dropped late from being lost.
-        let usual_exploration = if method == Method::Optimistic {
-            Exploration::Constant(0.001)
-        } else {
-            defaults.exploration(schedules_like)
-        };
-        let optimism = match (&method, spec.optimism) {
-            (Method::Optimistic, _) => {
-                Allowed::NOT_NEGATIVE.fill(&field("optimism"), &mut spec.optimism, 50.0)?
-            }
-            (_, None) => 0.0,
-            (_, Some(_)) => {
-                return Err(Error::input("only `method: Optimistic` takes an `optimism`")
-                    .in_field(field("optimism")));
-            }
-        };
-        let plan = Plan {
-            iterations: self.iterations,
-            operator: self.operator,
-            sharpening: *spec.sharpening.get_or_insert(defaults.sharpening(schedules_like)),
-            exploration: *spec.exploration.get_or_insert(usual_exploration),
-        };
-        check_plan(&plan, &field("sharpening"), &field("exploration"))?;
-        let (rule, backup) = self.rule(&method, step_size, optimism, &field("method"))?;
-
-        let learners = count(&field("count"), &mut spec.count, 1, 1, limits::LEARNERS)?;
-        let (sharing_name, sharing): (&str, Option<Arc<dyn SharingRule>>) =
-            match spec.sharing.get_or_insert(Sharing::Pooled) {
-                Sharing::Independent => ("Independent", None),
-                Sharing::Pooled => ("Pooled", Some(Arc::new(Pooled))),
-                Sharing::Gossip => ("Gossip", Some(Arc::new(Gossip))),
-                Sharing::Rust(name) => (
-                    name,
-                    Some(registered(
-                        &self.extensions.sharing_rules,
-                        name,
-                        &field("sharing"),
-                        "sharing_rule",
-                    )?),
-                ),
-            };
-        // An exchange costs about as much as a few steps per pair.
-        let usual_interval =
-            (4 * self.model.space.pair_count() as u64).max(self.steps / 200).min(self.steps);
-        Ok(Group {
-            name: spec.name.clone().unwrap_or(default_name),
-            method: if let Method::Rust(name) = method { name } else { format!("{method:?}") },
-            sharing_name: sharing_name.to_owned(),
-            sharing: sharing.filter(|_| learners > 1),
-            share_every: count(
-                &field("share_every"),
-                &mut spec.share_every,
-                usual_interval,
-                1,
-                limits::STEPS,
-            )?,
-            count: learners,
-            rule,
-            backup,
-            stabiliser,
-            estimate_rate,
-            plan,
-            feedback,
-        })
-    }
-
-    fn estimate_rate(
-        &self,
-        spec: &mut LearnerSpec,
-        step_size: StepSize,
-        prefix: &str,
-    ) -> Result<Option<f64>> {
-        let field = format!("{prefix}.estimate_rate");
-        let rate = match (&spec.method, spec.estimate_rate, step_size) {
-            (Some(Method::TwoTimescale), ..) => {
-                *spec.estimate_rate.get_or_insert(self.defaults.slow_rate)
-            }
-            (Some(Method::Rust(_)), Some(rate), _) => rate,
-            (_, Some(_), _) => {
-                return Err(Error::input(
-                    "only `TwoTimescale` and rules in Rust take an `estimate_rate`",
-                )
-                .in_field(field));
-            }
-            (Some(Method::SemiSgd), _, StepSize::Constant(rate)) => {
-                Allowed::RATE.check(&format!("{prefix}.step_size"), rate)?
-            }
-            (Some(Method::SemiSgd), ..) => {
-                let message =
-                    "SemiSGD moves Q and M at one constant rate, such as `Constant(0.001)`";
-                return Err(Error::input(message).in_field(format!("{prefix}.step_size")));
-            }
-            _ => return Ok(None),
-        };
-        Allowed::RATE.check(&field, rate).map(Some)
-    }
-
-    fn rule(
-        &self,
-        method: &Method,
-        step_size: StepSize,
-        optimism: f64,
-        field: &str,
-    ) -> Result<(RuleFactory, Backup)> {
-        let sizes = StepSizes::new(step_size, self.model.space.pair_count());
-        Ok(match method {
-            Method::OnPolicy => (
-                Arc::new(move |known| Box::new(BuiltIn(OnPolicyQmi::new(known, sizes.clone())))),
-                Backup::Expected,
-            ),
-            Method::OffPolicy => (
-                Arc::new(move |_| Box::new(BuiltIn(OffPolicyQmi::new(sizes.clone())))),
-                Backup::Max,
-            ),
-            Method::Optimistic => (
-                Arc::new(move |known| {
-                    Box::new(BuiltIn(OptimisticQmi::new(known, sizes.clone(), optimism)))
-                }),
-                Backup::Max,
-            ),
-            Method::SemiSgd => (
-                Arc::new(move |known| Box::new(BuiltIn(SemiSgd::new(known, sizes.clone())))),
-                Backup::Expected,
-            ),
-            Method::TwoTimescale => (
-                Arc::new(move |known| Box::new(BuiltIn(QLearning::new(known, sizes.clone())))),
-                Backup::Max,
-            ),
-            Method::Rust(name) => {
-                registered(&self.extensions.learning_rules, name, field, "learning_rule")?
-            }
-        })
-    }
-}
-
-fn check_all(field: &str, parts: &[(&str, Allowed, f64)]) -> Result<()> {
-    parts.iter().try_for_each(|(part, allowed, value)| {
-        allowed.check(&format!("{field}{part}"), *value).map(drop)
-    })
-}
-
-fn check_step_size(step_size: StepSize, field: &str) -> Result<()> {
-    match step_size {
-        StepSize::Constant(size) => check_all(field, &[("", Allowed::SHARE, size)]),
-        StepSize::Harmonic { scale, offset } => check_all(
-            field,
-            &[(".scale", Allowed::POSITIVE, scale), (".offset", Allowed::POSITIVE, offset)],
-        ),
-        StepSize::Visits { power, memory } => check_all(
-            field,
-            &[(".power", Allowed::SHARE, power), (".memory", Allowed::PROBABILITY, memory)],
-        ),
-    }
-}
-
-fn check_plan(plan: &Plan, sharpening: &str, exploration: &str) -> Result<()> {
-    match plan.sharpening {
-        Sharpening::Off => {}
-        Sharpening::Linear { over } => check_all(sharpening, &[(".over", Allowed::SHARE, over)])?,
-        Sharpening::Geometric { from, over } => {
-            check_all(
-                sharpening,
-                &[(".from", Allowed::SHARE, from), (".over", Allowed::SHARE, over)],
-            )?;
-        }
-    }
-    match plan.exploration {
-        Exploration::Off => Ok(()),
-        Exploration::Constant(rate) => check_all(exploration, &[("", Allowed::PROBABILITY, rate)]),
-        Exploration::Decay { from, to } => {
-            check_all(exploration, &[(".from", Allowed::SHARE, from), (".to", Allowed::SHARE, to)])
-        }
-    }
 }

@@ -11,7 +11,7 @@ fn refusal(text: &str) -> String {
 
 #[test]
 fn every_built_in_scenario_is_described_and_survives_being_filled_in() {
-    for shipped in built_in::ALL {
+    for shipped in built_in::SCENARIOS.files {
         let filled = scenario(shipped.name, &[]).to_ron();
         assert_eq!(Scenario::parse(&filled).unwrap().to_ron(), filled);
         assert!(shipped.description().len() > 20 && !filled.contains("Some("), "{}", shipped.name);
@@ -122,7 +122,11 @@ fn mutated() -> impl Strategy<Value = String> {
         prop::sample::select(pieces.to_vec()),
         any::<bool>(),
     );
-    (prop::sample::select(built_in::ALL), any::<bool>(), prop::collection::vec(edit, 1..4))
+    (
+        prop::sample::select(built_in::SCENARIOS.files),
+        any::<bool>(),
+        prop::collection::vec(edit, 1..4),
+    )
         .prop_map(|(shipped, filled, edits)| {
             let lines = shipped.text.lines().filter(|line| !line.starts_with("//"));
             let mut text = if filled {

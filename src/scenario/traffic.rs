@@ -98,7 +98,7 @@ pub(super) fn build(
     let mut game = Traffic::new(roads, &demand, *spec.skip_unroutable.get_or_insert(false))
         .map_err(|error| error.in_field("game"))?;
     game.reference = reference;
-    let defaults = Defaults::traffic(game.layout.spots.len());
+    let defaults = Defaults::traffic(game.layout.spots.len(), game.site_count());
     Ok((Arc::new(game), defaults))
 }
 

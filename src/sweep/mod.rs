@@ -18,7 +18,6 @@ mod queue;
 mod results;
 mod setting;
 mod shard;
-pub(crate) mod shipped;
 mod source;
 mod spec;
 mod tables;

@@ -7,13 +7,13 @@ use super::axes::{self, Steps};
 use super::layout::{Layout, MOST_RUNS, Selection};
 use super::plots;
 use super::setting::{SCENARIO, Setting, with_file_paths};
-use super::shipped::Shipped;
 use super::source::{Place, Source};
 use super::spec::{Command, Detail, Raw};
 use crate::error::{Error, Result};
 use crate::figure::Count;
 use crate::limits;
 use crate::run::Stop;
+use crate::scenario::built_in::BuiltIn;
 use crate::scenario::{Scenario, ScenarioBuilder, Whole};
 
 const USUAL_SEEDS: u64 = 10;
@@ -42,7 +42,7 @@ impl Sweep {
         Self::parse(Source::named(name)?)?.surveyed(stop)
     }
 
-    pub fn shipped(sweep: Shipped, stop: &Stop) -> Result<Self> {
+    pub fn shipped(sweep: BuiltIn, stop: &Stop) -> Result<Self> {
         Self::parse(Source::shipped(sweep))?.surveyed(stop)
     }
 

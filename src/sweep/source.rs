@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::shipped;
 use super::spec::{FORMAT, Spec};
 use crate::error::{Error, Result};
+use crate::scenario::built_in::{BuiltIn, SWEEPS};
 use crate::scenario::{Whole, outline, ron_text};
 
 const MOST_BYTES: u64 = 1 << 20;
@@ -46,7 +46,7 @@ impl Source {
     /// A file, or failing that a shipped sweep.
     pub fn named(path: &Path) -> Result<Self> {
         let name = path.to_string_lossy();
-        match shipped::find(&name) {
+        match SWEEPS.find(&name) {
             Ok(found) if !path.is_file() => return Ok(Self::shipped(found)),
             Err(unknown) if !path.exists() => return Err(unknown),
             _ => {}
@@ -62,7 +62,7 @@ impl Source {
         })
     }
 
-    pub fn shipped(sweep: shipped::Shipped) -> Self {
+    pub fn shipped(sweep: BuiltIn) -> Self {
         let comment = sweep.text.lines().map_while(|line| line.strip_prefix("//"));
         Self {
             default_description: comment.collect(),

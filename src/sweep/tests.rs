@@ -1,11 +1,12 @@
 //! What the command line cannot reach: the parser under mutation, and a run that panics.
 
+use super::Sweep;
 use super::measure::{Measured, contained};
 use super::setting::with_file_paths;
 use super::source::Source;
-use super::{Sweep, shipped};
 use crate::random::{Purpose, Stream};
 use crate::run::Stop;
+use crate::scenario::built_in::SWEEPS;
 
 fn parse(text: &str) -> crate::Result<Sweep> {
     Sweep::parse(Source {
@@ -56,7 +57,7 @@ fn no_mutation_of_a_sweep_panics() {
 
 #[test]
 fn every_point_of_every_shipped_sweep_is_valid() {
-    for shipped in shipped::ALL {
+    for shipped in SWEEPS.files {
         let sweep = Sweep::shipped(*shipped, &Stop::default()).unwrap();
         assert!(sweep.notes.iter().all(|note| !note.contains("error")), "{:?}", sweep.notes);
     }

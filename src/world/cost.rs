@@ -2,8 +2,8 @@
 
 use super::Setup;
 
-/// Bytes. An entity and its components take about 70, and tables grow in steps.
-const PER_FOLLOWER: f64 = 80.0;
+/// Bytes. An entity and its components.
+const PER_FOLLOWER: f64 = 90.0;
 const PER_LEARNER: f64 = 2000.0;
 const PER_LEARNER_PAIR: f64 = 90.0;
 const PER_LEARNER_STATE: f64 = 48.0;
@@ -20,11 +20,9 @@ impl Setup {
     pub fn memory(&self) -> f64 {
         let model = &self.model;
         let (states, pairs) = (model.state_count() as f64, model.space.pair_count() as f64);
-        let own_moves = if model.game.motion_reads_population() {
-            12.0 * model.successors.len() as f64
-        } else {
-            0.0
-        };
+        // Its own moves if they depend on its estimate, and otherwise perhaps an itinerary.
+        let per_transition = if model.game.motion_reads_population() { 12.0 } else { 28.0 };
+        let own_moves = per_transition * model.successors.len() as f64;
         let learner =
             PER_LEARNER + PER_LEARNER_PAIR * pairs + PER_LEARNER_STATE * states + own_moves;
         let editions = self.editions() as f64

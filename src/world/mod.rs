@@ -19,7 +19,7 @@ use bevy_ecs::system::RunSystemOnce;
 
 pub(crate) use clock::{Clock, Phase};
 pub(crate) use crowd::Instructions;
-pub(crate) use learners::{BuiltIn, Supplied};
+pub(crate) use learners::{BuiltIn, DrawnAhead, Supplied};
 pub(crate) use referee::{
     Clip, Findings, FlowSummary, GroupRow, HistoryRow, LinkRow, Replay, Results,
 };
@@ -38,6 +38,7 @@ pub(crate) struct Simulation {
 impl Simulation {
     pub fn new(setup: &Setup, detail: Detail, threads: usize) -> Self {
         let mut world = World::new();
+        reserve_entities(&mut world, setup.crowd.vehicles);
         world.insert_resource(setup.clone());
         world.insert_resource(detail);
         world.insert_resource(Instructions::best());
@@ -79,6 +80,15 @@ impl Simulation {
 
     pub fn load(&mut self, bytes: &[u8]) -> Result<(), Mismatch> {
         snapshot::load(&mut self.world, bytes)
+    }
+}
+
+/// bevy_ecs doubles its index of entities as it grows, and fills all of it. An empty entity beyond
+/// the last that will be needed sizes it at once, and saves up to 24 bytes a vehicle.
+fn reserve_entities(world: &mut World, vehicles: u64) {
+    const ROOM_FOR_RESOURCES: u64 = 1024;
+    if let Some(last) = Entity::from_raw_u32((vehicles + ROOM_FOR_RESOURCES) as u32) {
+        world.spawn_empty_at(last).expect("a new world has no such entity");
     }
 }
 

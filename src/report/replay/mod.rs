@@ -116,7 +116,7 @@ pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Opt
 fn moment(clip: &Clip, iterations: u64) -> String {
     let [iteration, iterations, samples] = [clip.iteration, iterations, clip.samples].map(Count);
     if clip.is_frozen {
-        "Final policy, before the crowd has settled".to_owned()
+        "Final policy, at the end of the run".to_owned()
     } else {
         format!("Iteration {iteration} of {iterations}, after {samples} samples")
     }

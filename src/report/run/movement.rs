@@ -1,7 +1,7 @@
 //! The crowd over time, and how long its laps or trips take.
 
 use super::{CROWD, LEARNER};
-use crate::figure::{Count, Figure};
+use crate::figure::{Count, Counted, Figure};
 use crate::record::{Record, TripSummary};
 use crate::report::chart::{Axis, COLOURS, Colour, Heat, Panel, Plot, Ramp, Series, Side, Style};
 use crate::report::sites::{Geometry, Sites};
@@ -78,10 +78,11 @@ fn trips(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
     });
     let sentences = timed.map(|(name, .., summary)| match summary {
         Some(TripSummary { trips, mean, .. }) => {
+            let timed = format!("timed {noun}");
             format!(
-                "The {name}'s mean is {} ticks, over {} timed {noun}s.",
+                "The {name}'s mean is {} ticks, over {}.",
                 Figure(*mean),
-                Count(*trips)
+                Counted(*trips, &timed)
             )
         }
         None => format!("No {noun} of the {name} was timed."),

@@ -5,7 +5,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::motion::Motion;
+use super::motion::{Layout, Motion};
 use super::{Position, Vehicle};
 use crate::random::alias;
 use crate::random::keyed::TickKey;
@@ -47,7 +47,7 @@ impl Instructions {
             #[cfg(target_arch = "x86_64")]
             (Level::Avx2, is_x86_feature_detected!("avx2")),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx512, is_x86_feature_detected!("avx512f")),
+            (Level::Avx512, is_x86_feature_detected!("avx512bw")),
         ];
         levels.into_iter().filter(|(_, present)| *present).map(|(level, _)| Self(level)).collect()
     }
@@ -95,63 +95,68 @@ fn step(
     positions: &mut [Position],
     sheet: &mut [u32],
 ) {
-    let mut draws = [0; BLOCK];
+    let (mut draws, mut slots) = ([0; BLOCK], [0; BLOCK]);
     for (vehicles, positions) in vehicles.chunks(BLOCK).zip(positions.chunks_mut(BLOCK)) {
-        for (draw, vehicle) in draws.iter_mut().zip(vehicles) {
-            *draw = key.draw(vehicle.0);
+        let lanes = draws.iter_mut().zip(&mut slots).zip(vehicles.iter().zip(&*positions));
+        match motion.layout {
+            // A draw's top bits choose the slot, and the rest decide within it.
+            Layout::Even { bits } => {
+                for ((within, slot), (vehicle, position)) in lanes {
+                    let draw = key.draw(vehicle.0);
+                    (*slot, *within) =
+                        (position.0 << bits | draw >> 1 >> (31 - bits), draw << bits);
+                }
+            }
+            Layout::Ragged(ref extents) => {
+                draws.iter_mut().zip(vehicles).for_each(|(draw, one)| *draw = key.draw(one.0));
+                find_slots(extents, positions, &mut draws, &mut slots);
+            }
         }
-        look_up(motion, &draws[..vehicles.len()], positions, sheet);
+        let count = vehicles.len();
+        move_and_count(motion, &slots[..count], &draws[..count], positions, sheet);
     }
 }
 
-/// Scalar on every path: gathers are no faster than the loads that they replace.
+/// This and the next are scalar on every path: gathers are no faster than the loads they replace.
 #[inline(never)]
-fn look_up(motion: &Motion, draws: &[u32], positions: &mut [Position], sheet: &mut [u32]) {
-    let (slots, rows, stride) =
-        (&motion.slots[..], &motion.rows[..], copy_stride(motion.positions()));
-    if rows.is_empty() {
-        move_and_count(draws, positions, sheet, stride, |here, draw| slots[here].pick(draw));
-    } else {
-        move_and_count(draws, positions, sheet, stride, |here, draw| {
-            let [first, count] = rows[here];
-            alias::sample_at(slots, first, count, draw)
-        });
+fn find_slots(extents: &[[u32; 2]], positions: &[Position], draws: &mut [u32], slots: &mut [u32]) {
+    for ((position, draw), slot) in positions.iter().zip(draws).zip(slots) {
+        let [first, count] = extents[position.0 as usize];
+        let (offset, within) = alias::split(*draw, count);
+        (*slot, *draw) = (first + offset, within);
     }
 }
 
-#[inline(always)]
+#[inline(never)]
 fn move_and_count(
+    motion: &Motion,
+    slots: &[u32],
     draws: &[u32],
     positions: &mut [Position],
     sheet: &mut [u32],
-    stride: usize,
-    next: impl Fn(usize, u32) -> u32,
 ) {
-    let ((draws, last_draws), (positions, last_positions)) =
-        (draws.as_chunks::<COPIES>(), positions.as_chunks_mut::<COPIES>());
-    for (positions, draws) in positions.iter_mut().zip(draws) {
+    let (table, stride) = (&motion.slots[..], copy_stride(motion.positions));
+    let mut settle = |position: &mut Position, slot: u32, draw: u32, copy: usize| {
+        position.0 = table[slot as usize].pick(draw);
+        sheet[copy * stride + position.0 as usize] += 1;
+    };
+    let ((slots, last_slots), (draws, last_draws)) =
+        (slots.as_chunks::<COPIES>(), draws.as_chunks::<COPIES>());
+    let (positions, last_positions) = positions.as_chunks_mut::<COPIES>();
+    for ((positions, slots), draws) in positions.iter_mut().zip(slots).zip(draws) {
         for copy in 0..COPIES {
-            let moved = next(positions[copy].0 as usize, draws[copy]);
-            positions[copy].0 = moved;
-            sheet[copy * stride + moved as usize] += 1;
+            settle(&mut positions[copy], slots[copy], draws[copy], copy);
         }
     }
-    for (position, &draw) in last_positions.iter_mut().zip(last_draws) {
-        position.0 = next(position.0 as usize, draw);
-        sheet[position.0 as usize] += 1;
+    for ((position, slot), draw) in last_positions.iter_mut().zip(last_slots).zip(last_draws) {
+        settle(position, *slot, *draw, 0);
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::*;
-
-    use bytemuck::must_cast;
-
-    use super::super::motion::SMALL_RING;
-    use super::{BLOCK, Motion, Position, TickKey, Vehicle, step};
-
-    const LANES: usize = 16;
+    use super::super::small_ring;
+    use super::{Motion, Position, TickKey, Vehicle, step};
 
     #[target_feature(enable = "avx2")]
     pub fn step_avx2(
@@ -164,7 +169,7 @@ mod x86 {
         step(motion, key, vehicles, positions, sheet);
     }
 
-    #[target_feature(enable = "avx512f")]
+    #[target_feature(enable = "avx512bw")]
     pub fn step_avx512(
         motion: &Motion,
         key: TickKey,
@@ -173,62 +178,17 @@ mod x86 {
         sheet: &mut [u32],
     ) {
         let mut done = 0;
-        if let Some(thresholds) = motion.advance_below {
-            done = vehicles.len() - vehicles.len() % LANES;
-            step_small_ring(
+        if let Some(thresholds) = &motion.advance_below {
+            done = small_ring::step(
                 thresholds,
-                motion.positions(),
                 key,
-                &vehicles[..done],
-                &mut positions[..done],
-                sheet,
+                vehicles,
+                positions,
+                &mut sheet[..motion.positions],
             );
         }
-        step(motion, key, &vehicles[done..], &mut positions[done..], sheet);
-    }
-
-    /// The whole table sits in registers, so sixteen lookups are two permutes and a blend.
-    #[target_feature(enable = "avx512f")]
-    fn step_small_ring(
-        thresholds: [u32; SMALL_RING],
-        cells: usize,
-        key: TickKey,
-        vehicles: &[Vehicle],
-        positions: &mut [Position],
-        sheet: &mut [u32],
-    ) {
-        let table: [__m512i; 4] = must_cast(thresholds);
-        let [one, upper_half, end] = [1, 32, cells as i32].map(|value| _mm512_set1_epi32(value));
-        let mut counts = [[0u32; 256]; 8];
-        let (mut draws, mut landed) = ([0u32; BLOCK], [0u8; BLOCK]);
-        for (vehicles, positions) in vehicles.chunks(BLOCK).zip(positions.chunks_mut(BLOCK)) {
-            for (draw, vehicle) in draws.iter_mut().zip(vehicles) {
-                *draw = key.draw(vehicle.0);
-            }
-            let vectors =
-                positions.as_chunks_mut::<LANES>().0.iter_mut().zip(draws.as_chunks::<LANES>().0);
-            for ((positions, draws), landed) in vectors.zip(landed.as_chunks_mut::<LANES>().0) {
-                let here: __m512i = must_cast(positions.map(|position| position.0));
-                let threshold = _mm512_mask_blend_epi32(
-                    _mm512_test_epi32_mask(here, upper_half),
-                    _mm512_permutex2var_epi32(table[0], here, table[1]),
-                    _mm512_permutex2var_epi32(table[2], here, table[3]),
-                );
-                let advances = _mm512_cmplt_epu32_mask(must_cast(*draws), threshold);
-                let moved = _mm512_mask_add_epi32(here, advances, here, one);
-                let wrapped = _mm512_maskz_mov_epi32(_mm512_cmpneq_epi32_mask(moved, end), moved);
-                *positions = must_cast::<_, [u32; LANES]>(wrapped).map(Position);
-                *landed = must_cast(_mm512_cvtepi32_epi8(wrapped));
-            }
-            for eight in landed[..vehicles.len()].as_chunks::<8>().0 {
-                counts
-                    .iter_mut()
-                    .zip(eight)
-                    .for_each(|(counts, &cell)| counts[usize::from(cell)] += 1);
-            }
-        }
-        for counts in &counts {
-            sheet[..cells].iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+        if done < vehicles.len() {
+            step(motion, key, &vehicles[done..], &mut positions[done..], sheet);
         }
     }
 }

@@ -2,6 +2,8 @@
 
 mod kernel;
 mod motion;
+#[cfg(target_arch = "x86_64")]
+mod small_ring;
 #[cfg(test)]
 mod tests;
 mod trips;

@@ -11,46 +11,79 @@ use crate::world::Setup;
 /// The most positions whose thresholds fit four vector registers.
 pub(super) const SMALL_RING: usize = 64;
 
+/// Padding costs nothing while the whole table is as small as this many slots.
+const SMALL_TABLE: usize = 4096;
+
 /// For every position, a sampler of the next one.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Motion {
     pub slots: Vec<Slot>,
-    /// By position: its first slot and how many it has. Empty if each has exactly one.
-    pub rows: Vec<[u32; 2]>,
+    pub layout: Layout,
+    pub positions: usize,
     /// On a small ring, the same moves as the draws below which a vehicle advances.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 reads it"))]
     pub advance_below: Option<[u32; SMALL_RING]>,
+}
+
+/// Where a position's slots lie.
+#[derive(Clone, Debug)]
+pub(super) enum Layout {
+    /// Each has 2^`bits` of them, so vector instructions can find a vehicle's slot.
+    Even { bits: u32 },
+    /// By position: its first slot and how many it has.
+    Ragged(Vec<[u32; 2]>),
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self::Even { bits: 0 }
+    }
 }
 
 impl Motion {
     /// One chain for each edition, all over the same places.
     pub fn new(chains: &[Chain]) -> Self {
-        let mut motion = Self::default();
-        let (mut builder, mut weights) = (Builder::default(), Vec::new());
-        for (edition, chain) in chains.iter().enumerate() {
-            for (_, row) in chain.rows() {
-                let label =
-                    |outcome: usize| (edition * chain.state_count()) as u32 + row[outcome].0.0;
-                let first = motion.slots.len();
-                if row.len() <= 2 {
-                    motion.slots.push(Slot::between(label(0), row[0].1, label(row.len() - 1)));
-                } else {
-                    weights.clear();
-                    weights.extend(row.iter().map(|(_, chance)| chance));
-                    motion.slots.resize(first + row.len(), Slot::default());
-                    builder.build(&weights, label, &mut motion.slots[first..]);
-                }
-                motion.rows.push([first as u32, (motion.slots.len() - first) as u32]);
-            }
-        }
-        if motion.rows.len() == motion.slots.len() {
-            motion.rows.clear();
-            motion.advance_below = as_small_ring(&motion.slots);
-        }
-        motion
-    }
+        let rows = || {
+            let editions = chains.iter().enumerate();
+            editions.flat_map(|(edition, chain)| {
+                chain.rows().map(move |(here, row)| (edition * chain.state_count(), here, row))
+            })
+        };
+        // One slot decides between two outcomes.
+        let needed = |outcomes: usize| if outcomes <= 2 { 1 } else { outcomes };
+        let needs = || rows().map(|(.., row)| needed(row.len()));
+        let (positions, even) = (needs().count(), needs().max().unwrap_or(1).next_power_of_two());
+        let is_even = positions * even <= SMALL_TABLE.max(2 * needs().sum::<usize>());
 
-    pub fn positions(&self) -> usize {
-        if self.rows.is_empty() { self.slots.len() } else { self.rows.len() }
+        let (mut slots, mut extents) = (Vec::new(), Vec::new());
+        let (mut builder, mut weights) = (Builder::default(), Vec::new());
+        for (offset, here, row) in rows() {
+            let last = row.len() - 1;
+            let label = |outcome: usize| offset as u32 + row[outcome.min(last)].0.0;
+            let (first, count) = (slots.len(), if is_even { even } else { needed(row.len()) });
+            if count == 1 {
+                // Leaving comes first, as in `advance_below`.
+                let [leaves, other] = if row[0].0 == here { [last, 0] } else { [0, last] };
+                slots.push(Slot::between(label(leaves), row[leaves].1, label(other)));
+            } else {
+                weights.clear();
+                weights.extend(row.iter().map(|(_, chance)| chance));
+                weights.resize(count, 0.0);
+                slots.resize(first + count, Slot::default());
+                builder.build(&weights, label, &mut slots[first..]);
+            }
+            extents.push([first as u32, count as u32]);
+        }
+        Self {
+            layout: if is_even {
+                Layout::Even { bits: even.ilog2() }
+            } else {
+                Layout::Ragged(extents)
+            },
+            advance_below: (even == 1).then(|| as_small_ring(&slots)).flatten(),
+            positions,
+            slots,
+        }
     }
 }
 

@@ -7,12 +7,21 @@ use crate::random::Stream;
 use crate::testing::{assert_counts_fit, scenario};
 use crate::world::{Detail, Simulation, all};
 
-/// Each takes another path: registers, one slot, alias tables, hidden places, a live kernel.
-const GAMES: [&str; 6] = [
+/// Most rows of its chain are short and one is long, so padding them all would not pay.
+const HUB: &str = r#"(game: Custom(states: Ring(150), actions: Numbered(2), reward: 0, transitions: [
+    (from: 0, each: "t in states", to: "t", probability: "1 / 150"),
+    (when: "s > 0", to: "s + a", probability: 0.9),
+    (when: "s > 0", to: 0),
+]))"#;
+
+/// Each takes another path: registers, one slot, padded and ragged alias tables, hidden places, a
+/// live kernel.
+const GAMES: [&str; 7] = [
     "ring",
     "(game: Ring(cells: 64, speeds: 3))",
     "(game: Ring(cells: 1500, speeds: 4))",
     "sioux-falls",
+    HUB,
     "(game: Ring(cells: 9, speeds: 7, positions: Continuous))",
     "(game: Ring(cells: 12, speeds: 5, slowdown: 4))",
 ];
@@ -34,6 +43,25 @@ fn crowd(game: &str, vehicles: &str, threads: usize) -> (Simulation, Setup, Vec<
 
 fn positions(simulation: &Simulation) -> Vec<Position> {
     all::<Position>(&simulation.world).into_iter().copied().collect()
+}
+
+#[test]
+fn each_game_takes_the_path_that_is_made_for_it() {
+    let paths = GAMES[..5].iter().map(|game| {
+        let (mut simulation, ..) = crowd(game, "10", 1);
+        simulation.advance().unwrap();
+        let motion = simulation.world.resource::<Editions>().motion();
+        match motion.layout {
+            _ if motion.advance_below.is_some() => "registers",
+            motion::Layout::Even { bits: 0 } => "one slot",
+            motion::Layout::Even { .. } => "padded",
+            motion::Layout::Ragged(_) => "ragged",
+        }
+    });
+    assert_eq!(
+        paths.collect::<Vec<_>>(),
+        ["registers", "registers", "one slot", "padded", "ragged"]
+    );
 }
 
 #[test]

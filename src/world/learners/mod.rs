@@ -1,6 +1,7 @@
 //! The vehicles that learn, and the systems that carry them through an outer iteration.
 
 mod driver;
+mod itinerary;
 mod publish;
 mod sharing;
 mod tour;
@@ -9,7 +10,7 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-pub(crate) use driver::{BuiltIn, Driver, Supplied};
+pub(crate) use driver::{BuiltIn, DrawnAhead, Driver, Supplied};
 pub(super) use publish::{Consensus, Published, publish_policy};
 pub(super) use sharing::{Communication, share_knowledge};
 pub(super) use tour::Tourist;
@@ -173,7 +174,7 @@ pub(super) fn step_learners(
         } else {
             Surroundings::Frozen { rewards, moves }
         };
-        rule.drive(tourist, surroundings, clock.batch);
+        rule.drive(tourist, &setup.model, surroundings, clock.batch);
     });
 }
 

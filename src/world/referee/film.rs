@@ -5,6 +5,7 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::Freeze;
 use crate::persist::persist;
 use crate::world::census::Census;
 use crate::world::crowd::{Position, Sampled, Vehicle};
@@ -16,7 +17,7 @@ const FILMED_VEHICLES: usize = 160;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Replay {
-    /// In order of time. The last shows the frozen policy.
+    /// In order of time. The last shows the settled crowd, under the frozen policy.
     pub clips: Vec<Clip>,
     /// Ticks spread evenly over training, each with its census. Empty for a large game.
     pub space_time: Vec<(u64, Vec<f32>)>,
@@ -69,13 +70,16 @@ impl Camera {
     }
 
     /// How many frames the clip that this tick belongs to still lacks, this one included.
-    fn frames_left(&self, tick: u64) -> u64 {
-        if tick <= self.training_ticks {
-            FRAMES
-                .saturating_sub((tick - 1) % self.clip_interval)
-                .min(self.training_ticks + 1 - tick)
-        } else {
-            (self.training_ticks + FRAMES + 1).saturating_sub(tick)
+    fn frames_left(&self, clock: &Clock, freeze: &Freeze) -> u64 {
+        match (clock.phase, &freeze.settling) {
+            (Phase::Training, _) => FRAMES
+                .saturating_sub((clock.tick - 1) % self.clip_interval)
+                .min(self.training_ticks + 1 - clock.tick),
+            // Any test may find the crowd settled, so the ticks before each are filmed.
+            (Phase::Settling, Some(settling)) if settling.ticks_to_test() <= FRAMES => {
+                settling.ticks_to_test()
+            }
+            _ => 0,
         }
     }
 }
@@ -83,7 +87,7 @@ impl Camera {
 pub(in crate::world) fn film_crowd(
     mut camera: ResMut<Camera>,
     (followers, learners): (Query<&Position, With<Sampled>>, Query<(&Vehicle, &Learner)>),
-    (census, clock, setup): (Res<Census>, Res<Clock>, Res<Setup>),
+    (census, freeze, clock, setup): (Res<Census>, Res<Freeze>, Res<Clock>, Res<Setup>),
 ) {
     if !camera.is_on {
         return;
@@ -96,7 +100,7 @@ pub(in crate::world) fn film_crowd(
     {
         camera.replay.space_time.push((clock.tick, by_site(&census.shares())));
     }
-    let frames_left = camera.frames_left(clock.tick);
+    let frames_left = camera.frames_left(&clock, &freeze);
     let Some((_, first)) =
         learners.iter().find(|(vehicle, _)| vehicle.0 == 0).filter(|_| frames_left > 0)
     else {
@@ -114,6 +118,7 @@ pub(in crate::world) fn film_crowd(
     camera.frames.push(states.take(FILMED_VEHICLES).map(site).collect());
     if frames_left == 1 {
         let frames = std::mem::take(&mut camera.frames);
+        camera.replay.clips.pop_if(|clip| clip.is_frozen);
         camera.replay.clips.push(Clip {
             iteration: clock.iteration + 1,
             samples: clock.samples(&setup),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{FlowSummary, LinkRow, Replay};
 use crate::check::{Check, Verdict};
 use crate::exact::Assumptions;
-use crate::figure::{Count, Figure, Maybe};
+use crate::figure::{Counted, Figure, Maybe};
 use crate::learn::Stabiliser;
 use crate::statistics::Interval;
 use crate::world::{Feedback, TripSummary};
@@ -185,8 +185,8 @@ impl Findings {
             figures.push((
                 "deviation gain",
                 format!(
-                    "{mean} among {} vehicles (95% interval {low} to {high})",
-                    Count(self.vehicles)
+                    "{mean} among {} (95% interval {low} to {high})",
+                    Counted(self.vehicles, "vehicle")
                 ),
             ));
         }
@@ -199,16 +199,14 @@ impl Findings {
             ));
         }
         let (vehicles, SettlingSummary { settled, ticks, .. }) =
-            (Count(self.vehicles), self.settling);
+            (Counted(self.vehicles, "vehicle"), self.settling);
         let state = if settled { "settled" } else { "still not settled" };
         figures.push((
             "budget",
-            format!("{} iterations of {} steps", Count(self.iterations), Count(self.steps)),
+            format!("{} of {}", Counted(self.iterations, "iteration"), Counted(self.steps, "step")),
         ));
-        figures.push((
-            "crowd",
-            format!("{vehicles} vehicles, {state} after {} more ticks", Count(ticks)),
-        ));
+        figures
+            .push(("crowd", format!("{vehicles}, {state} after {}", Counted(ticks, "more tick"))));
         if !self.induced_is_unique {
             figures.push((
                 "not unique",

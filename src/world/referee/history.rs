@@ -44,7 +44,7 @@ impl History {
         // Keeps the solving to a few percent of the learning, yet leaves a small game a curve.
         let learning = setup.iterations as f64 * setup.steps as f64 * setup.learners() as f64;
         let size = model.successors.len() as f64 + 100.0 * model.state_count() as f64;
-        let affordable = f64::max(learning / size / 50.0, f64::min(3e5 / size, 30.0)) as usize;
+        let affordable = f64::max(learning / size / 100.0, f64::min(1e5 / size, 30.0)) as usize;
         let every = recorded.len().div_ceil(affordable.max(1));
         let assessed = recorded
             .iter()

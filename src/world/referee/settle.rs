@@ -14,7 +14,7 @@ use crate::world::{Clock, Phase, Setup};
 
 #[derive(Resource, Debug, Default)]
 pub(in crate::world) struct Freeze {
-    settling: Option<Settling>,
+    pub settling: Option<Settling>,
     pub settled: Option<Settled>,
     /// The census when the policy was frozen.
     pub start: Vec<f64>,

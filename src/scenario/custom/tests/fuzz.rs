@@ -71,7 +71,8 @@ fn check(scenario: &Scenario) -> bool {
 }
 
 fn originals() -> Vec<String> {
-    let shipped = built_in::ALL.iter().filter(|scenario| scenario.text.contains("game: Custom("));
+    let shipped =
+        built_in::SCENARIOS.files.iter().filter(|scenario| scenario.text.contains("game: Custom("));
     let bare = shipped.map(|scenario| {
         let code = scenario.text.lines().filter_map(|line| line.split("//").next());
         code.map(str::trim).collect::<Vec<_>>().join("\n").replace("50", "5")

@@ -5,13 +5,13 @@ use crate::check::{
     Circumstances, Evidence, Judgement, Noise, Reading, Sample, Settled, explain, judge,
     simulate_noise, site_distance, state_distance,
 };
-use crate::exact::{Assessment, mse, relative_gap};
+use crate::exact::{Assessment, Equilibrium, induced, mse, relative_gap};
 use crate::figure::finite;
-use crate::game::Chain;
+use crate::game::{Chain, Model};
 use crate::learn::Stabiliser;
 use crate::policy::uniform_policy;
-use crate::world::Setup;
 use crate::world::referee::History;
+use crate::world::{Feedback, Setup};
 
 pub(super) struct Trial {
     pub judgement: Judgement,
@@ -71,6 +71,7 @@ pub(super) fn hold(
             };
             Reading { value: finite(gap(estimate)), noise: floor.of(gap).min(1.0) }
         }),
+        referee_error: lead.equilibrium().map_or(0.0, |found| referee_error(model, found)),
         plainly_exploitable: lead.assessment.exploitability
             > problem.most_exploitability(untrained.exploitability),
         samples_per_pair: setup.iterations as f64 * setup.steps as f64 * pooled as f64
@@ -81,6 +82,8 @@ pub(super) fn hold(
     let usual = lead.equilibrium().map_or(&untrained.induced.population, |found| &found.population);
     let circumstances = Circumstances {
         is_averaged: lead.group.stabiliser == Stabiliser::Averaged,
+        live_crowd: (lead.group.feedback == Feedback::Live).then_some(setup.crowd.vehicles),
+        everyone_learns: setup.followers() == 0 && setup.learners() > 1,
         steps: setup.steps,
         samples_per_pair: evidence.samples_per_pair,
         census_is_noisier: census_noise > estimate_noise,
@@ -91,6 +94,17 @@ pub(super) fn hold(
     let (headline, advice) = explain(&judgement, &circumstances);
     let mse_noise = floor.of_squared(|seen| mse(&model.by_site(seen), &model.by_site(ideal.1)));
     Trial { judgement, headline, advice, untrained, mse_noise }
+}
+
+/// Zero unless the game hides a finer position than its states.
+fn referee_error(model: &Model, found: &Equilibrium) -> f64 {
+    if model.resolution() == 1 {
+        return 0.0;
+    }
+    let motion = model.motion();
+    let by_place = induced(motion, &model.policy_by_place(&found.policy), &motion.start).population;
+    let by_state = by_place.chunks(model.resolution()).map(|places| places.iter().sum());
+    state_distance(model, &by_state.collect::<Vec<f64>>(), &found.population)
 }
 
 /// The largest of the estimate's last few moves, since an oscillation can pause.

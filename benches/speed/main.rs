@@ -1,0 +1,111 @@
+//! Nanoseconds per step of the whole schedule. `cargo bench -- WORD` keeps the rows with that word.
+//!
+//! With `QMI_BASELINE` set to a command that prints a JSON object of nanoseconds, with the keys
+//! `crowd_10000`, `crowd_1000000`, `on_policy` and `off_policy`, each figure gets its ratio to that.
+//! A shared machine's speed wanders, so everything is timed in turns, and medians are printed.
+
+mod case;
+
+use std::collections::BTreeMap;
+use std::process::Command;
+
+use case::Case;
+use qmi_sim::bench::Bench;
+
+const ROUNDS: usize = 5;
+
+struct Row {
+    label: String,
+    case: Case,
+    /// The key of the baseline's figure, or the label of another row.
+    against: &'static str,
+}
+
+fn rows() -> Vec<Row> {
+    let row = |label: &str, case, against| Row { label: label.to_owned(), case, against };
+    let ring = |vehicles| Case::crowd("ring", vehicles);
+    let on_policy = |count, steps| Case::learners("OnPolicy", count, steps);
+    let (thousands, million) = ("ring crowd, 1e4 vehicles", "ring crowd, 1e6 vehicles");
+    let (learner, unrecorded) = ("on-policy learner, ring", "the ring's training, unrecorded");
+    let wide =
+        on_policy(1, 10_000_000).with("game.cells", 500).with("policy.inverse_temperature", 10_000);
+    let mut rows = vec![
+        row(thousands, ring(10_000), "crowd_10000"),
+        row(million, ring(1_000_000), "crowd_1000000"),
+        row(
+            "ring crowd, 1e6, two threads",
+            Case { threads: 2, ..ring(1_000_000) },
+            "crowd_1000000",
+        ),
+    ];
+    rows.extend(Bench::instruction_sets().into_iter().rev().skip(1).map(|instructions| {
+        let case = Case { instructions, ..ring(1_000_000) };
+        row(&format!("ring crowd, 1e6, {instructions}"), case, "crowd_1000000")
+    }));
+    rows.extend([
+        row("Sioux Falls crowd, 1e6", Case::crowd("sioux-falls", 1_000_000), "crowd_1000000"),
+        row(learner, on_policy(1, 1_000_000), "on_policy"),
+        row("off-policy learner, ring", Case::learners("OffPolicy", 1, 1_000_000), "off_policy"),
+        row("tenfold: 1e5 vehicles", ring(100_000), thousands),
+        row("tenfold: 1e7 vehicles", ring(10_000_000), million),
+        row("tenfold: 500 cells, a vehicle", ring(1_000_000).with("game.cells", 500), million),
+        row("tenfold: 500 cells, a step", wide, learner),
+        row("tenfold: 1e7 steps", on_policy(1, 10_000_000), learner),
+        row("tenfold: 10 of them", on_policy(10, 1_000_000), learner),
+        row(unrecorded, Case::training(false), ""),
+        row("the ring's training, recorded", Case::training(true), unrecorded),
+    ]);
+    rows
+}
+
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
+
+fn baseline() -> BTreeMap<String, f64> {
+    let Ok(command) = std::env::var("QMI_BASELINE") else { return BTreeMap::new() };
+    let output = Command::new("sh").args(["-c", &command]).output().expect("the baseline runs");
+    serde_json::from_slice(&output.stdout).expect("the baseline prints JSON")
+}
+
+/// The most memory that this process has held. Only Linux says.
+fn peak_bytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
+    Some(kilobytes.parse::<f64>().ok()? * 1024.0)
+}
+
+fn main() {
+    let word = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
+    // First, while the peak is its own.
+    let memory = "memory per vehicle, at 1e7";
+    if memory.contains(&word) {
+        Case::crowd("ring", 10_000_000).timings().next();
+        peak_bytes().inspect(|bytes| println!("{memory:<34}{:8.1} bytes", bytes / 1e7));
+    }
+    let rows: Vec<Row> = rows().into_iter().filter(|row| row.label.contains(&word)).collect();
+    let round = |_| {
+        let mut times = baseline();
+        times.extend(rows.iter().filter_map(|row| {
+            Some((row.label.clone(), median(row.case.timings().skip(1).take(3))?))
+        }));
+        times
+    };
+    let rounds: Vec<BTreeMap<String, f64>> = (0..ROUNDS).map(round).collect();
+    let time = |name: &str| median(rounds.iter().filter_map(|times| times.get(name).copied()));
+    for Row { label, against, .. } in &rows {
+        let own = time(label).expect("every row is timed");
+        let comparison = time(against).map(|other| match time_is_ours(against, &rows) {
+            true => format!("{:6.2} of the time of: {against}", own / other),
+            false => format!("{:6.2} times as fast as the baseline's {other} ns", other / own),
+        });
+        println!("{label:<34}{own:8.2} ns {}", comparison.unwrap_or_default());
+    }
+}
+
+fn time_is_ours(name: &str, rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.label == name)
+}
