@@ -39,9 +39,11 @@ impl Operator {
         let best = maximum(values);
         let mut total = 0.0;
         for (weight, &value) in probabilities.iter_mut().zip(values) {
-            // The comparison keeps the greedy limit clear of infinity times zero.
-            *weight =
-                if value < best { (self.inverse_temperature * (value - best)).exp() } else { 1.0 };
+            *weight = match (value < best, self.is_sharp()) {
+                (false, _) => 1.0,
+                (true, true) => 0.0,
+                (true, false) => (self.inverse_temperature * (value - best)).exp(),
+            };
             total += *weight;
         }
         let (scale, floor) = ((1.0 - self.epsilon) / total, self.epsilon / values.len() as f64);

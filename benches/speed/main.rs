@@ -95,17 +95,14 @@ fn main() {
         times
     };
     let rounds: Vec<BTreeMap<String, f64>> = (0..ROUNDS).map(round).collect();
-    let time = |name: &str| median(rounds.iter().filter_map(|times| times.get(name).copied()));
     for Row { label, against, .. } in &rows {
-        let own = time(label).expect("every row is timed");
-        let comparison = time(against).map(|other| match time_is_ours(against, &rows) {
-            true => format!("{:6.2} of the time of: {against}", own / other),
-            false => format!("{:6.2} times as fast as the baseline's {other} ns", other / own),
-        });
+        let own = median(rounds.iter().map(|times| times[label])).expect("every row is timed");
+        let ratios = rounds.iter().filter_map(|times| Some(times[label] / times.get(*against)?));
+        let comparison =
+            median(ratios).map(|ratio| match rows.iter().any(|row| row.label == *against) {
+                true => format!("{ratio:6.2} of the time of: {against}"),
+                false => format!("{:6.2} times as fast as the baseline", 1.0 / ratio),
+            });
         println!("{label:<34}{own:8.2} ns {}", comparison.unwrap_or_default());
     }
-}
-
-fn time_is_ours(name: &str, rows: &[Row]) -> bool {
-    rows.iter().any(|row| row.label == name)
 }

@@ -36,8 +36,9 @@ impl<'a> Mdp<'a> {
         if self.model.game.traffic().is_some() {
             return self.cheapest_trips();
         }
-        // Sweeps are far cheaper than Newton steps, and settle most of the choices.
-        let sweeps = (0..40).fold(vec![0.0; self.model.state_count()], |values, _| {
+        // Sweeps settle most of the choices, and are far cheaper than Newton steps if rows are short.
+        let count = (400 * self.model.state_count() / self.model.successors.len()).min(40);
+        let sweeps = (0..count).fold(vec![0.0; self.model.state_count()], |values, _| {
             self.back_up(Operator::GREEDY, &self.action_values(&values))
         });
         let optimal = self.refine(Operator::GREEDY, sweeps);

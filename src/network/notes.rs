@@ -27,7 +27,7 @@ impl Notes {
     }
 
     pub(super) fn assume(&mut self, text: &Text, note: impl Display) {
-        self.all.push(format!("{}: {note}", text.name));
+        self.all.push(text.note(note));
     }
 
     pub(super) fn doubt(&mut self, text: &Text, note: impl Display) {

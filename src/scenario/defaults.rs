@@ -20,9 +20,8 @@ pub(super) struct Defaults {
     pub averaged_step_size: Option<StepSize>,
     pub averaged_sharpening: Sharpening,
     pub averaged_exploration: Exploration,
-    /// The best constant rates found for SemiSGD, and for M in two-timescale Q-learning.
+    /// The best constant rate found for SemiSGD.
     pub semi_sgd_rate: f64,
-    pub slow_rate: f64,
     pub ticks: u64,
     /// The vehicles of a crowd that pays the learner.
     pub live_vehicles: u64,
@@ -43,8 +42,7 @@ impl Defaults {
             // The average remembers every iteration, so a long ramp would bias it.
             averaged_sharpening: Sharpening::Linear { over: 0.05 },
             averaged_exploration: Exploration::Decay { from: 0.03, to: 0.0003 },
-            semi_sgd_rate: 1e-4,
-            slow_rate: 1e-6,
+            semi_sgd_rate: 3e-5,
             ticks: 200,
             live_vehicles: VEHICLES,
             tolerance: 0.02,
@@ -72,6 +70,7 @@ impl Defaults {
             discount: 0.98,
             inverse_temperature: 20.0 * cells as f64,
             stabiliser: Stabiliser::Plain,
+            semi_sgd_rate: 3e-4,
             samples: 3600 * cells.max(25) as u64 * speeds.max(50) as u64,
             ..Self::general(cells)
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::builder::Extensions;
-use super::defaults::Defaults;
+use super::defaults::{Defaults, one_digit};
 use super::games::registered;
 use super::spec::{LearnerSpec, Method, Sharing};
 use super::values::{Allowed, count};
@@ -144,7 +144,9 @@ impl Context<'_> {
         let field = format!("{prefix}.estimate_rate");
         let rate = match (&spec.method, spec.estimate_rate, step_size) {
             (Some(Method::TwoTimescale), ..) => {
-                *spec.estimate_rate.get_or_insert(self.defaults.slow_rate)
+                // M forgets its start ten times over, which was best at every budget tried.
+                let samples = self.iterations as f64 * self.steps as f64;
+                *spec.estimate_rate.get_or_insert(one_digit(10.0 / samples).min(0.01))
             }
             (Some(Method::Rust(_)), Some(rate), _) => rate,
             (_, Some(_), _) => {

@@ -5,6 +5,7 @@ mod suggest;
 #[cfg(test)]
 mod tests;
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -24,6 +25,14 @@ pub(crate) struct Text {
     pub(crate) notes: Vec<String>,
 }
 
+impl Text {
+    /// Notes are stored with the results, so they name the file without its folder.
+    pub(crate) fn note(&self, note: impl Display) -> String {
+        let path = Path::new(&self.name);
+        format!("{}: {note}", path.file_name().map_or(path, Path::new).display())
+    }
+}
+
 /// Reads and decodes the file, pipe or device at `path`, unless it holds more than `limit_bytes`.
 pub(crate) fn read(path: &Path, limit_bytes: u64) -> Result<Text> {
     let name = path.display().to_string();
@@ -33,8 +42,8 @@ pub(crate) fn read(path: &Path, limit_bytes: u64) -> Result<Text> {
     if content.trim().is_empty() {
         return Err(Error::input("this file is empty").in_file(&name));
     }
-    let notes = note.iter().map(|note| format!("{name}: {note}")).collect();
-    Ok(Text { name, content, notes })
+    let text = Text { name, content, notes: Vec::new() };
+    Ok(Text { notes: note.iter().map(|note| text.note(note)).collect(), ..text })
 }
 
 fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {

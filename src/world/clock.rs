@@ -93,6 +93,10 @@ pub(super) fn tick_ends(clock: Res<Clock>) -> bool {
     clock.ends_tick
 }
 
+pub(super) fn learners_share(clock: Res<Clock>, setup: Res<Setup>) -> bool {
+    clock.phase == Phase::Training && setup.groups.iter().any(|group| group.sharing.is_some())
+}
+
 pub(super) fn iteration_ends(clock: Res<Clock>) -> bool {
     clock.ends_iteration
 }

@@ -6,7 +6,8 @@ use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, SingleThreadedExecutor
 use super::Phase;
 use super::census::take_census;
 use super::clock::{
-    advance_clock, during, iteration_begins, iteration_ends, tick_ends, training_ends,
+    advance_clock, during, iteration_begins, iteration_ends, learners_share, tick_ends,
+    training_ends,
 };
 use super::crowd::{steer_crowd, step_crowd, time_trips};
 use super::learners::{
@@ -22,7 +23,7 @@ pub(super) fn tick() -> Schedule {
         (begin_iteration, start_trip_clocks).chain().run_if(iteration_begins),
         step_learners,
         (
-            share_knowledge.pipe(keep_fault).run_if(during(Phase::Training)),
+            share_knowledge.pipe(keep_fault).run_if(learners_share),
             steer_crowd,
             step_crowd,
             take_census,
@@ -32,11 +33,14 @@ pub(super) fn tick() -> Schedule {
             .run_if(tick_ends),
         probe_deviation.run_if(during(Phase::Probing)),
         (time_trips, await_settling).chain().run_if(during(Phase::Settling)),
-        conclude_iteration.pipe(keep_fault).run_if(iteration_ends),
-        (publish_policy, record_history.pipe(keep_fault), freeze_policy.run_if(training_ends))
+        (
+            conclude_iteration.pipe(keep_fault),
+            (publish_policy, record_history.pipe(keep_fault), freeze_policy.run_if(training_ends))
+                .chain()
+                .run_if(not(resource_exists::<Fault>)),
+        )
             .chain()
-            .run_if(iteration_ends)
-            .run_if(not(resource_exists::<Fault>)),
+            .run_if(iteration_ends),
     ))
 }
 

@@ -177,18 +177,11 @@ mod x86 {
         positions: &mut [Position],
         sheet: &mut [u32],
     ) {
-        let mut done = 0;
-        if let Some(thresholds) = &motion.advance_below {
-            done = small_ring::step(
-                thresholds,
-                key,
-                vehicles,
-                positions,
-                &mut sheet[..motion.positions],
-            );
-        }
-        if done < vehicles.len() {
-            step(motion, key, &vehicles[done..], &mut positions[done..], sheet);
+        match &motion.advance_below {
+            Some(below) => {
+                small_ring::step(below, key, vehicles, positions, &mut sheet[..motion.positions])
+            }
+            None => step(motion, key, vehicles, positions, sheet),
         }
     }
 }

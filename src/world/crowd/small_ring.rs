@@ -20,8 +20,7 @@ const NOBODY: u8 = SMALL_RING as u8;
 /// By bit of a cell's number: that bit, for each vehicle of a block. The last marks nobody.
 type Planes = [__m512i; 7];
 
-/// Moves and counts whole vectors of vehicles, and returns how many vehicles that is. `sheet` has a
-/// count for each cell.
+/// Moves and counts the vehicles. `sheet` has a count for each cell.
 #[target_feature(enable = "avx512bw")]
 pub(super) fn step(
     thresholds: &[u32; SMALL_RING],
@@ -29,7 +28,7 @@ pub(super) fn step(
     vehicles: &[Vehicle],
     positions: &mut [Position],
     sheet: &mut [u32],
-) -> usize {
+) {
     let done = vehicles.len() - vehicles.len() % LANES;
     let table: [__m512i; 4] = must_cast(*thresholds);
     let [one, upper_half, end] = [1, 32, sheet.len() as i32].map(|value| _mm512_set1_epi32(value));
@@ -66,7 +65,11 @@ pub(super) fn step(
         }
     }
     sheet.iter_mut().zip(&counts).for_each(|(count, parts)| *count += total(*parts));
-    done
+    for (vehicle, Position(cell)) in vehicles[done..].iter().zip(&mut positions[done..]) {
+        let moved = *cell + u32::from(key.draw(vehicle.0) < thresholds[*cell as usize]);
+        *cell = std::hint::select_unpredictable(moved as usize == sheet.len(), 0, moved);
+        sheet[*cell as usize] += 1;
+    }
 }
 
 #[inline(always)]

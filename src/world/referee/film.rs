@@ -86,7 +86,8 @@ impl Camera {
 
 pub(in crate::world) fn film_crowd(
     mut camera: ResMut<Camera>,
-    (followers, learners): (Query<&Position, With<Sampled>>, Query<(&Vehicle, &Learner)>),
+    followers: Query<&Position, With<Sampled>>,
+    learners: Query<(&Vehicle, &Learner)>,
     (census, freeze, clock, setup): (Res<Census>, Res<Freeze>, Res<Clock>, Res<Setup>),
 ) {
     if !camera.is_on {
