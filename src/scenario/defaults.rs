@@ -13,6 +13,7 @@ pub(super) struct Defaults {
     pub stabiliser: Stabiliser,
     /// The steps of a whole run.
     pub samples: u64,
+    pub plain_iterations: u64,
     /// For Averaged QMI, which converges by many small moves.
     pub averaged_iterations: u64,
     pub step_size: StepSize,
@@ -36,6 +37,7 @@ impl Defaults {
             method: Method::OnPolicy,
             stabiliser: Stabiliser::Averaged,
             samples: (100_000 * states as u64).clamp(10_000_000, 150_000_000),
+            plain_iterations: 30,
             averaged_iterations: 200,
             step_size: StepSize::Visits { power: 0.6, memory: 0.1 },
             averaged_step_size: None,
@@ -65,13 +67,16 @@ impl Defaults {
     }
 
     /// Rewards shrink as 1/cells, so the inverse temperature grows to keep the policy's width.
-    pub fn ring(cells: usize, speeds: usize) -> Self {
+    /// With a slowdown the game contracts less, so it forgets its start and its noise more slowly.
+    pub fn ring(cells: usize, speeds: usize, slows_down: bool) -> Self {
+        let effort = if slows_down { 2 } else { 1 };
         Self {
             discount: 0.98,
             inverse_temperature: 20.0 * cells as f64,
             stabiliser: Stabiliser::Plain,
             semi_sgd_rate: 3e-4,
-            samples: 3600 * cells.max(25) as u64 * speeds.max(50) as u64,
+            plain_iterations: 30 * effort,
+            samples: 3600 * effort * effort * cells.max(25) as u64 * speeds.max(50) as u64,
             ..Self::general(cells)
         }
     }
@@ -107,7 +112,7 @@ impl Defaults {
 
     pub fn iterations(&self, stabiliser: Stabiliser) -> u64 {
         match stabiliser {
-            Stabiliser::Plain => 30,
+            Stabiliser::Plain => self.plain_iterations,
             Stabiliser::Averaged => self.averaged_iterations,
         }
     }

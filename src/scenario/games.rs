@@ -72,7 +72,7 @@ fn ring(spec: &mut RingSpec) -> Result<(Arc<dyn Detailed>, Defaults)> {
         None => Ring::paper_stimulus(cells as usize, offset),
     };
     let ring = Ring { stimulus, speeds: speeds as usize, slowdown, is_continuous };
-    Ok((Arc::new(ring), Defaults::ring(cells as usize, speeds as usize)))
+    Ok((Arc::new(ring), Defaults::ring(cells as usize, speeds as usize, slowdown > 0.0)))
 }
 
 fn routing(spec: &mut RoutingSpec, folder: &Path) -> Result<(Arc<dyn Detailed>, Defaults)> {
