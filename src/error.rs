@@ -25,7 +25,7 @@ pub enum ErrorKind {
 }
 
 /// An error whose `Display` names the file, the place and the cause, as far as they are known.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(Box<Details>);
 
 #[derive(Clone, Debug)]
@@ -49,7 +49,7 @@ struct Excerpt {
 
 impl Error {
     /// An error in the input, with its cause in plain words.
-    pub fn input(message: impl Into<String>) -> Self {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Input, message.into())
     }
 
@@ -175,6 +175,13 @@ impl fmt::Display for Error {
             Some(help) => write!(out, "\nhelp: {help}"),
             None => Ok(()),
         }
+    }
+}
+
+/// The same as `Display`, since that is what `unwrap` and a failing `main` show.
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
     }
 }
 

@@ -155,3 +155,23 @@ fn a_run_that_is_interrupted_and_then_killed_resumes_to_the_same_bytes() {
     assert_eq!(json(place.path().join("broken/timing.json"))["resumed"], true);
     assert!(results(&place.path().join("broken")) == results(&place.path().join("whole")));
 }
+
+#[test]
+fn resuming_refuses_changed_data_and_the_results_of_other_work() {
+    let place = workplace();
+    let write = |name: &str, text: &str| fs::write(place.path().join(name), text).unwrap();
+    write(
+        "roads.ron",
+        r#"(game: Routing(network: File("links.csv"), origin: 1, destination: 3), policy: Greedy, learner: (steps: 500))"#,
+    );
+    write("links.csv", "from,to\n1,2\n2,3\n");
+    let resume = |folder| qmi(place.path(), &["run", "roads.ron", "--out", folder, "--resume"]);
+    assert!(resume("done").0 < 2);
+    write("links.csv", "from,to\n1,2\n1,3\n2,3\n");
+    assert!(resume("done").2.contains("a file that the scenario names has changed"));
+
+    fs::create_dir(place.path().join("other")).unwrap();
+    write("other/history.csv", "kept");
+    assert!(resume("other").2.contains("already holds `history.csv`"));
+    assert_eq!(header(place.path().join("other/history.csv")), "kept");
+}

@@ -149,7 +149,29 @@ fn the_variants_of_the_ring_are_learned() {
 fn a_miss_that_the_referee_may_have_caused_is_no_fail() {
     let coarse =
         "(game: Ring(cells: 20, speeds: 10, positions: Continuous), learner: (steps: 1e6))";
-    let outcome = run(coarse, &["learner.iterations=12", "crowd.vehicles=2000"]);
+    let outcome = run(
+        coarse,
+        &["policy.inverse_temperature=400", "learner.iterations=12", "crowd.vehicles=2000"],
+    );
     assert_eq!(outcome.equilibrium_check().finding, qmi_sim::Finding::RoughReference, "{outcome}");
     assert_eq!(outcome.verdict(), Verdict::Inconclusive);
+}
+
+#[test]
+fn the_advice_names_the_cause_and_its_remedy_works() {
+    let detour = "(game: Routing(network: Links([(1, 4), (1, 2), (2, 3), (3, 4)]), origin: 1, destination: 4, congestion: 100), policy: Softmax(inverse_temperature: 2), learner: (stabiliser: Plain))";
+    let herding = r#"(game: Custom(states: Numbered(2), actions: States, reward: "mu", transitions: [(to: "a")]), policy: Softmax(inverse_temperature: 10))"#;
+    let careless = "(game: Traffic(network: Roads([(from: 1, to: 2, time: 1), (from: 1, to: 2, time: 9)]), demand: Trips([(1, 2, 10)])), policy: EpsilonGreedy(epsilon: 0.3), learner: (steps: 5000))";
+    for (game, remedy) in [
+        (detour, "learner.stabiliser=Averaged"),
+        (herding, "learner.stabiliser=Plain"),
+        (careless, "policy=Greedy"),
+    ] {
+        let outcome = run(game, &[]);
+        assert!(
+            outcome.verdict() == Verdict::Fail && outcome.to_string().contains(remedy),
+            "{outcome}"
+        );
+        assert_eq!(run(game, &[remedy]).verdict(), Verdict::Pass, "{remedy}");
+    }
 }

@@ -1,12 +1,14 @@
 //! Noise, settling and the verdict, as plain functions of populations and chains.
 
+mod diagnosis;
 mod explain;
 mod noise;
 mod settling;
 mod verdict;
 mod yardstick;
 
-pub(crate) use explain::{Circumstances, explain};
+pub(crate) use diagnosis::Circumstances;
+pub(crate) use explain::explain;
 pub(crate) use noise::{Noise, Sample, simulate_noise};
 pub(crate) use settling::{Settled, Settling};
 pub use verdict::{Check, Finding, Verdict};

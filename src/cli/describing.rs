@@ -44,8 +44,10 @@ pub(super) fn new(name: &str, out: Option<PathBuf>) -> Result<()> {
         Err(_) => (SCENARIOS.find(name)?, "run"),
     };
     let path = out.unwrap_or_else(|| format!("{}.ron", scenario.name.replace('/', "-")).into());
-    let written = std::fs::File::create_new(&path)
-        .and_then(|mut file| file.write_all(scenario.text.as_bytes()));
+    let written = std::fs::File::create_new(&path).and_then(|mut file| {
+        // Half a file would be in the way of the next attempt.
+        file.write_all(scenario.text.as_bytes()).inspect_err(|_| drop(std::fs::remove_file(&path)))
+    });
     written.map_err(|cause| {
         Error::io("write this file", &path, &cause).with_help("`--out FILE` chooses another name")
     })?;

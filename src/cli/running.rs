@@ -95,5 +95,9 @@ pub(super) fn solve(source: &Source, output: &Output, stop: &Stop) -> Result<Ans
     let solution = run::solve(&scenario)?;
     stop.saving(|| folder.write(&solution.files()?, record::RESULTS))?;
     say(format_args!("{solution}\nResults: {}", folder.path().display()))?;
+    if solution.is_unstable() {
+        let note = "this equilibrium is unstable, so the game may have others; `qmi run` is judged against the one nearest to its learner";
+        super::console::warn(format_args!("note: {note}"));
+    }
     Ok(solution.converged().into())
 }

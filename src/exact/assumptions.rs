@@ -17,11 +17,40 @@ pub(crate) struct Assumptions {
     /// Of the exact fixed-point map, which contracts if this is below 1. `None` for a greedy
     /// policy, which has no derivative, and for a very large game.
     pub spectral_radius: Option<f64>,
+    /// Of that map's eigenvalues. From 1 on, not even averaging stays at the equilibrium.
+    pub largest_real_part: Option<f64>,
     /// Ticks until a vehicle's distribution is within 1/4 of the population from the worst start
     /// tried. `None` if the chain is periodic, falls apart or is too slow to follow.
     pub mixing_time: Option<u64>,
     /// The smallest share of steps spent on one state-action pair.
     pub smallest_pair_probability: f64,
+}
+
+/// What the fixed-point map does to a small departure from an equilibrium.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spectrum {
+    pub radius: f64,
+    pub largest_real_part: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stability {
+    /// The departure shrinks.
+    Contracts,
+    /// It swings ever wider, unless the iteration is averaged.
+    Overshoots,
+    /// It grows, with averaging or without.
+    Repels,
+}
+
+impl Spectrum {
+    pub fn stability(self) -> Stability {
+        match (self.radius < 1.0, self.largest_real_part < 1.0) {
+            (true, _) => Stability::Contracts,
+            (false, true) => Stability::Overshoots,
+            (false, false) => Stability::Repels,
+        }
+    }
 }
 
 impl Problem<'_> {
@@ -34,8 +63,10 @@ impl Problem<'_> {
                 .map(move |pair| population[state.index()] * equilibrium.policy[pair])
         });
         let chain = Mdp::against(model, population).chain(&equilibrium.policy);
+        let spectrum = self.spectrum(population);
         Assumptions {
-            spectral_radius: self.spectral_radius(population),
+            spectral_radius: spectrum.map(|spectrum| spectrum.radius),
+            largest_real_part: spectrum.map(|spectrum| spectrum.largest_real_part),
             mixing_time: mixing_time(&chain, population, &model.start),
             smallest_pair_probability: shares.fold(1.0, f64::min),
         }
@@ -43,7 +74,7 @@ impl Problem<'_> {
 
     /// Arnoldi's method on central differences. Nudging each mass in proportion to itself keeps
     /// masses positive, and is a change of basis that leaves the eigenvalues alone.
-    pub fn spectral_radius(&self, population: &[f64]) -> Option<f64> {
+    pub fn spectrum(&self, population: &[f64]) -> Option<Spectrum> {
         if self.operator.is_sharp() || self.model.game.traffic().is_some() || !self.model.is_small()
         {
             return None;
@@ -87,7 +118,10 @@ impl Problem<'_> {
             return None;
         }
         let eigenvalues = projected.submatrix(0, 0, basis.len(), basis.len()).eigenvalues().ok()?;
-        Some(eigenvalues.iter().map(|value| value.re.hypot(value.im)).fold(0.0, f64::max))
+        Some(Spectrum {
+            radius: eigenvalues.iter().map(|value| value.re.hypot(value.im)).fold(0.0, f64::max),
+            largest_real_part: eigenvalues.iter().map(|value| value.re).fold(0.0, f64::max),
+        })
     }
 }
 
@@ -112,20 +146,26 @@ pub(super) fn mixing_time(chain: &Chain, population: &[f64], start: &[f64]) -> O
 impl Assumptions {
     /// The three figures, each with a label and what it means.
     pub fn describe(&self, is_averaged: bool) -> [(&'static str, String); 3] {
-        let contraction = match self.spectral_radius {
+        let contraction = match self.spectral_radius.zip(self.largest_real_part) {
             None => {
                 "not computed for a greedy policy, for Traffic or for a very large game".to_owned()
             }
-            Some(radius) => {
-                let meaning = match (radius < 1.0, is_averaged) {
-                    (true, _) => "fixed-point iteration contracts, as the theorem assumes",
-                    (false, true) => {
-                        "fixed-point iteration does not contract, so Averaged is the right choice"
-                    }
-                    (false, false) => {
-                        "fixed-point iteration does not contract; use `stabiliser: Averaged`"
-                    }
-                };
+            Some((radius, largest_real_part)) => {
+                let meaning =
+                    match (Spectrum { radius, largest_real_part }.stability(), is_averaged) {
+                        (Stability::Contracts, _) => {
+                            "fixed-point iteration contracts, as the theorem assumes"
+                        }
+                        (Stability::Overshoots, true) => {
+                            "fixed-point iteration overshoots, so Averaged is the right choice"
+                        }
+                        (Stability::Overshoots, false) => {
+                            "fixed-point iteration overshoots; use `stabiliser: Averaged`"
+                        }
+                        (Stability::Repels, _) => {
+                            "this equilibrium is unstable, even if Averaged; a run may find another"
+                        }
+                    };
                 format!("{}: {meaning}", Figure(radius))
             }
         };

@@ -15,7 +15,7 @@ mod stationary;
 mod tests;
 
 pub(crate) use assignment::relative_gap;
-pub(crate) use assumptions::Assumptions;
+pub(crate) use assumptions::{Assumptions, Stability};
 pub(crate) use baselines::{Baseline, Iterate};
 pub(crate) use bellman::Mdp;
 pub(crate) use equilibrium::{Equilibrium, Problem};

@@ -16,7 +16,7 @@ fn spectral_radii_match_the_independent_solver() {
         let setup = scenario(name, &[("policy.inverse_temperature", sharpness)]).setup;
         let problem = setup.problem(setup.lead());
         assert_close(
-            &[problem.spectral_radius(&problem.solve().population).unwrap()],
+            &[problem.spectrum(&problem.solve().population).unwrap().radius],
             &[radius],
             0.002,
         );

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::graph::{Format, Link, LinkId, Network, NodeId};
 use super::ids::plain_id;
-use super::limits::{MAX_LINKS, MAX_NODES, ensure_room};
+use super::limits::{MAX_LINKS, ensure_room};
 use super::notes::Notes;
 use super::{files, links, nodes, tntp};
 use crate::error::{Error, Result};
@@ -22,8 +22,8 @@ impl Network {
                 return Err(Error::input(format!("link {} has an empty node id", index + 1)));
             }
             let link = Link {
-                tail: network.add_node(tail)?,
-                head: network.add_node(head)?,
+                tail: network.add_node(tail),
+                head: network.add_node(head),
                 capacity: None,
                 length: None,
                 free_flow_time: None,
@@ -42,6 +42,9 @@ impl Network {
         let path = files::resolve(path, &files::NETWORK)?;
         let mut notes = Notes::default();
         let text = notes.read(&path)?;
+        let rows = text.content.lines().filter(|line| !line.is_empty()).count();
+        ensure_room(rows - 1, MAX_LINKS, "lines of links")
+            .map_err(|error| error.in_file(&text.name))?;
         let mut network = match tntp::Preamble::of(&text) {
             Some(preamble) => tntp::read_network(&text, &preamble, &mut notes),
             None => links::read_table(&text, &path, &mut notes),
@@ -63,17 +66,16 @@ impl Network {
     }
 
     /// The node with this id, which is added if it is new.
-    pub(super) fn add_node(&mut self, name: &str) -> Result<NodeId> {
+    pub(super) fn add_node(&mut self, name: &str) -> NodeId {
         if let Some(node) = self.find_node(name) {
-            return Ok(node);
+            return node;
         }
-        ensure_room(self.names.len(), MAX_NODES, "nodes")?;
         let node = NodeId::new(self.names.len());
         self.names.push(plain_id(name).into_owned());
         self.nodes_by_name.insert(plain_id(name).into_owned(), node);
         self.outgoing.push(Vec::new());
         self.incoming.push(Vec::new());
-        Ok(node)
+        node
     }
 
     pub(super) fn add_link(&mut self, link: Link) -> Result<()> {

@@ -3,8 +3,9 @@
 use crate::error::{Error, Result};
 
 pub(super) const MAX_FILE_BYTES: u64 = 512 << 20;
-pub(super) const MAX_LINKS: usize = 5_000_000;
-pub(super) const MAX_NODES: usize = 5_000_000;
+pub(super) const MAX_LINKS: usize = 2_000_000;
+/// In a node table.
+pub(super) const MAX_NODES: usize = 2_000_000;
 /// Pairs of origin and destination with a positive volume.
 pub(super) const MAX_TRIPS: usize = 20_000_000;
 pub(super) const MAX_COLUMNS: usize = 100_000;

@@ -7,6 +7,7 @@ use super::files;
 use super::graph::{Format, Link, Network};
 use super::headings::*;
 use super::ids::{plain_id, skeleton};
+use super::limits::MAX_TITLE_LINES;
 use super::notes::{Notes, Tally};
 use super::table::{Cell, Row, Table};
 use super::units::{Unit, Units};
@@ -44,7 +45,7 @@ fn not_a_network(text: &Text) -> Error {
     } else if has(&[NODE, X, Y]) {
         "this is a node table, not a network"
     } else {
-        "no header names the two ends of a link"
+        &format!("no header in the first {MAX_TITLE_LINES} lines names the two ends of a link")
     };
     Error::input(message).at(&text.name, &text.content, 0..text.content.len()).with_help(
         "a network is a TNTP file, a GMNS link table, or a table with the columns `from` and `to`",
@@ -126,8 +127,8 @@ pub(super) fn read_rows(
             counts.placeholders.add_line(row.line);
         }
         let mut link = Link {
-            tail: network.add_node(&ends[0].text)?,
-            head: network.add_node(&ends[1].text)?,
+            tail: network.add_node(&ends[0].text),
+            head: network.add_node(&ends[1].text),
             capacity: unbounded(vdf_capacity)?.or(unbounded(capacity)?),
             length: amount(length)?,
             free_flow_time: unbounded(time)?.map(|time| time * time_factor),

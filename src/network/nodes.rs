@@ -25,7 +25,7 @@ pub(super) fn read(path: &Path, network: &mut Network, notes: &mut Notes) -> Res
     let listed = list(&text, notes).map_err(|error| error.in_file(&text.name))?;
     if network.format == Format::Gmns {
         for node in &listed {
-            network.add_node(&node.name)?;
+            network.add_node(&node.name);
         }
     }
     place(&listed, network, &text, notes);

@@ -61,6 +61,7 @@ impl Checkpoint {
         Ok(Self { scenario, game_checksum, bytes, world_start })
     }
 
+    /// Empty if the run had only begun.
     pub fn world(&self) -> &[u8] {
         &self.bytes[self.world_start..]
     }

@@ -74,6 +74,8 @@ pub(crate) struct Summary {
     pub seed: u64,
     /// In words.
     pub game: String,
+    /// Of the game's tables, which files outside the scenario may change.
+    pub game_checksum: u32,
     #[serde(flatten)]
     pub findings: Findings,
     /// How the input was taken.

@@ -8,7 +8,7 @@ use crate::statistics::{Moments, log_log_slope};
 
 pub(super) fn other_rings(runs: &Evidence) -> Vec<Claim> {
     let passes = |author, statement, ring: &str| {
-        Claim::new(author, statement, "the share of seeds whose verdict is `pass`", at_least(0.9))
+        Claim::new(author, statement, "the share of seeds that pass", at_least(0.9))
             .of([ring], |ring| exactly(runs.figure(&[ring], "passed").mean()))
     };
     vec![

@@ -105,9 +105,9 @@ impl Claim {
 
     pub fn measured(&self) -> String {
         let figures = self.figures.iter().map(|(subject, figure)| match figure {
-            Some(found) if found.low == found.high => format!("{subject} {}", Figure(found.mean)),
-            Some(found) => format!("{subject} {}", with_interval(*found)),
-            None => format!("{subject} not measured"),
+            Some(found) if found.low == found.high => format!("{subject}: {}", Figure(found.mean)),
+            Some(found) => format!("{subject}: {}", with_interval(*found)),
+            None => format!("{subject}: not measured"),
         });
         figures.chain(self.remarks.iter().cloned()).collect::<Vec<String>>().join("; ")
     }

@@ -38,6 +38,7 @@ impl Outcome {
                 name: scenario.name.clone(),
                 seed: scenario.setup.seed,
                 game: model.game.describe(),
+                game_checksum: model.checksum(),
                 findings: results.findings,
                 notes: scenario.notes.clone(),
             },

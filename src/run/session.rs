@@ -10,9 +10,9 @@ use crossbeam::channel::{self, RecvTimeoutError};
 use serde::Serialize;
 
 use super::Outcome;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::record::checkpoint::{self, Checkpoint};
-use crate::record::{self, Files, Folder};
+use crate::record::{self, Files, Folder, Record};
 use crate::scenario::Scenario;
 use crate::world::{Clock, Detail, Instructions, Phase, Results, Simulation};
 
@@ -74,45 +74,63 @@ impl Session<'_> {
     }
 
     pub fn start(&self, progress: impl FnMut(Clock)) -> Result<Outcome> {
-        self.finish(super::start(self.scenario, Detail::Full, self.threads)?, false, progress)
+        // A checkpoint with no world says whose run this is, however early it is stopped.
+        self.save(|_| {})?;
+        let outcome = super::start(self.scenario, Detail::Full, self.threads)
+            .and_then(|simulation| self.finish(simulation, false, progress));
+        if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Input) {
+            // Going on would meet the same fault.
+            self.folder.remove(checkpoint::NAME)?;
+        }
+        outcome
     }
 
     /// Goes on from the checkpoint. With none, a finished run is read back and any other starts.
     pub fn resume(&self, progress: impl FnMut(Clock)) -> Result<Outcome> {
-        let foreign = |path: &Path, what: &str| {
-            let help = "give the scenario, `--seed` and `--set` that it was started with, or choose another folder";
-            Error::input(format!("this {what}")).in_file(path.display()).with_help(help)
-        };
         let path = self.folder.path().join(checkpoint::NAME);
+        if !path.exists() && self.folder.has(record::SUMMARY) {
+            let outcome = Outcome::load(self.folder.path())?;
+            let Record { scenario, summary, .. } = &outcome.record;
+            self.ensure_own("folder", self.folder.path(), scenario, summary.game_checksum)?;
+            return Ok(outcome);
+        }
         if !path.exists() {
-            let stored = self.folder.path().join(record::SCENARIO);
-            if stored.exists()
-                && !self
-                    .scenario
-                    .is_stored_as(&crate::text::read(&stored, crate::limits::RECORD_BYTES)?.content)
-            {
-                return Err(foreign(self.folder.path(), "folder holds another scenario"));
-            }
-            return if self.folder.has(record::SUMMARY) {
-                Outcome::load(self.folder.path())
-            } else {
-                self.start(progress)
-            };
+            self.folder.ensure_free_of(
+                record::RESULTS,
+                "it has no run to resume, so choose another folder",
+            )?;
+            return self.start(progress);
         }
         let saved = Checkpoint::read(&path)?;
-        if !self.scenario.is_stored_as(&saved.scenario) {
-            return Err(foreign(&path, "checkpoint is from another scenario"));
-        }
-        if saved.game_checksum != self.scenario.setup.model.checksum() {
-            return Err(foreign(
-                &path,
-                "checkpoint is from another game: a file that the scenario names has changed",
-            ));
+        self.ensure_own("checkpoint", &path, &saved.scenario, saved.game_checksum)?;
+        if saved.world().is_empty() {
+            return self.start(progress);
         }
         let mut simulation = super::start(self.scenario, Detail::Full, self.threads)?;
         simulation.load(saved.world()).map_err(|_| checkpoint::damaged(&path))?;
         drop(saved);
         self.finish(simulation, true, progress)
+    }
+
+    /// Refuses what was stored at `path` for another scenario or game.
+    fn ensure_own(
+        &self,
+        what: &str,
+        path: &Path,
+        scenario: &str,
+        game_checksum: u32,
+    ) -> Result<()> {
+        let source = if !self.scenario.is_stored_as(scenario) {
+            "another scenario"
+        } else if game_checksum != self.scenario.setup.model.checksum() {
+            "another game: a file that the scenario names has changed"
+        } else {
+            return Ok(());
+        };
+        let help = "give the scenario, `--seed` and `--set` that it was started with; or choose another folder, or `--force`";
+        Err(Error::input(format!("this {what} is from {source}"))
+            .in_file(path.display())
+            .with_help(help))
     }
 
     fn finish(
@@ -144,7 +162,7 @@ impl Session<'_> {
                 next_glance = now + GLANCE;
             }
             if now >= next_save {
-                self.save(&simulation)?;
+                self.save(|out| simulation.save(out))?;
                 // However large the world, saving takes at most a twentieth of the time.
                 next_save = Instant::now() + self.checkpoint_every.max(20 * now.elapsed());
             }
@@ -189,20 +207,17 @@ impl Session<'_> {
 
     fn stop_if_asked(&self, simulation: &Simulation) -> Result<()> {
         self.stop.check().or_else(|interrupted| {
-            self.save(simulation)?;
+            self.save(|out| simulation.save(out))?;
             Err(interrupted
                 .in_file(self.folder.path().display())
                 .with_help("add `--resume` to the same command to go on from here"))
         })
     }
 
-    fn save(&self, simulation: &Simulation) -> Result<()> {
+    fn save(&self, world: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
         let (scenario, model) = (self.scenario.to_ron(), &self.scenario.setup.model);
         self.stop.saving(|| {
-            self.folder.write(
-                &Checkpoint::file(&scenario, model.checksum(), |out| simulation.save(out)),
-                &[],
-            )
+            self.folder.write(&Checkpoint::file(&scenario, model.checksum(), world), &[])
         })
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::outcome::policy_rows;
 use crate::error::Result;
-use crate::exact::{Equilibrium, Iterate, Problem, distance, mse};
+use crate::exact::{Equilibrium, Iterate, Problem, Stability, distance, mse};
 use crate::figure::{Count, Figure, Maybe, finite};
 use crate::record::table;
 use crate::record::{self, Files};
@@ -105,6 +105,17 @@ fn run_baseline(problem: &Problem<'_>, solver: Solver, seed: u64) -> (Equilibriu
         q_gap: finite(assessment.q_gap),
     });
     (ended, rows.collect())
+}
+
+impl Solution {
+    /// Whether learners would leave this equilibrium. Only small games are tried, as it takes many solves.
+    pub(crate) fn is_unstable(&self) -> bool {
+        let setup = &self.scenario.setup;
+        let spectrum = || setup.problem(setup.lead()).spectrum(&self.equilibrium.population);
+        self.converged()
+            && setup.model.state_count() <= 200
+            && spectrum().is_some_and(|spectrum| spectrum.stability() == Stability::Repels)
+    }
 }
 
 #[derive(Serialize)]

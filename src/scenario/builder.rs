@@ -164,7 +164,10 @@ impl ScenarioBuilder {
                 return Err(Error::input("expected one RON value, such as `10000` or `Averaged`"));
             }
             let changed = outline::set(text, path, value);
-            let changed = changed.ok_or_else(|| Error::input("the scenario has no such field"))?;
+            let changed = changed.ok_or_else(|| {
+                Error::input("the scenario has no such field")
+                    .with_help("a name with no fields, such as `Greedy`, is replaced whole")
+            })?;
             let spec = ron_text::try_read(&changed).map_err(|(error, _)| error)?;
             Ok((changed, spec))
         };

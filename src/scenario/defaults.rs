@@ -72,7 +72,8 @@ impl Defaults {
         let effort = if slows_down { 2 } else { 1 };
         Self {
             discount: 0.98,
-            inverse_temperature: 20.0 * cells as f64,
+            // With few speeds the sharper ring is close to gridlock.
+            inverse_temperature: if speeds < 20 { 10.0 } else { 20.0 } * cells as f64,
             stabiliser: Stabiliser::Plain,
             semi_sgd_rate: 3e-4,
             plain_iterations: 30 * effort,
@@ -98,7 +99,8 @@ impl Defaults {
             inverse_temperature: f64::INFINITY,
             method: Method::Optimistic,
             samples: (8_000 * states as u64).clamp(40_000_000, 1_000_000_000),
-            averaged_iterations: 400,
+            // A few roads take all of each swing, and short iterations are enough for them.
+            averaged_iterations: if states <= 100 { 2000 } else { 400 },
             step_size: StepSize::Constant(1.0),
             averaged_exploration: Exploration::Decay { from: 0.3, to: 0.00001 },
             ticks: 10,

@@ -70,6 +70,19 @@ fn explain(code: &ron::Error, rest: &str) -> Error {
             return Error::input(format!("unknown name `{found}`"))
                 .with_help(suggest(found, expected));
         }
+        (Ron::SuggestRawIdentifier(found), _)
+            if found.starts_with(|first: char| !first.is_alphabetic()) =>
+        {
+            return Error::input(format!("expected a name, and found `{found}`")).with_help(
+                format!(
+                    "a schedule or a policy is written with its kind, as in `Constant({found})`"
+                ),
+            );
+        }
+        (Ron::SuggestRawIdentifier(found), _) => {
+            return Error::input(format!("`{found}` is not a name"))
+                .with_help("a name has only letters, digits and `_`; text goes in double quotes");
+        }
         (_, Some('“' | '”' | '‘' | '’' | '\'')) => {
             "text goes in straight double quotes, as in \"Ring road\""
         }

@@ -10,7 +10,6 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::measure::Measured;
-use super::results::remove_charts;
 use super::tables::Draft;
 use super::{Layout, RESULTS, Shard, Sweep};
 use crate::error::{Error, Result};
@@ -43,7 +42,7 @@ pub(crate) struct Journal {
 }
 
 impl Journal {
-    /// Starts an empty journal, in place of any earlier results.
+    /// Starts an empty journal. Earlier tables and reports stay until new ones replace them.
     pub fn start(folder: &Folder, sweep: &Sweep, shard: Shard) -> Result<Self> {
         let layout = sweep.layout.clone();
         Self::create(folder, &Header { fingerprint: sweep.fingerprint, shard, layout })
@@ -52,8 +51,7 @@ impl Journal {
     pub(super) fn create(folder: &Folder, header: &Header) -> Result<Self> {
         let mut files = Files::default();
         files.add(NAME, opening(header)?);
-        remove_charts(folder)?;
-        folder.write(&files, RESULTS)?;
+        folder.write(&files, &[])?;
         Self::open(folder.path())
     }
 
@@ -172,7 +170,7 @@ impl Header {
         if self.fingerprint != sweep.fingerprint || self.layout.runs() != sweep.layout.runs() {
             let (name, runs) = (&self.layout.name, self.layout.runs());
             return Err(Error::input(format!("this journal is from another sweep: `{name}`, of {runs} runs"))
-                .with_help("the scenario, its files, the settings, the seeds and the version of qmi must all be as they were; or choose another folder"));
+                .with_help("the scenario, its files, the settings and the seeds must all be as they were; or choose another folder"));
         }
         if self.shard != shard {
             return Err(Error::input(format!(

@@ -101,9 +101,7 @@ impl Part<'_> {
             return Err(Error::input(format!(
                 "this shard {shard} of `{name}` is from another sweep than {other}"
             ))
-            .with_help(
-                "all shards need the same sweep file, scenario, data files and version of qmi",
-            ));
+            .with_help("all shards need the same sweep file, scenario and data files"));
         }
         if shard.of != usual.shard.of {
             return Err(Error::input(format!(

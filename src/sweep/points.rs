@@ -93,7 +93,7 @@ impl Sweep {
     pub(super) fn surveyed(mut self, stop: &Stop) -> Result<Self> {
         let Layout { seeds, first_seed, .. } = self.layout;
         let mut hasher = crc32fast::Hasher::new();
-        let how = (env!("CARGO_PKG_VERSION"), self.command, self.detail, seeds, first_seed);
+        let how = (self.command, self.detail, seeds, first_seed);
         hasher.update(format!("{how:?}").as_bytes());
         let (mut first_fault, mut any_valid) = (None, false);
         for point in 0..self.layout.points() {

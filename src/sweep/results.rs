@@ -7,7 +7,7 @@ use super::digest::{Digest, MOST_ROWS, aligned};
 use super::tables::{self, Tables};
 use super::{Journal, Shard, Tally, journal};
 use crate::error::Result;
-use crate::figure::Count;
+use crate::figure::{Count, Counted};
 use crate::record::study::{self, Plot, Section, Study, Table};
 use crate::record::{self, Files, Folder};
 use crate::report;
@@ -48,6 +48,11 @@ pub(crate) fn conclude(
             results.errors += u64::from(run.error.is_some());
             stop.check()
         })?;
+        remove_charts(folder)?;
+        RESULTS
+            .iter()
+            .filter(|name| **name != journal::NAME)
+            .try_for_each(|name| folder.remove(name))?;
         return Ok(results);
     }
     let (mut tables, mut digest) = (Tables::new(folder, &layout)?, Digest::new(&layout));
@@ -84,7 +89,7 @@ pub(crate) fn save_study(folder: &Folder, study: &Study, files: Files, stop: &St
 }
 
 /// Removes those of the folder's earlier study, which a later one may not have.
-pub(super) fn remove_charts(folder: &Folder) -> Result<()> {
+fn remove_charts(folder: &Folder) -> Result<()> {
     let earlier: Study = record::read_json(&folder.path().join(study::NAME)).unwrap_or_default();
     let names = earlier.sections.iter().flat_map(|section| &section.plots).map(|plot| &plot.name);
     names
@@ -113,7 +118,7 @@ impl Results {
     }
 
     fn count(&self) -> String {
-        let runs = format!("{} run{}", Count(self.runs), if self.runs == 1 { "" } else { "s" });
+        let runs = Counted(self.runs, "run").to_string();
         match self.errors {
             0 => runs,
             errors => format!("{runs}, of which {} ended in an error", Count(errors)),

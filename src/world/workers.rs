@@ -1,5 +1,6 @@
 //! The threads of one world. They start only when some piece of work is large enough to share.
 
+use std::num::NonZeroUsize;
 use std::sync::OnceLock;
 
 use bevy_ecs::prelude::*;
@@ -24,7 +25,7 @@ impl Workers {
         ((nanoseconds / LEAST_WORK) as usize).clamp(1, self.threads)
     }
 
-    /// Does each job on a thread of its own, the first on the calling one.
+    /// Does the jobs side by side, the first on the calling thread.
     pub fn each<T: Send>(&self, jobs: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
         let mut jobs = jobs.into_iter().peekable();
         let Some(first) = jobs.next() else { return };
@@ -32,9 +33,11 @@ impl Workers {
             return work(first);
         }
         let work = &work;
-        let pool = self
-            .pool
-            .get_or_init(|| TaskPoolBuilder::new().num_threads((self.threads - 1).max(1)).build());
+        let pool = self.pool.get_or_init(|| {
+            // More threads than cores gain nothing, and may be more than the system allows.
+            let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+            TaskPoolBuilder::new().num_threads((self.threads.min(cores) - 1).max(1)).build()
+        });
         pool.scope(|scope| {
             jobs.for_each(|job| scope.spawn(async move { work(job) }));
             work(first);

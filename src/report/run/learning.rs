@@ -30,11 +30,11 @@ const TARGET: (Colour, Style) = (Colour::Ink, Style::Guide(0));
 const UNTRAINED: (Colour, Style) = (Colour::Muted, Style::Guide(2));
 const OWN: (Colour, Style) = (LEARNER, Style::Line);
 
-/// A chart whose own curve has no values is left out.
+/// A chart whose own values make no curve is left out.
 pub(super) fn panels(record: &Record) -> Vec<Panel> {
     let found = &record.summary.findings;
     let plot = |label: &str, own: Series, others: Vec<Series>| {
-        let is_empty = own.points.is_empty();
+        let is_empty = own.points.len() < 2;
         let series = others.into_iter().chain([own]).collect();
         (!is_empty).then(|| Plot::new(samples_axis(record), Axis::log(label), series))
     };

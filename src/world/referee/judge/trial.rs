@@ -2,7 +2,7 @@
 
 use super::entrant::Entrant;
 use crate::check::{
-    Circumstances, Evidence, Judgement, Noise, Reading, Sample, Settled, explain, judge,
+    Circumstances, Evidence, Finding, Judgement, Noise, Reading, Sample, Settled, explain, judge,
     simulate_noise, site_distance, state_distance,
 };
 use crate::exact::{Assessment, Equilibrium, induced, mse, relative_gap};
@@ -80,7 +80,17 @@ pub(super) fn hold(
     };
     let judgement = judge(&evidence, setup.tolerances);
     let usual = lead.equilibrium().map_or(&untrained.induced.population, |found| &found.population);
+    let missed = lead.equilibrium().filter(|_| {
+        judgement.equilibrium.finding != Finding::Met
+            && judgement.equilibrium.noise <= judgement.equilibrium.tolerance
+    });
     let circumstances = Circumstances {
+        operator: setup.operator,
+        is_traffic: model.game.traffic().is_some(),
+        stability: missed
+            .and_then(|found| problem.spectrum(&found.population))
+            .map(|spectrum| spectrum.stability()),
+        is_approaching: is_approaching(setup, lead, history),
         is_averaged: lead.group.stabiliser == Stabiliser::Averaged,
         live_crowd: (lead.group.feedback == Feedback::Live).then_some(setup.crowd.vehicles),
         everyone_learns: setup.followers() == 0 && setup.learners() > 1,
@@ -118,6 +128,17 @@ fn last_swing(setup: &Setup, history: &History) -> f64 {
     consecutive
         .map(|pair| site_distance(&setup.model, &pair[0].estimates[0], &pair[1].estimates[0]))
         .fold(0.0, f64::max)
+}
+
+/// Whether the distance fell by a twentieth in each of the run's last two quarters.
+fn is_approaching(setup: &Setup, lead: &Entrant<'_>, history: &History) -> bool {
+    let distances = [2, 3, 4].map(|quarters| {
+        let due = |iteration: u64| 4 * (iteration + 1) >= quarters * setup.iterations;
+        lead.errors(&history.entries.iter().find(|entry| due(entry.iteration))?.estimates[0]).0
+    });
+    distances
+        .windows(2)
+        .all(|pair| pair[0].zip(pair[1]).is_some_and(|(before, after)| after < 0.95 * before))
 }
 
 /// The estimate's fullest state, if it holds far more than is usual there.

@@ -1,0 +1,72 @@
+//! What a released version stored still opens. The files in `data/format-1` never change.
+
+mod common;
+
+use std::fs;
+use std::path::Path;
+
+use common::{column, distance, json, qmi};
+use qmi_sim::{Outcome, Scenario, Verdict};
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
+fn stored() -> tempfile::TempDir {
+    let place = tempfile::tempdir().unwrap();
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1"), place.path());
+    place
+}
+
+#[test]
+fn a_scenario_keeps_every_value_that_it_was_filled_in_with() {
+    let place = stored();
+    let filled = fs::read_to_string(place.path().join("run/scenario.ron")).unwrap();
+    let now = Scenario::parse(&filled).unwrap().to_ron();
+    let mut lines = now.lines();
+    assert!(filled.lines().all(|line| lines.any(|other| other == line)), "{now}");
+}
+
+#[test]
+fn a_run_folder_loads_and_gives_its_report() {
+    let place = stored();
+    let outcome = Outcome::load(place.path().join("run")).unwrap();
+    assert_eq!(outcome.verdict(), Verdict::Pass);
+    assert_eq!(outcome.estimate(), column(place.path().join("run/states.csv"), "estimate"));
+    assert_eq!(qmi(place.path(), &["report", "run"]).0, 0);
+    assert!(fs::read_to_string(place.path().join("run/report.html")).unwrap().contains("Format 1"));
+}
+
+#[test]
+fn a_checkpoint_goes_on_from_where_it_was() {
+    let place = stored();
+    let (status, said, complained) =
+        qmi(place.path(), &["run", "scenario.ron", "--out", "interrupted", "--resume"]);
+    assert_eq!(status, 0, "{said}{complained}");
+    assert_eq!(json(place.path().join("interrupted/timing.json"))["resumed"], true);
+    let both = |file: &str, name: &str| {
+        ["run", "interrupted"].map(|folder| column(place.path().join(folder).join(file), name))
+    };
+    // The first iterations lie before the checkpoint. After it a version may draw differently.
+    let [whole, resumed] = both("history.csv", "estimate_vs_crowd");
+    assert_eq!(whole[..2], resumed[..2]);
+    let [whole, resumed] = both("states.csv", "estimate");
+    assert!(distance(&whole, &resumed) < 0.01);
+}
+
+#[test]
+fn a_sweep_gives_its_report_and_keeps_its_runs() {
+    let place = stored();
+    let before = column(place.path().join("sweep/runs.csv"), "mse");
+    assert_eq!(qmi(place.path(), &["report", "sweep"]).0, 0);
+    let (status, _, noted) =
+        qmi(place.path(), &["sweep", "sweep.ron", "--out", "sweep", "--resume"]);
+    assert!(status == 0 && noted.contains("4 of 4 runs are done already"), "{noted}");
+    assert_eq!(column(place.path().join("sweep/runs.csv"), "mse"), before);
+}
