@@ -168,7 +168,7 @@ fn resuming_refuses_changed_data_and_the_results_of_other_work() {
     let resume = |folder| qmi(place.path(), &["run", "roads.ron", "--out", folder, "--resume"]);
     assert!(resume("done").0 < 2);
     write("links.csv", "from,to\n1,2\n1,3\n2,3\n");
-    assert!(resume("done").2.contains("a file that the scenario names has changed"));
+    assert!(resume("done").2.contains("a file that it names, has changed"));
 
     fs::create_dir(place.path().join("other")).unwrap();
     write("other/history.csv", "kept");

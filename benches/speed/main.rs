@@ -2,7 +2,8 @@
 //!
 //! With `QMI_BASELINE` set to a command that prints a JSON object of nanoseconds, with the keys
 //! `crowd_10000`, `crowd_1000000`, `on_policy` and `off_policy`, each figure gets its ratio to that.
-//! A shared machine's speed wanders, so everything is timed in turns, and medians are printed.
+//! A shared machine's speed wanders, so everything is timed in turns. Medians are printed, and in
+//! brackets the ratio of each side's best round.
 
 mod case;
 
@@ -12,7 +13,7 @@ use std::process::Command;
 use case::Case;
 use qmi_sim::bench::Bench;
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 9;
 
 struct Row {
     label: String,
@@ -95,14 +96,19 @@ fn main() {
         times
     };
     let rounds: Vec<BTreeMap<String, f64>> = (0..ROUNDS).map(round).collect();
+    let best =
+        |name: &str| rounds.iter().filter_map(|times| times.get(name).copied()).reduce(f64::min);
     for Row { label, against, .. } in &rows {
         let own = median(rounds.iter().map(|times| times[label])).expect("every row is timed");
         let ratios = rounds.iter().filter_map(|times| Some(times[label] / times.get(*against)?));
-        let comparison =
-            median(ratios).map(|ratio| match rows.iter().any(|row| row.label == *against) {
-                true => format!("{ratio:6.2} of the time of: {against}"),
-                false => format!("{:6.2} times as fast as the baseline", 1.0 / ratio),
-            });
+        let of_bests = best(label).zip(best(against)).map(|(own, other)| own / other);
+        let is_ours = rows.iter().any(|row| row.label == *against);
+        let comparison = median(ratios).zip(of_bests).map(|(usual, best)| match is_ours {
+            true => format!("{usual:6.2} ({best:5.2}) of the time of: {against}"),
+            false => {
+                format!("{:6.2} ({:5.2}) times as fast as the baseline", 1.0 / usual, 1.0 / best)
+            }
+        });
         println!("{label:<34}{own:8.2} ns {}", comparison.unwrap_or_default());
     }
 }

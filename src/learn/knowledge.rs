@@ -105,6 +105,14 @@ impl Knowledge {
         &mut self.q[self.space.row(state)]
     }
 
+    /// Before a loop, this lets one bounds check serve every table.
+    #[inline(always)]
+    pub(crate) fn assert_size(&self, states: usize, pairs: usize) {
+        assert!(
+            self.q.len() == pairs && self.visits.len() == pairs && self.arrivals.len() == states
+        );
+    }
+
     /// The M update of Algorithm 1.
     #[inline(always)]
     pub(crate) fn count(&mut self, seen: Observation) {

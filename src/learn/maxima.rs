@@ -22,6 +22,11 @@ impl Maxima {
     }
 
     #[inline(always)]
+    pub fn state_count(&self) -> usize {
+        self.by_state.len()
+    }
+
+    #[inline(always)]
     pub fn of(&self, state: StateId) -> f64 {
         self.by_state[state.index()]
     }

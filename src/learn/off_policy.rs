@@ -31,6 +31,12 @@ impl OffPolicyQmi {
         &self.chances
     }
 
+    /// As [`Knowledge::assert_size`].
+    #[inline(always)]
+    pub fn assert_size(&self, states: usize) {
+        assert!(self.best.state_count() == states);
+    }
+
     /// The Q update of Algorithm 1.
     #[inline(always)]
     pub fn update(&mut self, knowledge: &mut Knowledge, seen: Observation) {

@@ -120,10 +120,10 @@ impl Session<'_> {
         scenario: &str,
         game_checksum: u32,
     ) -> Result<()> {
-        let source = if !self.scenario.is_stored_as(scenario) {
+        let source = if game_checksum != self.scenario.setup.model.checksum() {
+            "another scenario: its game, or a file that it names, has changed"
+        } else if !self.scenario.is_stored_as(scenario) {
             "another scenario"
-        } else if game_checksum != self.scenario.setup.model.checksum() {
-            "another game: a file that the scenario names has changed"
         } else {
             return Ok(());
         };

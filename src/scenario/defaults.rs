@@ -13,6 +13,8 @@ pub(super) struct Defaults {
     pub stabiliser: Stabiliser,
     /// The steps of a whole run.
     pub samples: u64,
+    /// They are shared out among at most so many learners that exchange.
+    pub most_sharers: u64,
     pub plain_iterations: u64,
     /// For Averaged QMI, which converges by many small moves.
     pub averaged_iterations: u64,
@@ -37,6 +39,7 @@ impl Defaults {
             method: Method::OnPolicy,
             stabiliser: Stabiliser::Averaged,
             samples: (100_000 * states as u64).clamp(10_000_000, 150_000_000),
+            most_sharers: u64::MAX,
             plain_iterations: 30,
             averaged_iterations: 200,
             step_size: StepSize::Visits { power: 0.6, memory: 0.1 },
@@ -99,6 +102,8 @@ impl Defaults {
             inverse_temperature: f64::INFINITY,
             method: Method::Optimistic,
             samples: (8_000 * states as u64).clamp(40_000_000, 1_000_000_000),
+            // News of a cost travels back one link a visit, and more learners do not hasten that.
+            most_sharers: 4,
             // A few roads take all of each swing, and short iterations are enough for them.
             averaged_iterations: if states <= 100 { 2000 } else { 400 },
             step_size: StepSize::Constant(1.0),

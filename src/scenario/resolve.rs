@@ -51,7 +51,11 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
     let usual_iterations = defaults.iterations(stabiliser).min((500_000 / learners).max(50));
     let iterations =
         count("learner.iterations", &mut lead.iterations, usual_iterations, 1, limits::ITERATIONS)?;
-    let sharers = if lead.sharing == Some(Sharing::Independent) { 1 } else { learners };
+    let sharers = if lead.sharing == Some(Sharing::Independent) {
+        1
+    } else {
+        learners.min(defaults.most_sharers)
+    };
     let usual_steps = (defaults.samples / usual_iterations / sharers).max(200);
     let steps = count("learner.steps", &mut lead.steps, usual_steps, 1, limits::STEPS)?;
 

@@ -3,6 +3,8 @@
 //! Every path makes the same draw for a vehicle and takes the same move from it, so the crowd does
 //! not depend on the processor.
 
+use std::cell::Cell;
+
 use bevy_ecs::prelude::*;
 
 use super::motion::{Layout, Motion};
@@ -135,10 +137,14 @@ fn move_and_count(
     positions: &mut [Position],
     sheet: &mut [u32],
 ) {
-    let (table, stride) = (&motion.slots[..], copy_stride(motion.positions));
-    let mut settle = |position: &mut Position, slot: u32, draw: u32, copy: usize| {
+    let (table, cells) = (&motion.slots[..], motion.positions);
+    let tallies = Cell::from_mut(sheet).as_slice_of_cells();
+    // Slices of one length share one bounds check.
+    let tallies: [_; COPIES] =
+        std::array::from_fn(|copy| &tallies[copy * copy_stride(cells)..][..cells]);
+    let settle = |position: &mut Position, slot: u32, draw: u32, copy: usize| {
         position.0 = table[slot as usize].pick(draw);
-        sheet[copy * stride + position.0 as usize] += 1;
+        tallies[copy][position.0 as usize].update(|count| count + 1);
     };
     let ((slots, last_slots), (draws, last_draws)) =
         (slots.as_chunks::<COPIES>(), draws.as_chunks::<COPIES>());

@@ -164,6 +164,8 @@ impl Tourist {
     ) {
         let discounts = &model.discounts[..];
         let first_pairs = &model.space.first_pairs()[..discounts.len()];
+        self.knowledge.assert_size(discounts.len(), rewards.len());
+        rule.assert_size(discounts.len());
         self.walk(model, steps, |knowledge, random, _, state| {
             let Step { action, next_state } = guide(state, random);
             let pair = first_pairs[state.index()] as usize + action.index();
