@@ -4,6 +4,8 @@ use super::axis::Ruler;
 use super::{Anchor, Area, Drawing, Path, WIDTH, Xy, text, ticks};
 
 const LINE: f64 = 14.0;
+/// From the x axis to its labels' baseline. An exponent in the corner must clear the lowest y label.
+const DROP: f64 = 21.0;
 const LONGEST_NAME: f64 = 110.0;
 
 #[derive(Debug)]
@@ -33,7 +35,7 @@ impl Frame {
 
     pub fn draw(&self, has_grid: bool) -> Drawing {
         let Area { left, top, right, bottom } = self.area;
-        let mut drawing = Drawing::new(bottom + 6.0);
+        let mut drawing = Drawing::new(bottom + DROP - 12.0);
         let mut axes = Path::through([[left, top], [left, bottom], [right, bottom]]);
         let mut grid = Path::default();
         let crowding = self.y.ticks.len() as f64 * LINE / (bottom - top);
@@ -68,7 +70,7 @@ impl Frame {
 
     /// Returns where the labelled ticks are.
     fn label_x(&self, drawing: &mut Drawing) -> Vec<f64> {
-        let (ticks, baseline) = (&self.x.ticks, self.area.bottom + 18.0);
+        let (ticks, baseline) = (&self.x.ticks, self.area.bottom + DROP);
         let places: Vec<f64> = ticks.iter().map(|tick| self.place(tick.value, 0.0)[0]).collect();
         let gap = places.windows(2).map(|pair| pair[1] - pair[0]).fold(self.slot() * 2.0, f64::min);
         let widest = ticks.iter().map(|tick| text::width(&tick.label)).fold(0.0, f64::max);
@@ -92,7 +94,7 @@ impl Frame {
             if is_upright {
                 let label = text::shorten(&tick.label, LONGEST_NAME);
                 depth = depth.max(text::width(&label));
-                drawing.turned_text("tick", [x + 4.0, baseline - 11.0], Anchor::End, -90, &label);
+                drawing.turned_text("tick", [x + 4.0, baseline - LINE], Anchor::End, -90, &label);
                 continue;
             }
             let lines = if is_numeric { vec![tick.label.clone()] } else { wrapped(&tick.label) };
