@@ -144,28 +144,32 @@ pub(super) fn mixing_time(chain: &Chain, population: &[f64], start: &[f64]) -> O
 }
 
 impl Assumptions {
+    pub fn stability(&self) -> Option<Stability> {
+        let (radius, largest_real_part) = self.spectral_radius.zip(self.largest_real_part)?;
+        Some(Spectrum { radius, largest_real_part }.stability())
+    }
+
     /// The three figures, each with a label and what it means.
     pub fn describe(&self, is_averaged: bool) -> [(&'static str, String); 3] {
-        let contraction = match self.spectral_radius.zip(self.largest_real_part) {
+        let contraction = match self.spectral_radius.zip(self.stability()) {
             None => {
                 "not computed for a greedy policy, for Traffic or for a very large game".to_owned()
             }
-            Some((radius, largest_real_part)) => {
-                let meaning =
-                    match (Spectrum { radius, largest_real_part }.stability(), is_averaged) {
-                        (Stability::Contracts, _) => {
-                            "fixed-point iteration contracts, as the theorem assumes"
-                        }
-                        (Stability::Overshoots, true) => {
-                            "fixed-point iteration overshoots, so Averaged is the right choice"
-                        }
-                        (Stability::Overshoots, false) => {
-                            "fixed-point iteration overshoots; use `stabiliser: Averaged`"
-                        }
-                        (Stability::Repels, _) => {
-                            "this equilibrium is unstable, even if Averaged; a run may find another"
-                        }
-                    };
+            Some((radius, stability)) => {
+                let meaning = match (stability, is_averaged) {
+                    (Stability::Contracts, _) => {
+                        "fixed-point iteration contracts, as the theorem assumes"
+                    }
+                    (Stability::Overshoots, true) => {
+                        "fixed-point iteration overshoots, so Averaged is the right choice"
+                    }
+                    (Stability::Overshoots, false) => {
+                        "fixed-point iteration overshoots; use `stabiliser: Averaged`"
+                    }
+                    (Stability::Repels, _) => {
+                        "this equilibrium is unstable, even if Averaged; a run may find another"
+                    }
+                };
                 format!("{}: {meaning}", Figure(radius))
             }
         };

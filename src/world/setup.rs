@@ -71,7 +71,8 @@ pub(crate) struct Crowd {
 pub(crate) enum Detail {
     /// Distances by iteration, and the final figures.
     Lean,
-    /// Also exploitability by iteration, the theorem's assumptions and the replay.
+    /// Also exploitability by iteration, the theorem's assumptions with the advice that rests on
+    /// them, and the replay.
     Full,
 }
 

@@ -99,10 +99,10 @@ fn step(
 ) {
     let (mut draws, mut slots) = ([0; BLOCK], [0; BLOCK]);
     for (vehicles, positions) in vehicles.chunks(BLOCK).zip(positions.chunks_mut(BLOCK)) {
-        let lanes = draws.iter_mut().zip(&mut slots).zip(vehicles.iter().zip(&*positions));
         match motion.layout {
             // A draw's top bits choose the slot, and the rest decide within it.
             Layout::Even { bits } => {
+                let lanes = draws.iter_mut().zip(&mut slots).zip(vehicles.iter().zip(&*positions));
                 for ((within, slot), (vehicle, position)) in lanes {
                     let draw = key.draw(vehicle.0);
                     (*slot, *within) =

@@ -154,9 +154,8 @@ mod tests {
                 action.index()
                     + usize::from(std::mem::replace(&mut state, next_state) != next_state)
             });
-            counts
-                [digits.zip(0..).map(|(digit, place)| digit * 3usize.pow(place)).sum::<usize>()] +=
-                1;
+            let path: usize = digits.zip(0..).map(|(digit, place)| digit * 3usize.pow(place)).sum();
+            counts[path] += 1;
         }
         let expected = (0..counts.len()).map(|path| {
             let digits = (0..LENGTH).map(|place| path / 3usize.pow(place) % 3);

@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use super::findings::{Checks, Reference, SettlingSummary, Trips, Untrained};
 use super::{Camera, Findings, FlowSummary, Freeze, History, HistoryRow, LinkRow, Probe, Results};
 use crate::check::{Settled, site_distance, state_distance};
-use crate::exact::Equilibrium;
+use crate::exact::{Assumptions, Equilibrium};
 use crate::figure::finite;
 use crate::world::census::Census;
 use crate::world::crowd::{CrowdTrips, TripTimer};
@@ -28,7 +28,11 @@ pub(in crate::world) fn judge_run(world: &World) -> Option<Results> {
         .map(|(index, consensus)| Entrant::new(setup, index, consensus, &freeze.start))
         .collect();
     let lead = &entrants[0];
-    let trial = trial::hold(setup, lead, settled, history);
+    let assumptions = lead
+        .equilibrium()
+        .filter(|_| *world.resource::<Detail>() == Detail::Full)
+        .map(|found| setup.problem(lead.group).assumptions(found));
+    let trial = trial::hold(setup, lead, settled, history, assumptions);
     let equilibrium = lead.equilibrium().map(|found| found.population.clone());
     let links = model.game.traffic().map(|traffic| {
         let flows = |masses: &[f64]| traffic.flows(&model.by_site(masses));
@@ -47,7 +51,7 @@ pub(in crate::world) fn judge_run(world: &World) -> Option<Results> {
             .filter(|_| setup.learners() > 1)
             .flat_map(|entrant| entrant.history(history))
             .collect(),
-        findings: findings(world, &entrants, trial, settled),
+        findings: findings(world, &entrants, trial, settled, assumptions),
         links: links.unwrap_or_default(),
         replay: world.resource::<Camera>().replay.clone(),
         estimate: lead.consensus.estimate.clone(),
@@ -59,7 +63,13 @@ pub(in crate::world) fn judge_run(world: &World) -> Option<Results> {
     })
 }
 
-fn findings(world: &World, entrants: &[Entrant<'_>], trial: Trial, settled: &Settled) -> Findings {
+fn findings(
+    world: &World,
+    entrants: &[Entrant<'_>],
+    trial: Trial,
+    settled: &Settled,
+    assumptions: Option<Assumptions>,
+) -> Findings {
     let (setup, lead, learners) = (world.resource::<Setup>(), &entrants[0], all::<Learner>(world));
     let (model, problem, judgement) = (&setup.model, setup.problem(lead.group), trial.judgement);
     let (estimate, induced) = (&lead.consensus.estimate, &lead.assessment.induced);
@@ -93,10 +103,7 @@ fn findings(world: &World, entrants: &[Entrant<'_>], trial: Trial, settled: &Set
             converged: lead.attempt.converged(),
             residual: finite(lead.attempt.residual),
             exploitability: lead.equilibrium().and_then(own_exploitability),
-            assumptions: lead
-                .equilibrium()
-                .filter(|_| *world.resource::<Detail>() == Detail::Full)
-                .map(|found| problem.assumptions(found)),
+            assumptions,
         },
         untrained: Untrained {
             estimate_vs_equilibrium: lead.state_errors(&trial.untrained.induced.population).0,

@@ -5,7 +5,7 @@ use crate::check::{
     Circumstances, Evidence, Finding, Judgement, Noise, Reading, Sample, Settled, explain, judge,
     simulate_noise, site_distance, state_distance,
 };
-use crate::exact::{Assessment, Equilibrium, induced, mse, relative_gap};
+use crate::exact::{Assessment, Assumptions, Equilibrium, induced, mse, relative_gap};
 use crate::figure::finite;
 use crate::game::{Chain, Model};
 use crate::learn::Stabiliser;
@@ -28,6 +28,7 @@ pub(super) fn hold(
     lead: &Entrant<'_>,
     settled: &Settled,
     history: &History,
+    assumptions: Option<Assumptions>,
 ) -> Trial {
     let (model, problem, estimate) =
         (&*setup.model, setup.problem(lead.group), &lead.consensus.estimate);
@@ -80,16 +81,14 @@ pub(super) fn hold(
     };
     let judgement = judge(&evidence, setup.tolerances);
     let usual = lead.equilibrium().map_or(&untrained.induced.population, |found| &found.population);
-    let missed = lead.equilibrium().filter(|_| {
+    let missed = assumptions.filter(|_| {
         judgement.equilibrium.finding != Finding::Met
             && judgement.equilibrium.noise <= judgement.equilibrium.tolerance
     });
     let circumstances = Circumstances {
         operator: setup.operator,
         is_traffic: model.game.traffic().is_some(),
-        stability: missed
-            .and_then(|found| problem.spectrum(&found.population))
-            .map(|spectrum| spectrum.stability()),
+        stability: missed.and_then(|assumptions| assumptions.stability()),
         is_approaching: is_approaching(setup, lead, history),
         is_averaged: lead.group.stabiliser == Stabiliser::Averaged,
         live_crowd: (lead.group.feedback == Feedback::Live).then_some(setup.crowd.vehicles),
