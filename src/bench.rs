@@ -1,27 +1,28 @@
 //! What the benchmarks drive. It is no part of the public interface.
 
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::referee::Detail;
 use crate::scenario::Scenario;
-use crate::world::{Detail, Instructions, Phase, Simulation};
+use crate::sim::{Phase, SimdLevel, Simulation};
 
 pub struct Bench(Simulation);
 
 impl Bench {
     /// `instructions` is one of [`Self::instruction_sets`].
     pub fn new(scenario: &Scenario, threads: usize, instructions: &str, films: bool) -> Self {
-        let mut simulation = Simulation::new(
+        let mut simulation = Simulation::of(
             &scenario.setup,
             if films { Detail::Full } else { Detail::Lean },
             threads,
         );
-        let chosen = Instructions::available().into_iter().find(|set| set.name() == instructions);
-        simulation.use_instructions(chosen.unwrap_or_else(Instructions::best));
+        let chosen = SimdLevel::available().into_iter().find(|set| set.name() == instructions);
+        simulation.world_mut().insert_resource(chosen.unwrap_or_else(SimdLevel::best));
         Self(simulation)
     }
 
     /// Slowest first.
     pub fn instruction_sets() -> Vec<&'static str> {
-        Instructions::available().into_iter().map(Instructions::name).collect()
+        SimdLevel::available().into_iter().map(SimdLevel::name).collect()
     }
 
     pub fn is_training(&self) -> bool {
@@ -31,9 +32,6 @@ impl Bench {
     /// Runs the whole schedule until `count` more ticks have ended.
     pub fn ticks(&mut self, count: u64) -> Result<()> {
         let end = self.0.clock().tick + count;
-        while self.0.clock().tick < end {
-            self.0.advance()?;
-        }
-        Ok(())
+        self.0.run_until(|simulation| Ok(simulation.clock().tick >= end))
     }
 }

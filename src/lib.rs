@@ -14,50 +14,67 @@
 //! # Ok::<(), qmi_sim::Error>(())
 //! ```
 //!
-//! [`ScenarioBuilder`] changes a scenario's fields, and supplies your own [`Game`],
-//! [`LearningRule`] or [`SharingRule`].
+//! - [`Simulation`] steps a world, and takes your own bevy systems.
+//! - [`ScenarioBuilder`] changes a scenario's fields, and supplies your own [`Game`], [`Agent`],
+//!   [`LearningRule`] or [`SharingRule`].
+//! - [`Outcome`] holds the results as values, and [`run_in_folder`] keeps checkpoints.
+//!
+//! The features `cli`, `report` and `sweep` are on by default.
 
 #![warn(missing_docs)]
+// Without a front door, a few of the rooms' helpers have no caller.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod basics;
 #[doc(hidden)]
 pub mod bench;
-mod cell;
-mod check;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod error;
-mod exact;
-mod figure;
 mod formula;
 mod game;
 mod learn;
-mod limits;
 mod network;
-mod persist;
-mod policy;
-mod random;
 mod record;
+mod referee;
+#[cfg(feature = "report")]
 mod report;
+#[cfg(feature = "cli")]
 mod reproduce;
+mod results;
 mod run;
 mod scenario;
-mod space;
-mod statistics;
+mod sim;
+#[cfg(feature = "sweep")]
 mod sweep;
 #[cfg(test)]
 mod testing;
-mod text;
-mod world;
+mod traffic;
 
-pub use check::{Check, Finding, Verdict};
-pub use error::{Error, ErrorKind, Result};
+pub use basics::error::{Error, ErrorKind, Result};
+pub use basics::policy::Backup;
+pub use basics::random::Stream;
+pub use basics::saved::{StateReader, StateWriter};
+pub use basics::space::{ActionId, StateId};
+pub use basics::statistics::Interval;
+pub use basics::stop::Stop;
+/// The version of bevy_ecs that a [`Simulation`]'s systems are written against.
+pub use bevy_ecs;
 pub use game::{Game, Population};
-pub use learn::{Knowledge, LearningRule, Observation, SharingRule, Stage};
-pub use policy::Backup;
-pub use random::Stream;
-pub use run::{Outcome, Solution, run, run_on_threads, solve};
+pub use learn::{Agent, Choices, Knowledge, LearningRule, Observation, SharingRule, Stage};
+pub use record::{EarlierWork, RunOptions, run_in_folder};
+pub use results::{
+    ActionTable, Assumptions, Check, Checks, Feedback, Finding, Findings, FlowSummary, Flows,
+    GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, Reference, SettlingSummary, Stabiliser,
+    TripSummary, Trips, Untrained, Verdict,
+};
+pub use run::{Solution, run, run_on_threads, solve};
 pub use scenario::{Scenario, ScenarioBuilder};
-pub use space::{ActionId, StateId};
+pub use sim::{
+    Census, Clock, Learner, Observations, Phase, Simulation, TickSet, Vehicle, Vehicles,
+};
+#[cfg(feature = "sweep")]
+pub use sweep::{Sweep, SweepBuilder, SweepOutcome, SweepRun};
 
 /// Runs the manual's program as a test.
 #[cfg(doctest)]

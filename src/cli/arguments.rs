@@ -1,12 +1,11 @@
 //! The command line.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::error::Result;
-use crate::scenario::{Scenario, ScenarioBuilder};
+use super::options::{Output, Source};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,7 +16,7 @@ Examples:
   qmi solve ring.ron                       the exact equilibrium
 
 Exit status: 0 success, 1 the verdict is not `pass` or the solver did not converge, 2 bad input,
-130 interrupted.";
+130 interrupted (by Ctrl-C, SIGTERM or SIGHUP).";
 
 /// Learn a mean field game with one online vehicle, and check the result against a real crowd
 #[derive(Debug, Parser)]
@@ -46,7 +45,7 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  qmi check my.ron")]
     Check(Source),
     #[command(flatten)]
-    Many(super::sweeping::Command),
+    Many(super::sweep_arguments::SweepCommand),
     /// Rebuild the report and the charts of a run or a sweep from its folder
     #[command(after_help = "Example:\n  qmi report runs/ring-road --open")]
     Report {
@@ -107,42 +106,4 @@ pub(super) struct Run {
     /// Open the report in a browser
     #[arg(long)]
     pub open: bool,
-}
-
-#[derive(Debug, Args)]
-pub(super) struct Source {
-    /// A RON file, or the name of a built-in scenario
-    #[arg(default_value = "ring")]
-    scenario: PathBuf,
-    /// Override a field, as in `learner.steps=1e6`. May be repeated
-    #[arg(long = "set", value_name = "PATH=VALUE", value_parser = assignment)]
-    overrides: Vec<(String, String)>,
-}
-
-#[derive(Debug, Args)]
-pub(super) struct Output {
-    /// The folder for the results [default: a new one under runs/]
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// Replace earlier results in that folder
-    #[arg(long)]
-    pub force: bool,
-}
-
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let (path, value) =
-        text.split_once('=').ok_or("expected a field and its value, as in `learner.steps=1e6`")?;
-    Ok((path.to_owned(), value.to_owned()))
-}
-
-impl Source {
-    pub fn load(&self, seed: Option<u64>) -> Result<Scenario> {
-        let builder = ScenarioBuilder::named(&self.scenario, Path::new(""))?;
-        let builder =
-            self.overrides.iter().fold(builder, |builder, (path, value)| builder.set(path, value));
-        let scenario =
-            seed.into_iter().fold(builder, |builder, seed| builder.set("seed", seed)).build()?;
-        scenario.notes.iter().for_each(|note| super::console::warn(format_args!("note: {note}")));
-        Ok(scenario)
-    }
 }

@@ -1,18 +1,12 @@
-//! The terminal: results to standard output, progress and warnings to standard error, and Ctrl-C.
+//! The terminal: results to standard output, progress and warnings to standard error.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::LazyLock;
-use std::sync::atomic::Ordering;
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::error::{Error, Result};
-use crate::run::Stop;
-
-pub(super) const INTERRUPTED: u8 = 130;
+use crate::basics::error::{Error, Result};
 
 /// Keeps a name in a user's file from steering the terminal.
 fn printable(text: impl Display) -> String {
@@ -42,23 +36,4 @@ pub(super) fn progress_bar(length: u64) -> ProgressBar {
     ProgressBar::new(length)
         .with_style(style.progress_chars("=> "))
         .with_finish(ProgressFinish::AndClear)
-}
-
-/// From now on Ctrl-C asks the work to stop. Work that does not answer in time is ended for it,
-/// which loses only what came after the last checkpoint.
-pub(super) fn listen_for_interrupt() -> &'static Stop {
-    static STOP: LazyLock<Stop> = LazyLock::new(Stop::default);
-    let handler = || {
-        STOP.requested.store(true, Ordering::SeqCst);
-        std::thread::sleep(Duration::from_millis(800));
-        while STOP.is_saving.load(Ordering::SeqCst) {
-            std::thread::sleep(Duration::from_millis(100));
-        }
-        warn("interrupted");
-        std::process::exit(INTERRUPTED.into());
-    };
-    if let Err(cause) = ctrlc::set_handler(handler) {
-        warn(format_args!("warning: Ctrl-C will leave no checkpoint: {cause}"));
-    }
-    &STOP
 }

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 
-use super::arguments::{Arguments, Source};
+use super::arguments::Arguments;
 use super::console::say;
-use crate::error::{Error, Result};
+use super::options::Source;
+use crate::basics::error::{Error, Result};
 use crate::network::Inspection;
+use crate::record::json;
+use crate::run;
 use crate::scenario::built_in::{SCENARIOS, SWEEPS};
-use crate::{record, run};
 
 pub(super) fn check(source: &Source) -> Result<()> {
     let scenario = source.load(None)?;
@@ -23,7 +25,7 @@ pub(super) fn check(source: &Source) -> Result<()> {
 
 pub(super) fn inspect(network: &Path, demand: Option<&Path>, as_json: bool) -> Result<()> {
     let inspection = Inspection::of(network, demand)?;
-    if as_json { say(record::json(&inspection)?.trim_end()) } else { say(inspection) }
+    if as_json { say(json(&inspection)?.trim_end()) } else { say(inspection) }
 }
 
 pub(super) fn list() -> Result<()> {

@@ -1,31 +1,23 @@
 //! The `qmi` command: arguments, progress and exit status.
 
+mod answer;
 mod arguments;
 mod console;
 mod describing;
+mod options;
 mod reporting;
 mod running;
+mod signals;
+mod sweep_arguments;
 mod sweeping;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::error::{ErrorKind, Result};
+use crate::basics::error::{ErrorKind, Result};
+use answer::Answer;
 use arguments::{Arguments, Command};
-
-/// Whether the answer that a command gives is the hoped-for one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Answer {
-    Yes,
-    No,
-}
-
-impl From<bool> for Answer {
-    fn from(yes: bool) -> Self {
-        if yes { Self::Yes } else { Self::No }
-    }
-}
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -34,7 +26,7 @@ pub fn main() -> ExitCode {
         Ok(Answer::No) => ExitCode::from(1),
         Err(error) if error.kind() == ErrorKind::Interrupted => {
             console::warn(error);
-            ExitCode::from(console::INTERRUPTED)
+            ExitCode::from(signals::INTERRUPTED)
         }
         Err(error) => {
             console::warn(format_args!("error: {error}"));
@@ -44,7 +36,7 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(command: Command) -> Result<Answer> {
-    let stop = console::listen_for_interrupt();
+    let stop = &signals::listen();
     match command {
         Command::Run(arguments) => return running::run(&arguments, stop),
         Command::Solve { source, output } => return running::solve(&source, &output, stop),

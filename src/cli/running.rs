@@ -1,18 +1,20 @@
 //! The commands that work on one scenario and leave a folder.
 
 use std::path::Path;
-use std::time::Duration;
 
-use super::Answer;
-use super::arguments::{Output, Run, Source};
+use super::answer::Answer;
+use super::arguments::Run;
 use super::console::{progress_bar, say};
-use crate::check::Verdict;
-use crate::error::Result;
-use crate::figure::Count;
-use crate::record::{self, Folder};
-use crate::run::{self, Session, Stop};
+use super::options::{Output, Source, run_options};
+use crate::basics::error::Result;
+use crate::basics::figure::Count;
+use crate::basics::stop::Stop;
+use crate::record::{Folder, RUN_RESULTS, Session};
+use crate::results::Verdict;
+use crate::run::{self, Solution};
 use crate::scenario::Scenario;
-use crate::world::{Clock, Phase};
+use crate::scenario::file_paths::named_files;
+use crate::sim::{Clock, Phase, Setup};
 
 /// Where results go when no folder is given.
 pub(super) const RUNS: &str = "runs";
@@ -37,18 +39,18 @@ impl Output {
 pub(super) fn run(arguments: &Run, stop: &Stop) -> Result<Answer> {
     let scenario = arguments.source.load(arguments.seed)?;
     run::admit(&scenario)?;
-    let folder = match arguments.resume {
-        true => folder_to_resume(&scenario, arguments.output.out.as_deref())?,
-        false => arguments.output.claim(scenario.name(), record::RESULTS, true)?,
+    let Run { output, resume, threads, checkpoint_every, .. } = arguments;
+    let options = run_options(output, *resume, *threads, *checkpoint_every, stop)?;
+    let folder = match resume {
+        true => {
+            folder_to_resume(&scenario, output.out.as_deref().or(arguments.source.run_folder()))?
+        }
+        false => output.claim(scenario.name(), RUN_RESULTS, true)?,
     };
-    let threads = arguments.threads.unwrap_or_else(run::default_threads);
-    let checkpoint_every = Duration::from_secs(arguments.checkpoint_every.into());
-    let session = Session { scenario: &scenario, folder: &folder, threads, checkpoint_every, stop };
-    let progress = show_progress(&scenario);
     let outcome =
-        if arguments.resume { session.resume(progress)? } else { session.start(progress)? };
+        Session { scenario: &scenario, folder: &folder, options: &options }.run(show_progress())?;
     say(&outcome)?;
-    super::reporting::announce(folder.path(), arguments.open)?;
+    super::reporting::announce(&folder, arguments.open)?;
     Ok((outcome.verdict() == Verdict::Pass).into())
 }
 
@@ -68,10 +70,10 @@ fn folder_to_resume(scenario: &Scenario, given: Option<&Path>) -> Result<Folder>
     }
 }
 
-fn show_progress(scenario: &Scenario) -> impl FnMut(Clock) + '_ {
-    let setup = &scenario.setup;
-    let bar = progress_bar(setup.iterations.saturating_mul(setup.steps));
-    move |clock| {
+fn show_progress() -> impl FnMut(&Setup, Clock) {
+    let bar = progress_bar(1);
+    move |setup, clock| {
+        bar.set_length(setup.iterations.saturating_mul(setup.steps));
         bar.set_position(clock.samples(setup));
         bar.set_message(match clock.phase {
             Phase::Training => format!(
@@ -90,10 +92,12 @@ fn show_progress(scenario: &Scenario) -> impl FnMut(Clock) + '_ {
 
 pub(super) fn solve(source: &Source, output: &Output, stop: &Stop) -> Result<Answer> {
     let scenario = source.load(None)?;
-    let folder =
-        output.claim(&format!("{} equilibrium", scenario.name()), record::RESULTS, false)?;
+    let folder = output.claim(&format!("{} equilibrium", scenario.name()), RUN_RESULTS, false)?;
+    folder
+        .ensure_replaceable(&Solution::file_names(&scenario), &named_files(&scenario.to_ron()))?;
     let solution = run::solve(&scenario)?;
-    stop.saving(|| folder.write(&solution.files()?, record::RESULTS))?;
+    stop.saving(|| folder.publish(&solution.files()?, RUN_RESULTS))?;
+    super::reporting::pass_on_warnings(&folder);
     say(format_args!("{solution}\nResults: {}", folder.path().display()))?;
     if solution.is_unstable() {
         let note = "this equilibrium is unstable, so the game may have others; `qmi run` is judged against the one nearest to its learner";

@@ -1,89 +1,30 @@
 //! The commands that do many runs.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Subcommand};
-
-use super::Answer;
-use super::arguments::Output;
+use super::answer::Answer;
 use super::console::{progress_bar, say, warn};
+use super::options::{Output, run_options};
 use super::reporting::announce;
 use super::running::RUNS;
-use crate::error::{Error, ErrorKind, Result};
-use crate::figure::Count;
-use crate::record::{self, Folder};
+use super::sweep_arguments::{SweepCommand, Work};
+use crate::basics::error::{Error, ErrorKind, Result};
+use crate::basics::figure::Count;
+use crate::basics::stop::Stop;
+use crate::record::{Folder, RunOptions};
 use crate::reproduce::{self, Experiment, Trial};
-use crate::run::{self, Stop};
+use crate::results::files;
 use crate::sweep::{self, Journal, Shard, Shards, Sweep};
 
-#[derive(Debug, Subcommand)]
-pub(super) enum Command {
-    /// Run a scenario over axes of its fields and many seeds
-    #[command(
-        after_help = "Examples:\n  qmi sweep sweeps/steps\n  qmi sweep my-sweep.ron --check\n  qmi sweep my-sweep.ron --out results --resume\n  qmi sweep my-sweep.ron --shard 2/8 --out shards/2"
-    )]
-    Sweep {
-        /// A RON file, or the name of a built-in sweep
-        sweep: PathBuf,
-        /// Do only the I-th of N equal shares of the runs, counting from 1
-        #[arg(long, value_name = "I/N")]
-        shard: Option<Shard>,
-        /// Validate the sweep and count its runs, but start none
-        #[arg(long)]
-        check: bool,
-        #[command(flatten)]
-        work: Work,
-    },
-    /// Join the shards of a sweep into the results that one machine would give
-    #[command(after_help = "Example:\n  qmi merge shards/* --out results")]
-    Merge {
-        /// The folder of every shard
-        #[arg(value_name = "DIR", required = true)]
-        shards: Vec<PathBuf>,
-        #[command(flatten)]
-        output: Output,
-        /// Open the report in a browser
-        #[arg(long)]
-        open: bool,
-    },
-    /// Rerun the paper's experiments, and say claim by claim what holds
-    #[command(
-        after_help = "Examples:\n  qmi reproduce --open\n  qmi reproduce sioux-falls-comparison error-rate\n  qmi reproduce --out paper --resume"
-    )]
-    Reproduce {
-        /// Only these, named as in `qmi list` without `paper/` [default: all]
-        #[arg(value_name = "EXPERIMENT")]
-        experiments: Vec<String>,
-        #[command(flatten)]
-        work: Work,
-    },
-}
-
-#[derive(Debug, Args)]
-pub(super) struct Work {
-    #[command(flatten)]
-    output: Output,
-    /// The most runs to do at once. Results do not depend on it [default: all cores]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// Keep the folder's finished runs, and do the rest
-    #[arg(long, conflicts_with = "force")]
-    resume: bool,
-    /// Open the report in a browser
-    #[arg(long)]
-    open: bool,
-}
-
-pub(super) fn execute(command: Command, stop: &Stop) -> Result<Answer> {
+pub(super) fn execute(command: SweepCommand, stop: &Stop) -> Result<Answer> {
     match command {
-        Command::Sweep { sweep, shard, check, work } => {
-            let sweep = Sweep::load(&sweep, stop)?;
+        SweepCommand::Sweep { sweep, shard, check, work } => {
+            let sweep = Sweep::named(&sweep, stop)?;
             sweep.notes.iter().for_each(|note| warn(format_args!("note: {note}")));
             if check { describe(&sweep) } else { run_sweep(&sweep, shard, &work, stop) }
         }
-        Command::Merge { shards, output, open } => merge(&shards, &output, open, stop),
-        Command::Reproduce { experiments, work } => reproduce(&experiments, &work, stop),
+        SweepCommand::Merge { shards, output, open } => merge(&shards, &output, open, stop),
+        SweepCommand::Reproduce { experiments, work } => reproduce(&experiments, &work, stop),
     }
 }
 
@@ -102,13 +43,10 @@ fn run_sweep(sweep: &Sweep, shard: Option<Shard>, work: &Work, stop: &Stop) -> R
         Shard::WHOLE => sweep.layout.name.clone(),
         _ => format!("shard {shard} {}", sweep.layout.name),
     };
-    let threads = work.threads()?;
+    let options = work.options(stop)?;
     let folder =
         work.claim(&name, sweep::RESULTS, |path| Journal::can_resume(path, sweep, shard))?;
-    let mut journal = match work.resume {
-        true => Journal::resume(&folder, sweep, shard)?,
-        false => Journal::start(&folder, sweep, shard)?,
-    };
+    let mut journal = Journal::prepare(&folder, sweep, shard, options.earlier_work)?;
     if journal.done() > 0 {
         let [done, total] = [journal.done(), journal.total()].map(Count);
         warn(format_args!("note: {done} of {total} runs are done already"));
@@ -117,7 +55,7 @@ fn run_sweep(sweep: &Sweep, shard: Option<Shard>, work: &Work, stop: &Stop) -> R
     let show =
         || bar.set_message(format!("{} of {} runs", bar.position(), bar.length().unwrap_or(0)));
     show();
-    let results = sweep::work_through(sweep, &mut journal, threads, stop, || {
+    let results = sweep::work_through(sweep, &mut journal, &options, || {
         bar.inc(1);
         show();
     })
@@ -126,7 +64,7 @@ fn run_sweep(sweep: &Sweep, shard: Option<Shard>, work: &Work, stop: &Stop) -> R
     drop(bar);
     say(&results)?;
     match shard {
-        Shard::WHOLE => announce(folder.path(), work.open)?,
+        Shard::WHOLE => announce(&folder, work.open)?,
         _ => say(format_args!("Shard: {} (`qmi merge` joins them)", folder.path().display()))?,
     }
     Ok((results.errors == 0).into())
@@ -138,40 +76,39 @@ fn merge(folders: &[PathBuf], output: &Output, open: bool, stop: &Stop) -> Resul
     let folder = output.claim(shards.name(), sweep::RESULTS, false)?;
     let results = sweep::conclude(&folder, shards.join(&folder, stop)?, stop, |_, _| {})?;
     say(&results)?;
-    announce(folder.path(), open)?;
+    announce(&folder, open)?;
     Ok((results.errors == 0).into())
 }
 
 fn reproduce(names: &[String], work: &Work, stop: &Stop) -> Result<Answer> {
-    let (experiments, threads) = (Experiment::named(names, stop)?, work.threads()?);
+    let (experiments, options) = (Experiment::named(names, stop)?, work.options(stop)?);
     let fits = |path: &Path| experiments.iter().any(|one| path.join(one.name()).exists());
     let folder = work.claim("paper", reproduce::RESULTS, fits)?;
     if work.resume {
         let help = "it holds a run or a sweep, so choose another folder";
-        folder.ensure_free_of(&[record::SUMMARY, record::HISTORY], help)?;
+        folder.ensure_free_of(&[files::SUMMARY, files::HISTORY], help)?;
     }
-    let prepared =
-        experiments.iter().map(|one| one.prepare(&folder, work.resume, work.output.force));
+    folder.ensure_replaceable(reproduce::RESULTS, &[])?;
+    let prepared = experiments.iter().map(|one| one.prepare(&folder, options.earlier_work));
     let prepared = prepared.collect::<Result<Vec<_>>>()?;
     let bar = progress_bar(experiments.iter().map(Experiment::runs).sum())
         .with_position(prepared.iter().map(|(_, journal)| journal.done()).sum());
     let mut trial = Trial::default();
     for (experiment, place) in experiments.iter().zip(prepared) {
         bar.set_message(experiment.name());
-        let done = experiment.perform(place, threads, stop, &mut trial, || bar.inc(1));
+        let done = experiment.perform(place, &options, &mut trial, || bar.inc(1));
         done.map_err(|error| resumable(error, &folder))?;
     }
     drop(bar);
     trial.save(&folder, stop)?;
     say(&trial)?;
-    announce(folder.path(), work.open)?;
+    announce(&folder, work.open)?;
     Ok((trial.errors == 0).into())
 }
 
 impl Work {
-    fn threads(&self) -> Result<NonZeroUsize> {
-        let threads = self.threads.unwrap_or_else(run::default_threads);
-        crate::limits::THREADS.admit(threads.get() as u64).map(|()| threads)
+    fn options(&self, stop: &Stop) -> Result<RunOptions> {
+        run_options(&self.output, self.resume, self.threads, self.checkpoint_every, stop)
     }
 
     /// To resume with no folder given, the latest one under `runs/` that `fits`.
@@ -195,6 +132,6 @@ fn resumable(error: Error, folder: &Folder) -> Error {
         ErrorKind::Input => error,
         _ => error
             .in_file(folder.path().display())
-            .with_help("finished runs are kept: add `--resume` to the same command to go on"),
+            .with_help("the work so far is kept: add `--resume` to the same command to go on"),
     }
 }

@@ -7,8 +7,8 @@ use super::operation::{Binary, Unary};
 use super::parser::Parser;
 use super::token::Token;
 use super::{Expr, Meaning, Sequence, Source, Variable};
-use crate::error::{Error, Result};
-use crate::text::suggest;
+use crate::basics::error::{Error, Result};
+use crate::basics::text::suggest;
 
 #[derive(Clone, Copy)]
 enum Function {
@@ -68,7 +68,7 @@ impl Parser<'_, '_> {
             let counter = Variable(Variable::FIRST_COUNTER + depth);
             return self.node(Kind::Variable(counter), Vec::new(), start);
         }
-        let (site, vocabulary) = (self.site(start), &mut *self.scope.vocabulary);
+        let (location, vocabulary) = (self.location(start), &mut *self.scope.vocabulary);
         let Some(meaning) = vocabulary.meaning(name).cloned() else {
             if name == "mu" && vocabulary.has_states {
                 if self.peek() == Token::Sign("[") {
@@ -77,15 +77,17 @@ impl Parser<'_, '_> {
                 let here = self.node(Kind::Variable(Variable::STATE), Vec::new(), start)?;
                 return self.node(Kind::Query(Query::Mass), vec![here], start);
             }
-            return Err(site.error(format!("unknown name `{name}`")).with_help(self.advice(name)));
+            return Err(location
+                .error(format!("unknown name `{name}`"))
+                .with_help(self.advice(name)));
         };
         vocabulary.used.insert(name.to_owned());
         match meaning {
-            Meaning::Number(value) => Ok(Expr::number(value, site)),
+            Meaning::Number(value) => Ok(Expr::number(value, location)),
             Meaning::Variable(variable) => self.node(Kind::Variable(variable), Vec::new(), start),
-            Meaning::Barred(reason) => Err(site.error(reason)),
+            Meaning::Barred(reason) => Err(location.error(reason)),
             Meaning::Formula(_) if self.scope.expanding.iter().any(|outer| outer == name) => {
-                Err(site.error(format!("`{name}` is defined in terms of itself")))
+                Err(location.error(format!("`{name}` is defined in terms of itself")))
             }
             Meaning::Formula(source) => self.expand(name, &source),
             Meaning::Table(table) => {
@@ -94,7 +96,7 @@ impl Parser<'_, '_> {
                     indices.extend(self.list("]")?);
                 }
                 if indices.is_empty() {
-                    let error = site.error(format!("`{name}` is a list, and needs an index"));
+                    let error = location.error(format!("`{name}` is a list, and needs an index"));
                     return Err(error.with_help(format!("write `{name}[s]`, for instance")));
                 }
                 self.node(Kind::Index(table), indices, start)
@@ -137,7 +139,7 @@ impl Parser<'_, '_> {
         if !function.arity(self.scope.vocabulary.has_grid).contains(&operands.len()) {
             let plural = if operands.len() == 1 { "" } else { "s" };
             let message = format!("`{name}` does not take {} argument{plural}", operands.len());
-            return Err(self.site(start).error(message).with_help(format!("write `{form}`")));
+            return Err(self.location(start).error(message).with_help(format!("write `{form}`")));
         }
         let mut fold = |operators: &mut dyn Iterator<Item = Binary>| {
             let first = operands.remove(0);
@@ -169,7 +171,9 @@ impl Parser<'_, '_> {
                 Some(_) => format!("`{name}` takes no arguments; a product is `{name} * (...)`"),
                 None => suggest(name, &available().map(|entry| entry.0).collect::<Vec<_>>()),
             };
-            self.site(start).error(format!("there is no function `{name}` here")).with_help(help)
+            self.location(start)
+                .error(format!("there is no function `{name}` here"))
+                .with_help(help)
         })
     }
 

@@ -4,17 +4,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::operation::{Binary, Unary};
-use crate::error::Error;
+use crate::basics::error::Error;
 
 /// Where a part of a formula was written.
 #[derive(Clone, Debug)]
-pub(crate) struct Site {
+pub(crate) struct Location {
     pub field: Arc<str>,
     /// In bytes of the formula's own text.
     pub span: Range<usize>,
 }
 
-impl Site {
+impl Location {
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::input(message).in_formula(&self.field, self.span.clone())
     }
@@ -87,14 +87,14 @@ pub(super) enum Kind {
 pub(crate) struct Expr {
     pub(super) kind: Kind,
     pub(super) operands: Vec<Expr>,
-    pub site: Site,
+    pub location: Location,
     /// The variables that its value depends on, one bit each.
     pub(super) variables: u16,
     pub(super) height: usize,
 }
 
 impl Expr {
-    pub(super) fn new(kind: Kind, operands: Vec<Expr>, site: Site) -> Self {
+    pub(super) fn new(kind: Kind, operands: Vec<Expr>, location: Location) -> Self {
         let ends = match &kind {
             Kind::Sum { over: Sequence { ends: Some(ends), .. }, .. } => &ends[..],
             _ => &[],
@@ -107,10 +107,10 @@ impl Expr {
             _ => inherited,
         };
         let height = 1 + parts().map(|part| part.height).max().unwrap_or(0);
-        Self { kind, operands, site, variables, height }
+        Self { kind, operands, location, variables, height }
     }
 
-    pub fn number(value: f64, site: Site) -> Self {
-        Self::new(Kind::Number(value), Vec::new(), site)
+    pub fn number(value: f64, location: Location) -> Self {
+        Self::new(Kind::Number(value), Vec::new(), location)
     }
 }

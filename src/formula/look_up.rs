@@ -2,47 +2,26 @@
 
 use super::expr::Query;
 use super::{Expr, Specialiser, Table, Term};
-use crate::error::Result;
-
-/// How the states lie, as far as formulas can ask.
-pub(crate) trait Terrain {
-    fn state_count(&self) -> usize;
-    /// The state with this number; `None` for a wall, or beyond the edge.
-    fn locate(&self, number: i64) -> Result<Option<usize>>;
-    /// The number of the state in this column and row, or of the wall there.
-    fn cell(&self, x: i64, y: i64) -> i64;
-    fn position(&self, state: usize) -> [usize; 2];
-    fn distance(&self, from: usize, to: usize) -> usize;
-}
-
-/// The terrain of formulas whose vocabulary has no states.
-pub(crate) struct Nowhere;
-
-#[rustfmt::skip]
-impl Terrain for Nowhere {
-    fn state_count(&self) -> usize { 0 }
-    fn locate(&self, _: i64) -> Result<Option<usize>> { Ok(None) }
-    fn cell(&self, _: i64, _: i64) -> i64 { 0 }
-    fn position(&self, _: usize) -> [usize; 2] { [0, 0] }
-    fn distance(&self, _: usize, _: usize) -> usize { 0 }
-}
+use crate::basics::error::Result;
 
 impl Specialiser<'_> {
     pub(super) fn look_up(&mut self, mut table: &Table, expr: &Expr) -> Result<f64> {
         for operand in &expr.operands {
             let index = self.whole(operand, "an index")?;
             let Table::Rows(rows) = table else {
-                return Err(operand.site.error("this is one index too many"));
+                return Err(operand.location.error("this is one index too many"));
             };
             table = usize::try_from(index).ok().and_then(|at| rows.get(at)).ok_or_else(|| {
                 let message =
                     format!("the index is {index}, and the list has {} entries", rows.len());
-                operand.site.error(message).with_help("lists are counted from 0")
+                operand.location.error(message).with_help("lists are counted from 0")
             })?;
         }
         match table {
             Table::Number(value) => Ok(*value),
-            Table::Rows(_) => Err(expr.site.error("this is still a list, and needs another index")),
+            Table::Rows(_) => {
+                Err(expr.location.error("this is still a list, and needs another index"))
+            }
         }
     }
 
@@ -73,13 +52,13 @@ impl Specialiser<'_> {
     }
 
     fn place(&mut self, operands: &[Expr]) -> Result<Option<usize>> {
-        let site = &operands[0].site;
+        let location = &operands[0].location;
         let located = self.terrain.locate(self.place_number(operands)?);
-        located.map_err(|error| error.in_formula(&site.field, site.span.clone()))
+        located.map_err(|error| error.in_formula(&location.field, location.span.clone()))
     }
 
     fn state(&mut self, expr: &Expr) -> Result<usize> {
         let place = self.place(std::slice::from_ref(expr))?;
-        place.ok_or_else(|| expr.site.error("this is a wall, or beyond the edge"))
+        place.ok_or_else(|| expr.location.error("this is a wall, or beyond the edge"))
     }
 }

@@ -10,15 +10,16 @@ mod operation;
 mod parser;
 mod specialise;
 mod tape;
+mod terrain;
 #[cfg(test)]
 mod tests;
 mod token;
 mod vocabulary;
 
-pub(crate) use expr::{Expr, Sequence, Site, Table, Variable};
-pub(crate) use look_up::{Nowhere, Terrain};
+pub(crate) use expr::{Expr, Location, Sequence, Table, Variable};
 pub(crate) use operation::Binary;
 pub(crate) use specialise::Specialiser;
 pub(crate) use tape::{Tape, Term};
+pub(crate) use terrain::{Nowhere, Terrain};
 pub(crate) use token::is_identifier;
 pub(crate) use vocabulary::{Meaning, Source, Vocabulary};

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::expr::Kind;
+use super::expr::{Kind, Sequence};
 use super::operation::{Binary, Unary};
 use super::token::{self, Token};
-use super::{Expr, Site, Source, Vocabulary};
-use crate::error::{Error, Result};
-use crate::limits;
+use super::{Expr, Location, Source, Vocabulary};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -163,14 +163,14 @@ impl<'p, 'v> Parser<'p, 'v> {
 
     /// A node for the text from `start` to the last token read.
     pub fn node(&self, kind: Kind, operands: Vec<Expr>, start: usize) -> Result<Expr> {
-        let expr = Expr::new(kind, operands, self.site(start));
+        let expr = Expr::new(kind, operands, self.location(start));
         let admitted = limits::FORMULA_HEIGHT.admit(expr.height as u64);
         admitted.map(|()| expr).map_err(|error| self.blame(error))
     }
 
-    pub fn site(&self, start: usize) -> Site {
+    pub fn location(&self, start: usize) -> Location {
         let end = self.tokens[self.at.saturating_sub(1)].1.end;
-        Site { field: Arc::clone(&self.source.field), span: start..end }
+        Location { field: Arc::clone(&self.source.field), span: start..end }
     }
 
     pub fn peek(&self) -> Token<'p> {
@@ -220,5 +220,19 @@ impl<'p, 'v> Parser<'p, 'v> {
     /// Points `error` at the next token.
     pub fn blame(&self, error: Error) -> Error {
         error.in_formula(&self.source.field, self.tokens[self.at].1.clone())
+    }
+}
+
+impl Vocabulary {
+    /// `counter` is the name that [`Self::parse_sequence`] gave, if the formula lies within one.
+    pub fn parse(&mut self, source: &Source, counter: Option<&str>) -> Result<Expr> {
+        let mut scope = Scope::new(self);
+        scope.counters.extend(counter.map(str::to_owned));
+        Parser::new(source, &mut scope)?.whole(Parser::expression)
+    }
+
+    /// Reads `t in states` or `k in -2..2`, and returns the counter's name too.
+    pub fn parse_sequence(&mut self, source: &Source) -> Result<(String, Sequence)> {
+        Parser::new(source, &mut Scope::new(self))?.whole(Parser::sequence)
     }
 }

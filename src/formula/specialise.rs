@@ -6,16 +6,16 @@ use std::ops::RangeInclusive;
 use super::expr::{Kind, Query};
 use super::operation::{Binary, Unary};
 use super::tape::Operation;
-use super::{Expr, Sequence, Site, Tape, Term, Terrain, Variable};
-use crate::error::{Error, Result};
-use crate::limits;
+use super::{Expr, Location, Sequence, Tape, Term, Terrain, Variable};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
 
 pub(crate) struct Specialiser<'a> {
     pub(super) terrain: &'a dyn Terrain,
     /// If given, every formula comes out as a number, which shows where one goes wrong.
     pub masses: Option<&'a [f64]>,
     /// The latest operation that made something infinite, or not a number, out of finite numbers.
-    pub culprit: Option<Site>,
+    pub culprit: Option<Location>,
     pub tape: Tape,
     variables: [f64; Variable::COUNT],
     /// By id and by the variables that it depends on, so that all pairs share a sum like the mean.
@@ -104,23 +104,23 @@ impl<'a> Specialiser<'a> {
     pub fn number(&mut self, expr: &Expr, what: &str) -> Result<f64> {
         match self.term(expr)?.known() {
             Some(value) if value.is_finite() => Ok(value),
-            Some(value) => Err(self.not_finite(&expr.site, format!("{what} is {value}"))),
-            None => Err(expr.site.error(format!("{what} cannot depend on the population"))),
+            Some(value) => Err(self.not_finite(&expr.location, format!("{what} is {value}"))),
+            None => Err(expr.location.error(format!("{what} cannot depend on the population"))),
         }
     }
 
     pub fn whole(&mut self, expr: &Expr, what: &str) -> Result<i64> {
         let value = self.number(expr, what)?;
         if (value - value.round()).abs() > 1e-9 || value.abs() > 1e15 {
-            let error = expr.site.error(format!("{what} is {value:?}, not a whole number"));
+            let error = expr.location.error(format!("{what} is {value:?}, not a whole number"));
             return Err(error.with_help("`round`, `floor` and `ceil` make whole numbers"));
         }
         Ok(value.round() as i64)
     }
 
-    /// Points at the operation to blame, or failing that at `site`.
-    pub fn not_finite(&self, site: &Site, message: String) -> Error {
-        self.culprit.as_ref().unwrap_or(site).error(message)
+    /// Points at the operation to blame, or failing that at `location`.
+    pub fn not_finite(&self, location: &Location, message: String) -> Error {
+        self.culprit.as_ref().unwrap_or(location).error(message)
     }
 
     /// The values of the counter, which have been counted as work.
@@ -165,7 +165,7 @@ impl<'a> Specialiser<'a> {
     fn watch(&mut self, expr: &Expr, operands: &[Term], result: Term) -> Term {
         let is_sound = |term: &Term| term.known().is_none_or(f64::is_finite);
         if !is_sound(&result) && operands.iter().all(is_sound) {
-            self.culprit = Some(expr.site.clone());
+            self.culprit = Some(expr.location.clone());
         }
         result
     }

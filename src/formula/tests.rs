@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::game::custom::Layout;
 use crate::testing::seeded;
 

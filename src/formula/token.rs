@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Site;
-use crate::error::Result;
+use super::Location;
+use crate::basics::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Token<'t> {
@@ -34,8 +34,10 @@ pub(super) fn split<'t>(text: &'t str, field: &Arc<str>) -> Result<Vec<(Token<'t
     while let Some(first) = rest.chars().next() {
         let start = text.len() - rest.len();
         let (token, length) = next(rest).map_err(|help| {
-            let site = Site { field: Arc::clone(field), span: start..start + first.len_utf8() };
-            site.error(format!("unexpected `{}` in a formula", first.escape_debug()))
+            let location =
+                Location { field: Arc::clone(field), span: start..start + first.len_utf8() };
+            location
+                .error(format!("unexpected `{}` in a formula", first.escape_debug()))
                 .with_help(help)
         })?;
         tokens.push((token, start..start + length));

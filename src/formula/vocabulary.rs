@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::parser::{Parser, Scope};
-use super::{Expr, Sequence, Specialiser, Table, Terrain, Variable};
-use crate::error::Result;
+use super::{Expr, Specialiser, Table, Terrain, Variable};
+use crate::basics::error::Result;
 
 /// The text of a formula, and the scenario field that holds it.
 #[derive(Clone, Debug)]
@@ -59,27 +58,15 @@ impl Vocabulary {
         self.used.contains(name)
     }
 
-    /// `counter` is the name that [`Self::parse_sequence`] gave, if the formula lies within one.
-    pub fn parse(&mut self, source: &Source, counter: Option<&str>) -> Result<Expr> {
-        let mut scope = Scope::new(self);
-        scope.counters.extend(counter.map(str::to_owned));
-        Parser::new(source, &mut scope)?.whole(Parser::expression)
-    }
-
     /// The value of a formula that reads neither a variable nor the population.
     pub fn constant(&mut self, expr: &Expr, terrain: &dyn Terrain) -> Result<f64> {
         if expr.variables != 0 {
-            return Err(expr.site.error("this cannot depend on the state or the action"));
+            return Err(expr.location.error("this cannot depend on the state or the action"));
         }
         let mut formulas = Specialiser::new(terrain);
         formulas.work = self.work;
         let value = formulas.number(expr, "this");
         self.work = formulas.work;
-        value.map_err(|error| error.in_field(&*expr.site.field))
-    }
-
-    /// Reads `t in states` or `k in -2..2`, and returns the counter's name too.
-    pub fn parse_sequence(&mut self, source: &Source) -> Result<(String, Sequence)> {
-        Parser::new(source, &mut Scope::new(self))?.whole(Parser::sequence)
+        value.map_err(|error| error.in_field(&*expr.location.field))
     }
 }

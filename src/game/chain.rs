@@ -1,7 +1,7 @@
 //! The Markov chain that a policy and a kernel make together.
 
 use super::Model;
-use crate::space::StateId;
+use crate::basics::space::StateId;
 
 /// A sparse transition matrix. A row lists each next state once, and only if it is possible.
 #[derive(Clone, Debug)]

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Detailed, Game, Population};
-use crate::space::{ActionId, StateId};
+use super::full::{Mechanics, Presentation};
+use super::{Game, Population};
+use crate::basics::space::{ActionId, StateId};
 
 pub(crate) struct Foreign {
     pub name: String,
@@ -56,7 +57,9 @@ impl Game for Foreign {
     }
 }
 
-impl Detailed for Foreign {
+impl Mechanics for Foreign {}
+
+impl Presentation for Foreign {
     fn describe(&self) -> String {
         format!("the game {}, with {} states", self.name, self.state_count())
     }

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Detailed, Part, Population};
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::random::normalise;
-use crate::space::{ActionId, Place, Space, StateId};
+use super::{FullGame, Part, Population};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::memory::admit_memory;
+use crate::basics::random::normalise;
+use crate::basics::space::{ActionId, Position, Space, StateId};
 
 /// The probability of every transition, in the order of [`Model::successors`].
 pub(crate) type Kernel<'a> = Cow<'a, [f64]>;
@@ -17,7 +18,7 @@ pub(crate) type Kernel<'a> = Cow<'a, [f64]>;
 const BYTES_PER_PAIR: f64 = 120.0;
 
 pub(crate) struct Model {
-    pub game: Arc<dyn Detailed>,
+    pub game: Arc<dyn FullGame>,
     pub space: Arc<Space>,
     /// By state: the weight of what follows it.
     pub discounts: Vec<f64>,
@@ -31,7 +32,7 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub fn new(game: Arc<dyn Detailed>, discount: f64) -> Result<Self> {
+    pub fn new(game: Arc<dyn FullGame>, discount: f64) -> Result<Self> {
         limits::STATES.admit(game.state_count() as u64)?;
         let states = || (0..game.state_count()).map(StateId::new);
         if let Some(state) = states().find(|&state| game.action_count(state) == 0) {
@@ -41,7 +42,7 @@ impl Model {
         let action_counts = states().map(|state| game.action_count(state) as u64);
         let pairs = action_counts.fold(0, u64::saturating_add);
         limits::PAIRS.admit(pairs)?;
-        limits::admit_memory("this game", BYTES_PER_PAIR * pairs as f64)?;
+        admit_memory("this game", BYTES_PER_PAIR * pairs as f64)?;
         let mut start: Vec<f64> = states().map(|state| game.is_usable(state).into()).collect();
         normalise(&mut start);
         let discounts = states().map(|state| discount * f64::from(game.carries_value(state)));
@@ -137,39 +138,44 @@ impl Model {
         self.hidden.as_deref().unwrap_or(self)
     }
 
-    /// How many places each state has.
+    /// How many positions each state has.
     pub fn resolution(&self) -> usize {
         self.motion().state_count() / self.state_count()
     }
 
     #[inline]
-    pub fn state_at(&self, place: Place) -> StateId {
+    pub fn state_at(&self, position: Position) -> StateId {
         match self.hidden {
-            None => StateId(place.0),
-            Some(_) => StateId(place.0 / self.resolution() as u32),
+            None => StateId(position.0),
+            Some(_) => StateId(position.0 / self.resolution() as u32),
         }
     }
 
-    /// A policy over states, as one over the places of [`Self::motion`].
-    pub fn policy_by_place<'a>(&self, policy: &'a [f64]) -> Cow<'a, [f64]> {
+    /// A policy over states, as one over the positions of [`Self::motion`].
+    pub fn policy_by_position<'a>(&self, policy: &'a [f64]) -> Cow<'a, [f64]> {
         match self.resolution() {
             1 => Cow::Borrowed(policy),
-            places => self
+            positions => self
                 .space
                 .states()
-                .flat_map(|state| policy[self.space.row(state)].repeat(places))
+                .flat_map(|state| policy[self.space.row(state)].repeat(positions))
                 .collect(),
         }
     }
 
-    /// Adds up masses by state into masses by site.
-    pub fn by_site(&self, masses: &[f64]) -> Vec<f64> {
-        let mut sums = vec![0.0; self.game.site_count()];
+    /// Adds up masses by state into masses by map position.
+    pub fn by_map_position(&self, masses: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.game.map_position_count()];
         self.space
             .states()
             .zip(masses)
-            .for_each(|(state, mass)| sums[self.game.site_of(state)] += mass);
+            .for_each(|(state, mass)| sums[self.game.map_position_of(state)] += mass);
         sums
+    }
+
+    /// Whether some values are plain sums, as those of a trip are.
+    pub fn is_undiscounted(&self) -> bool {
+        self.discounts.contains(&1.0)
     }
 
     /// Whether the game can be solved many times over in a moment.

@@ -1,9 +1,9 @@
 //! Draws the next state of one vehicle that has chosen its action.
 
 use super::Model;
-use crate::random::Stream;
-use crate::random::alias::{self, Builder, Slot};
-use crate::space::{ActionId, Place, StateId};
+use crate::basics::random::Stream;
+use crate::basics::random::alias::{self, Builder, Slot};
+use crate::basics::space::{ActionId, Position, StateId};
 
 /// A sampler for every pair's transition.
 #[derive(Clone, Debug)]
@@ -35,9 +35,15 @@ impl Moves {
     }
 
     #[inline]
-    pub fn step(&self, model: &Model, from: Place, action: ActionId, random: &mut Stream) -> Place {
+    pub fn step(
+        &self,
+        model: &Model,
+        from: Position,
+        action: ActionId,
+        random: &mut Stream,
+    ) -> Position {
         let motion = model.motion();
-        Place(self.draw(motion, motion.space.pair(StateId(from.0), action), random))
+        Position(self.draw(motion, motion.space.pair(StateId(from.0), action), random))
     }
 
     #[inline(always)]

@@ -3,8 +3,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::{Detailed, Game, Population, Shape};
-use crate::space::{ActionId, StateId};
+use super::full::{Mechanics, Presentation};
+use super::{FullGame, Game, Population, Shape};
+use crate::basics::space::{ActionId, StateId};
 
 /// A vehicle wants a speed that depends on where it is and falls with the density there.
 #[derive(Clone, Debug)]
@@ -85,7 +86,15 @@ impl Game for Ring {
     }
 }
 
-impl Detailed for Ring {
+impl Mechanics for Ring {
+    fn hidden_motion(&self) -> Option<Arc<dyn FullGame>> {
+        let (positions, speeds) = (self.cells() * self.speeds, self.speeds);
+        self.is_continuous
+            .then(|| Arc::new(ContinuousMotion { positions, speeds }) as Arc<dyn FullGame>)
+    }
+}
+
+impl Presentation for Ring {
     fn describe(&self) -> String {
         format!("a ring road of {} cells and {} speeds", self.cells(), self.speeds)
     }
@@ -93,12 +102,6 @@ impl Detailed for Ring {
     fn notes(&self) -> Vec<String> {
         let note = "Positions are continuous and the referee works on cells, so its figures are approximate.";
         self.is_continuous.then(|| note.to_owned()).into_iter().collect()
-    }
-
-    fn hidden_motion(&self) -> Option<Arc<dyn Detailed>> {
-        let (places, speeds) = (self.cells() * self.speeds, self.speeds);
-        self.is_continuous
-            .then(|| Arc::new(ContinuousMotion { places, speeds }) as Arc<dyn Detailed>)
     }
 
     fn shape(&self) -> Shape {
@@ -109,13 +112,13 @@ impl Detailed for Ring {
 /// Speed `j` covers exactly `j / speeds` of a cell. Counting positions in that unit therefore
 /// loses nothing: what a start position has beyond it never changes the cell.
 struct ContinuousMotion {
-    places: usize,
+    positions: usize,
     speeds: usize,
 }
 
 impl Game for ContinuousMotion {
     fn state_count(&self) -> usize {
-        self.places
+        self.positions
     }
 
     fn action_count(&self, _: StateId) -> usize {
@@ -128,17 +131,19 @@ impl Game for ContinuousMotion {
 
     fn transitions(
         &self,
-        place: StateId,
+        position: StateId,
         speed: ActionId,
         _: Population<'_>,
         next: &mut Vec<(StateId, f64)>,
     ) {
-        next.push((StateId::new((place.index() + speed.index()) % self.places), 1.0));
+        next.push((StateId::new((position.index() + speed.index()) % self.positions), 1.0));
     }
 }
 
-impl Detailed for ContinuousMotion {
+impl Mechanics for ContinuousMotion {}
+
+impl Presentation for ContinuousMotion {
     fn describe(&self) -> String {
-        format!("{} positions on a ring", self.places)
+        format!("{} positions on a ring", self.positions)
     }
 }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Detailed, Game, Population, RoadMap, Shape};
-use crate::error::{Error, Result};
+use super::full::{Mechanics, Presentation};
+use super::{Game, Population, RoadMap, Shape};
+use crate::basics::error::{Error, Result};
+use crate::basics::space::{ActionId, StateId};
 use crate::network::{LinkId, Network, NodeId};
-use crate::space::{ActionId, StateId};
 
 /// The states are the links, then `restart`. An action names the state that comes next.
 #[derive(Debug)]
@@ -163,7 +164,13 @@ impl Game for Routing {
     }
 }
 
-impl Detailed for Routing {
+impl Mechanics for Routing {
+    fn is_usable(&self, state: StateId) -> bool {
+        self.on_a_route.get(state.index()).is_none_or(|used| *used)
+    }
+}
+
+impl Presentation for Routing {
     fn describe(&self) -> String {
         format!(
             "routing from node {} to node {} over {} links",
@@ -194,28 +201,5 @@ impl Detailed for Routing {
             );
         }
         notes
-    }
-
-    fn is_usable(&self, state: StateId) -> bool {
-        self.on_a_route.get(state.index()).is_none_or(|used| *used)
-    }
-}
-
-impl RoadMap {
-    pub(super) fn of(network: &Network, origins: &[NodeId], destinations: &[NodeId]) -> Self {
-        let nodes = (0..network.node_count()).map(NodeId::new);
-        let links = network.links().iter();
-        Self {
-            nodes: nodes.map(|node| network.node_name(node).to_owned()).collect(),
-            coordinates: network.coordinates().map(|places| {
-                places
-                    .iter()
-                    .map(|place| place.map(|along| if along.is_nan() { 0.0 } else { along }))
-                    .collect()
-            }),
-            links: links.map(|link| [link.tail.index(), link.head.index()]).collect(),
-            origins: origins.iter().map(|node| node.index()).collect(),
-            destinations: destinations.iter().map(|node| node.index()).collect(),
-        }
     }
 }

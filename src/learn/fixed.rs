@@ -1,45 +1,47 @@
 //! A policy that does not change, drawn from in constant time.
 
-use serde::{Deserialize, Serialize};
+use crate::basics::error::Result;
+use crate::basics::random::Stream;
+use crate::basics::random::alias::{self, Builder, Slot};
+use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::{ActionId, Space, StateId};
 
-use super::{Knowledge, LearningRule, Observation, Stage};
-use crate::persist::persist;
-use crate::random::Stream;
-use crate::random::alias::{self, Builder, Slot};
-use crate::space::{ActionId, Space, StateId};
-
-/// As a rule, it is what a learner follows once its policy is frozen.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct FixedPolicy {
+    /// By pair. Empty if it came from a checkpoint of format 1, which kept only the slots.
+    chances: Vec<f64>,
     slots: Vec<Slot>,
 }
 
-persist!(FixedPolicy: slots);
-
 impl FixedPolicy {
-    pub fn new(space: &Space, policy: &[f64]) -> Self {
-        let (mut slots, mut builder) = (vec![Slot::default(); policy.len()], Builder::default());
+    pub fn new(space: &Space, chances: Vec<f64>) -> Self {
+        let (mut slots, mut builder) = (vec![Slot::default(); chances.len()], Builder::default());
         for row in space.states().map(|state| space.row(state)) {
-            builder.build(&policy[row.clone()], |action| action as u32, &mut slots[row]);
+            builder.build(&chances[row.clone()], |action| action as u32, &mut slots[row]);
         }
-        Self { slots }
+        Self { chances, slots }
     }
-}
 
-impl LearningRule for FixedPolicy {
-    fn begin(&mut self, _: &mut Knowledge, _: Stage) {}
+    pub fn chances(&self) -> &[f64] {
+        &self.chances
+    }
 
     #[inline(always)]
-    fn act(&mut self, knowledge: &Knowledge, state: StateId, random: &mut Stream) -> ActionId {
-        ActionId(alias::sample(&self.slots[knowledge.space.row(state)], random.bits()))
+    pub fn draw(&self, space: &Space, state: StateId, random: &mut Stream) -> ActionId {
+        ActionId(alias::sample(&self.slots[space.row(state)], random.bits()))
     }
 
-    fn learn(
-        &mut self,
-        knowledge: &mut Knowledge,
-        seen: Observation,
-        random: &mut Stream,
-    ) -> ActionId {
-        self.act(knowledge, seen.next_state, random)
+    pub fn save(&self, out: &mut StateWriter) -> Result<()> {
+        match self.chances.is_empty() {
+            true => out.put("alias_table", &self.slots),
+            false => out.put("chances", &self.chances),
+        }
+    }
+
+    pub fn restore(space: &Space, saved: StateReader<'_>) -> Result<Self> {
+        Ok(match saved.has("chances") {
+            true => Self::new(space, saved.get("chances")?),
+            false => Self { chances: Vec::new(), slots: saved.get("alias_table")? },
+        })
     }
 }

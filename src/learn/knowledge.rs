@@ -2,46 +2,18 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::Observation;
-use crate::persist::persist;
-use crate::policy::Operator;
-use crate::space::{Space, StateId};
-
-/// What becomes of the estimate at the end of an outer iteration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Stabiliser {
-    /// The iteration's visit frequencies replace it, as in the paper.
-    Plain,
-    /// They are folded into it with weight 2/(k+2).
-    Averaged,
-}
-
-impl Stabiliser {
-    /// The weight of iteration `k`, counted from 0, in the estimate that follows it.
-    pub fn weight(self, iteration: u64) -> f64 {
-        match self {
-            Self::Plain => 1.0,
-            Self::Averaged => 2.0 / (iteration as f64 + 2.0),
-        }
-    }
-
-    /// How many iterations' worth of samples the estimate rests on after `iterations` of them:
-    /// one over the sum of their squared weights.
-    pub fn effective_iterations(self, iterations: u64) -> f64 {
-        let k = iterations as f64;
-        match self {
-            Self::Plain => 1.0,
-            Self::Averaged => 1.5 * k * (k + 1.0) / (2.0 * k + 1.0),
-        }
-    }
-}
+use crate::basics::error::Result;
+use crate::basics::policy::uniform_policy;
+use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::{Space, StateId};
+use crate::results::Stabiliser;
 
 /// A learner's Q table, visit counts and population estimate.
 #[derive(Clone, Debug)]
 pub struct Knowledge {
     pub(crate) space: Arc<Space>,
+    /// Empty for an agent that keeps no table.
     pub(crate) q: Vec<f64>,
     /// The paper's M, frozen for the length of an outer iteration.
     pub(crate) estimate: Vec<f64>,
@@ -51,12 +23,11 @@ pub struct Knowledge {
     pub(crate) visits: Vec<f64>,
     /// `visits` as they were after the last exchange with other learners. Empty until the first.
     pub(crate) shared_visits: Vec<f64>,
-    /// Visits per iteration by pair, averaged like the estimate. Empty under [`Stabiliser::Plain`].
+    /// Visits per iteration by pair, averaged like the estimate. Empty where the policy
+    /// never needs them.
     pub(crate) usage: Vec<f64>,
     stabiliser: Stabiliser,
 }
-
-persist!(Knowledge: q, estimate, arrivals, visits, shared_visits, usage);
 
 impl Knowledge {
     pub(crate) fn new(space: Arc<Space>, estimate: Vec<f64>, stabiliser: Stabiliser) -> Self {
@@ -71,6 +42,11 @@ impl Knowledge {
             space,
             stabiliser,
         }
+    }
+
+    /// For an agent that keeps no table.
+    pub(crate) fn without_values(self) -> Self {
+        Self { q: Vec::new(), usage: vec![0.0; self.visits.len()], ..self }
     }
 
     /// How many states there are.
@@ -93,16 +69,16 @@ impl Knowledge {
         &self.visits[self.space.row(state)]
     }
 
-    /// The value of each action that is legal in `state`.
+    /// The value of each action that is legal in `state`. Empty for an [`Agent`](super::Agent).
     #[inline]
     pub fn values(&self, state: StateId) -> &[f64] {
-        &self.q[self.space.row(state)]
+        self.q.get(self.space.row(state)).unwrap_or_default()
     }
 
     /// The same, to update.
     #[inline]
     pub fn values_mut(&mut self, state: StateId) -> &mut [f64] {
-        &mut self.q[self.space.row(state)]
+        self.q.get_mut(self.space.row(state)).unwrap_or_default()
     }
 
     /// Before a loop, this lets one bounds check serve every table.
@@ -127,13 +103,16 @@ impl Knowledge {
         for (mass, arrivals) in self.estimate.iter_mut().zip(&self.arrivals) {
             *mass = (1.0 - weight) * *mass + weight * (arrivals / steps);
         }
+        self.conclude_visits(iteration);
+    }
+
+    /// The same, for a rule that moves its estimate on every step instead.
+    pub(crate) fn conclude_visits(&mut self, iteration: u64) {
+        let weight = self.stabiliser.weight(iteration);
         for (usage, visits) in self.usage.iter_mut().zip(&self.visits) {
             *usage = (1.0 - weight) * *usage + weight * visits;
         }
-        self.forget_visits();
-    }
 
-    pub(crate) fn forget_visits(&mut self) {
         self.arrivals.fill(0.0);
         self.visits.fill(0.0);
         self.shared_visits.fill(0.0);
@@ -148,22 +127,43 @@ impl Knowledge {
         self.estimate.iter_mut().for_each(|mass| *mass *= scale);
     }
 
-    /// The policy that goes with the estimate, after `iterations` outer iterations.
+    /// The policy that goes with the estimate after `iterations` outer iterations, given the one that
+    /// the learner would follow now, if it says.
     ///
-    /// An averaged M is the population of the averaged behaviour, not of the latest Q, whose policy
-    /// may swing from one iteration to the next. So under averaging each action gets its share of
-    /// the visits, and the operator's choice counts as one visit more, for states never seen.
-    pub(crate) fn policy(&self, operator: Operator, values: &[f64], iterations: u64) -> Vec<f64> {
-        let mut policy = operator.policy(&self.space, values);
-        if self.stabiliser == Stabiliser::Averaged {
-            let scale = self.stabiliser.effective_iterations(iterations);
-            for row in self.space.states().map(|state| self.space.row(state)) {
-                let total = 1.0 + scale * self.usage[row.clone()].iter().sum::<f64>();
-                for pair in row {
-                    policy[pair] = (policy[pair] + scale * self.usage[pair]) / total;
-                }
+    /// An averaged M is the population of the averaged behaviour, not of the latest policy, which may
+    /// swing from one iteration to the next. So under averaging each action gets its share of the
+    /// visits, and the latest policy counts as one visit more, for states never seen.
+    pub(crate) fn policy(&self, latest: Option<Vec<f64>>, iterations: u64) -> Vec<f64> {
+        let mut policy = match latest {
+            Some(latest) if self.stabiliser == Stabiliser::Plain => return latest,
+            latest => latest.unwrap_or_else(|| uniform_policy(&self.space)),
+        };
+        let scale = self.stabiliser.effective_iterations(iterations);
+        for row in self.space.states().map(|state| self.space.row(state)) {
+            let total = 1.0 + scale * self.usage[row.clone()].iter().sum::<f64>();
+            for pair in row {
+                policy[pair] = (policy[pair] + scale * self.usage[pair]) / total;
             }
         }
         policy
+    }
+
+    pub(crate) fn save(&self, out: &mut StateWriter) -> Result<()> {
+        out.put("q", &self.q)?;
+        out.put("estimate", &self.estimate)?;
+        out.put("arrivals", &self.arrivals)?;
+        out.put("visits", &self.visits)?;
+        out.put("shared_visits", &self.shared_visits)?;
+        out.put("usage", &self.usage)
+    }
+
+    pub(crate) fn restore(&mut self, saved: StateReader<'_>) -> Result<()> {
+        self.q = saved.get("q")?;
+        self.estimate = saved.get("estimate")?;
+        self.arrivals = saved.get("arrivals")?;
+        self.visits = saved.get("visits")?;
+        self.shared_visits = saved.get("shared_visits")?;
+        self.usage = saved.get("usage")?;
+        Ok(())
     }
 }

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::policy::Operator;
-use crate::random::Stream;
-use crate::space::ActionId;
+use crate::basics::policy::Operator;
+use crate::basics::random::Stream;
+use crate::basics::space::ActionId;
 
 /// How the inverse temperature rises to its final value. `over` is a share of the iterations.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,7 +64,7 @@ impl Plan {
 }
 
 /// The settings of one outer iteration.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Stage {
     pub(crate) iteration: u64,
     pub(crate) exploration: f64,
@@ -80,10 +80,18 @@ impl Stage {
         self.iteration
     }
 
+    /// The probability of each action by the scenario's policy operator, as sharp as it is now and
+    /// with no exploration.
+    pub fn probabilities(&self, values: &[f64]) -> Vec<f64> {
+        let mut probabilities = vec![0.0; values.len()];
+        self.policy.apply(values, &mut probabilities);
+        probabilities
+    }
+
     /// Draws an action from one state's values by the scenario's policy operator, as sharp and as
     /// exploring as the scenario's schedules make it now.
     pub fn choose(&self, values: &[f64], random: &mut Stream) -> ActionId {
-        super::sampler::choose(self.behaviour, values.len(), |action| values[action], random)
+        super::choice::choose(self.behaviour, values.len(), |action| values[action], random)
     }
 }
 

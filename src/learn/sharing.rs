@@ -1,8 +1,8 @@
 //! How learners combine what they know.
 
 use super::Knowledge;
-use crate::random::Stream;
-use crate::space::StateId;
+use crate::basics::random::Stream;
+use crate::basics::space::StateId;
 
 /// Who exchanges knowledge with whom, and how it is combined.
 pub trait SharingRule: Send + Sync + 'static {
@@ -45,7 +45,7 @@ impl Knowledge {
         const TIE_BREAK: f64 = 1e-9;
         let mut weighted = vec![(0.0, 0.0); first.q.len()];
         for member in members.iter_mut() {
-            member.shared_visits.resize(weighted.len(), 0.0);
+            member.shared_visits.resize(member.visits.len(), 0.0);
             let fresh = member
                 .visits
                 .iter()

@@ -8,7 +8,7 @@ use super::ids::plain_id;
 use super::limits::{MAX_LINKS, ensure_room};
 use super::notes::Notes;
 use super::{files, links, nodes, tntp};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 impl Network {
     /// A network of one-way links, each given by the ids of its tail and head.

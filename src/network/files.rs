@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// A file's role, and the words that give it away in a name such as `City_net.tntp`.
 pub(super) struct Role {

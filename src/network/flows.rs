@@ -8,7 +8,7 @@ use super::graph::{Network, NodeId};
 use super::headings::{FLOW, HEAD, TAIL};
 use super::notes::{Notes, Tally};
 use super::table::Table;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 /// The flow on each link, by `LinkId`, from a TNTP flow file or a table of from, to and volume.
 ///

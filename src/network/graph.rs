@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::ids::plain_id;
 use super::notes::Notes;
-use crate::error::Error;
-use crate::text::Text;
+use crate::basics::error::Error;
+use crate::basics::text::Text;
 
 macro_rules! dense_index {
     ($(#[$doc:meta])* $name:ident) => {

@@ -1,6 +1,7 @@
 //! The columns that the readers know, and the ways people head them.
 
-use super::units::Unit;
+use super::key::key;
+use super::unit::Unit;
 
 /// A column's spellings, in lower case and without punctuation. Where a table has several, the
 /// earliest in the list wins.
@@ -80,9 +81,4 @@ impl Column {
     pub(super) fn is_spelled(self, text: &str) -> bool {
         self.among(&[Heading::new(text)]).is_some()
     }
-}
-
-/// `text` in lower case, with only its letters and digits.
-pub(super) fn key(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::graph::{Format, Link, Network, NodeId};
 use super::notes::{Notes, Tally};
 use super::{Demand, files};
-use crate::error::Result;
+use crate::basics::error::Result;
 
 /// If most links take longer than this many minutes, a unit is probably not what it seems.
 const PLAUSIBLE_MINUTES: f64 = 120.0;

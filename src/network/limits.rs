@@ -1,6 +1,6 @@
 //! The largest inputs that are read. Each is far above the largest public network.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 pub(super) const MAX_FILE_BYTES: u64 = 512 << 20;
 pub(super) const MAX_LINKS: usize = 2_000_000;

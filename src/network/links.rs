@@ -10,9 +10,10 @@ use super::ids::{plain_id, skeleton};
 use super::limits::MAX_TITLE_LINES;
 use super::notes::{Notes, Tally};
 use super::table::{Cell, Row, Table};
-use super::units::{Unit, Units};
-use crate::error::{Error, Result};
-use crate::text::Text;
+use super::unit::Unit;
+use super::units::Units;
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 
 /// The columns that hold a link's numbers.
 pub(super) const COLUMNS: [Column; 10] =

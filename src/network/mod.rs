@@ -8,6 +8,7 @@ mod graph;
 mod headings;
 mod ids;
 mod inspection;
+mod key;
 mod limits;
 mod links;
 mod nodes;
@@ -16,6 +17,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod tntp;
+mod unit;
 mod units;
 
 pub(crate) use demand::{Demand, Trip};

@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::graph::{Format, Network, Zone};
-use super::headings::{NODE, NODE_TYPE, X, Y, ZONE, key};
+use super::headings::{NODE, NODE_TYPE, X, Y, ZONE};
 use super::ids::plain_id;
+use super::key::key;
 use super::limits::{MAX_NODES, ensure_room};
 use super::notes::{Notes, Tally};
 use super::table::Table;
-use crate::error::{Error, Result};
-use crate::text::Text;
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 
 struct ListedNode {
     name: String,

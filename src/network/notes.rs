@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::limits::MAX_FILE_BYTES;
-use crate::error::{Error, Result};
-use crate::text::{self, Text};
+use crate::basics::error::{Error, Result};
+use crate::basics::text::{self, Text};
 
 /// How many examples a message names.
 const EXAMPLES: usize = 5;

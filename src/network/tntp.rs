@@ -3,14 +3,15 @@
 use std::ops::Range;
 
 use super::graph::{Format, Network};
-use super::headings::{B, CAPACITY, Column, HEAD, LENGTH, POWER, TAIL, TIME, key};
+use super::headings::{B, CAPACITY, Column, HEAD, LENGTH, POWER, TAIL, TIME};
+use super::key::key;
 use super::limits::MAX_TITLE_LINES;
 use super::links;
 use super::notes::{Notes, Tally};
 use super::table::{Cell, Numbers, Separator, Table, lines, pieces, tabbed};
 use super::units::Units;
-use crate::error::{Error, Result};
-use crate::text::Text;
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 
 const STANDARD_HEADER: [&str; 10] =
     ["from", "to", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "type"];

@@ -1,74 +1,154 @@
-//! The checkpoint file: a line with the format's version, the scenario, the world, and a checksum.
+//! The checkpoint file: a line with the format's version, named values, and a checksum.
 
-use std::path::Path;
+use std::fs::{self, File};
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-use super::Files;
-use crate::error::{Error, Result};
-use crate::persist::{put, take};
+use super::draft::Draft;
+use super::format_1;
+use crate::basics::error::{Error, Result};
+use crate::basics::saved::{StateReader, StateWriter};
+use crate::referee::Detail;
+use crate::run::default_threads;
+use crate::scenario::{Difference, Scenario, StoredScenario};
+use crate::sim::{Setup, Simulation};
 
-pub(crate) const NAME: &str = "checkpoint.qmi";
 const OPENING: &str = "qmi checkpoint, format ";
-const FORMAT: &str = "1";
 
 #[derive(Debug)]
 pub(crate) struct Checkpoint {
-    /// As RON, with every default filled in.
-    pub scenario: String,
-    /// Of the game's tables, which files outside the scenario may have changed.
-    pub game_checksum: u32,
+    pub scenario: StoredScenario,
+    path: PathBuf,
+    is_format_1: bool,
     bytes: Vec<u8>,
-    world_start: usize,
+    /// Empty if the run had only begun.
+    world: Range<usize>,
 }
 
 impl Checkpoint {
-    pub fn file(
-        scenario: &str,
-        game_checksum: u32,
-        save_world: impl FnOnce(&mut Vec<u8>),
-    ) -> Files {
-        let mut bytes = format!("{OPENING}{FORMAT}\n").into_bytes();
-        put(&(scenario, game_checksum), &mut bytes);
-        save_world(&mut bytes);
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        let mut files = Files::default();
-        files.add(NAME, bytes);
-        files
+    /// With no world, it only says whose run a folder holds.
+    pub fn write(path: &Path, setup: &Setup, world: Option<&Simulation>) -> Result<()> {
+        let StoredScenario { ron, given_checksum, game_checksum } = StoredScenario::of(setup);
+        let mut out = StateWriter { bytes: format!("{OPENING}2\n").into_bytes() };
+        out.put("scenario", &ron)?;
+        out.put("given_checksum", &given_checksum)?;
+        out.put("game_checksum", &game_checksum)?;
+        out.part("world", |out| world.map_or(Ok(()), |world| world.save_world(out)))?;
+        let mut draft = Draft::with(path.to_owned(), &out.bytes)?;
+        draft.write(&crc32fast::hash(&out.bytes).to_le_bytes())?;
+        draft.commit()
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let mut bytes =
-            std::fs::read(path).map_err(|cause| Error::io("read this checkpoint", path, &cause))?;
-        let line = bytes.iter().take(64).position(|byte| *byte == b'\n').map(|end| &bytes[..end]);
-        let format = line
-            .and_then(|line| line.strip_prefix(OPENING.as_bytes()))
-            .map(String::from_utf8_lossy);
-        if let Some(other) = format.as_ref().filter(|format| **format != FORMAT) {
-            let message = format!(
-                "this checkpoint has format {other}, and this version of qmi reads format {FORMAT}"
-            );
-            return Err(Error::input(message).in_file(path.display()));
-        }
+        let bytes =
+            fs::read(path).map_err(|cause| Error::io("read this checkpoint", path, &cause))?;
+        let line_end = bytes.iter().take(64).position(|byte| *byte == b'\n');
+        let format = line_end.and_then(|end| bytes[..end].strip_prefix(OPENING.as_bytes()));
+        let is_format_1 = match format.ok_or_else(|| damaged(path))? {
+            b"1" => true,
+            b"2" => false,
+            other => {
+                let other = String::from_utf8_lossy(other);
+                let message = format!(
+                    "this checkpoint has format {other}, and this version of qmi reads formats 1 and 2"
+                );
+                return Err(Error::input(message).in_file(path.display()));
+            }
+        };
         let intact = bytes
             .split_last_chunk::<4>()
             .filter(|(content, sum)| crc32fast::hash(content).to_le_bytes() == **sum);
         let content = intact
-            .filter(|_| format.is_some())
-            .and_then(|(content, _)| content.get(OPENING.len() + FORMAT.len() + 1..));
-        let mut rest = content.ok_or_else(|| damaged(path))?;
-        let (scenario, game_checksum) = take(&mut rest).map_err(|_| damaged(path))?;
-        let world_start = bytes.len() - 4 - rest.len();
-        bytes.truncate(bytes.len() - 4);
-        Ok(Self { scenario, game_checksum, bytes, world_start })
+            .and_then(|(content, _)| content.get(OPENING.len() + 2..))
+            .ok_or_else(|| damaged(path))?;
+        let opened = if is_format_1 { format_1::open(content) } else { open(content) };
+        let (scenario, world) = opened.map_err(|_| damaged(path))?;
+        // In both formats the world comes last.
+        let world = bytes.len() - 4 - world.len()..bytes.len() - 4;
+        Ok(Self { scenario, path: path.to_owned(), is_format_1, bytes, world })
     }
 
-    /// Empty if the run had only begun.
-    pub fn world(&self) -> &[u8] {
-        &self.bytes[self.world_start..]
+    pub fn has_world(&self) -> bool {
+        !self.world.is_empty()
+    }
+
+    /// The world as it was saved, with the values that its run began with.
+    pub fn resume(
+        &self,
+        scenario: &Scenario,
+        detail: Detail,
+        threads: NonZeroUsize,
+    ) -> Result<Simulation> {
+        let scenario = continuing(scenario, &self.scenario, "checkpoint", &self.path)?;
+        let mut simulation = Simulation::in_detail(&scenario, detail, threads)?;
+        let world = &self.bytes[self.world.clone()];
+        let restored = match (self.has_world(), self.is_format_1) {
+            (false, _) => Ok(()),
+            (true, false) => simulation.restore_world(StateReader { bytes: world }),
+            (true, true) => format_1::migrate(world, &scenario.setup).and_then(|migrated| {
+                simulation.restore_world(StateReader { bytes: &migrated.bytes })
+            }),
+        };
+        restored.map_err(|error| {
+            error.about("this checkpoint cannot be restored").in_file(self.path.display())
+        })?;
+        Ok(simulation)
     }
 }
 
-pub(crate) fn damaged(path: &Path) -> Error {
+fn open(bytes: &[u8]) -> Result<(StoredScenario, &[u8])> {
+    let saved = StateReader { bytes };
+    let scenario = StoredScenario {
+        ron: saved.get("scenario")?,
+        given_checksum: saved.get("given_checksum")?,
+        game_checksum: saved.get("game_checksum")?,
+    };
+    Ok((scenario, saved.part("world")?.bytes))
+}
+
+/// Refuses the `what` at `path` if it was stored for another scenario or game.
+pub(super) fn continuing(
+    scenario: &Scenario,
+    stored: &StoredScenario,
+    what: &str,
+    path: &Path,
+) -> Result<Scenario> {
+    scenario.continuing(stored).map_err(|difference| {
+        let detail = match difference {
+            Difference::Game => ": its game, or a file that it names, has changed",
+            Difference::Fields => "",
+        };
+        let help = "give the scenario, `--seed` and `--set` that it was started with; or choose another folder, or `--force`";
+        Error::input(format!("this {what} is from another scenario{detail}")).in_file(path.display()).with_help(help)
+    })
+}
+
+fn damaged(path: &Path) -> Error {
     Error::input("this checkpoint is cut short or damaged")
         .in_file(path.display())
         .with_help("to start again, use `--force` in place of `--resume`")
+}
+
+impl Simulation {
+    /// Writes all that is needed to go on from here to the same results. An earlier checkpoint at
+    /// `path` is replaced, and any other file is refused.
+    pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
+        use std::io::Read;
+        let (path, mut start) = (path.as_ref(), Vec::new());
+        drop(
+            File::open(path)
+                .and_then(|file| file.take(OPENING.len() as u64).read_to_end(&mut start)),
+        );
+        if !start.is_empty() && start != OPENING.as_bytes() {
+            return Err(Error::input("this file is no checkpoint, so it is not replaced")
+                .in_file(path.display()));
+        }
+        Checkpoint::write(path, self.setup(), Some(self))
+    }
+
+    /// Goes on from a checkpoint of `scenario`. Add your systems and resources again.
+    pub fn resume(scenario: &Scenario, path: impl AsRef<Path>) -> Result<Self> {
+        Checkpoint::read(path.as_ref())?.resume(scenario, Detail::Full, default_threads())
+    }
 }

@@ -1,51 +1,56 @@
 //! A folder of results that one process has to itself, and writes all or nothing.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-
-const LOCK: &str = ".lock";
-
-/// Names within a folder, with their contents.
-#[derive(Debug, Default)]
-pub(crate) struct Files(Vec<(String, Vec<u8>)>);
-
-impl Files {
-    pub fn add(&mut self, name: &str, content: impl Into<Vec<u8>>) {
-        self.0.push((name.to_owned(), content.into()));
-    }
-
-    /// These files, then `later`.
-    pub fn then(mut self, later: Self) -> Self {
-        self.0.extend(later.0);
-        self
-    }
-}
+use super::draft::Draft;
+use super::lock::Lock;
+use super::ownership::OwnFiles;
+use crate::basics::error::{Error, Result};
+use crate::results::files::{CHARTS, CHECKPOINT, Files, REPORT};
 
 #[derive(Debug)]
 pub(crate) struct Folder {
     path: PathBuf,
     is_new: bool,
-    /// The system releases the lock when the process ends, however it ends.
-    _lock: File,
+    /// `None` only while it is dropped.
+    lock: Option<Lock>,
+    warnings: std::sync::Mutex<Vec<String>>,
 }
 
 impl Folder {
     /// Creates the folder if need be, and locks it.
     pub fn claim(path: &Path) -> Result<Self> {
-        let is_new = !path.exists();
-        fs::create_dir_all(path).map_err(|cause| Error::io("create this folder", path, &cause))?;
-        let lock = File::create(path.join(LOCK))
-            .map_err(|cause| Error::io("write in this folder", path, &cause))?;
-        // Some cluster file systems have no locks, and are better used without than refused.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(
-                Error::input("another qmi process is using this folder").in_file(path.display())
-            );
-        }
-        Ok(Self { path: path.to_owned(), is_new, _lock: lock })
+        Self::claim_if_free(path, !path.exists())?.ok_or_else(|| {
+            Error::input("another qmi process is using this folder").in_file(path.display())
+        })
+    }
+
+    fn claim_if_free(path: &Path, is_new: bool) -> Result<Option<Self>> {
+        // Another process removes a folder that it made and left empty, at any moment.
+        let mut attempts = 0..100;
+        let lock = loop {
+            let is_last = attempts.next().is_none();
+            let made = fs::create_dir_all(path).map_err(|cause| ("create this folder", cause));
+            match made
+                .and_then(|()| Lock::take(path).map_err(|cause| ("write in this folder", cause)))
+            {
+                Err((_, cause))
+                    if !is_last
+                        && matches!(
+                            cause.kind(),
+                            io::ErrorKind::NotFound | io::ErrorKind::AlreadyExists
+                        ) => {}
+                taken => break taken.map_err(|(action, cause)| Error::io(action, path, &cause))?,
+            }
+        };
+        Ok(lock.map(|lock| Self {
+            path: path.to_owned(),
+            is_new,
+            lock: Some(lock),
+            warnings: Default::default(),
+        }))
     }
 
     /// The folders under `parent` that runs named `name` get, in order.
@@ -69,9 +74,9 @@ impl Folder {
                 Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
                 Err(cause) => return Err(Error::io("create this folder", &path, &cause)),
                 Ok(()) => {
-                    let mut folder = Self::claim(&path)?;
-                    folder.is_new = true;
-                    return Ok(folder);
+                    if let Some(folder) = Self::claim_if_free(&path, true)? {
+                        return Ok(folder);
+                    }
                 }
             }
         }
@@ -96,29 +101,108 @@ impl Folder {
         }
     }
 
-    /// Writes every file beside its place before any replaces an earlier one, so that a full disk
-    /// harms nothing. The last file goes in last, and marks the set as complete. Those of
-    /// `outdated` that are not among the files are then removed.
-    pub fn write(&self, Files(files): &Files, outdated: &[&str]) -> Result<()> {
-        let drafts: Vec<PathBuf> =
-            files.iter().map(|(name, _)| self.path.join(format!("{name}.partial"))).collect();
-        let failed = |name: &str, cause: io::Error| {
-            drafts.iter().for_each(|draft| drop(fs::remove_file(draft)));
-            Error::io("write this file", &self.path.join(name), &cause)
-        };
-        for ((name, content), draft) in files.iter().zip(&drafts) {
-            write_durably(draft, content).map_err(|cause| failed(name, cause))?;
+    /// Refuses to write `names` where that would replace a file that is the user's own, or one of the
+    /// `inputs` of the work.
+    pub fn ensure_replaceable(&self, names: &[&str], inputs: &[String]) -> Result<()> {
+        let own = OwnFiles::of(&self.path);
+        for name in names.iter().filter(|name| self.has(name)) {
+            let path = self.path.join(name);
+            let real = path.canonicalize().ok();
+            let cause = if inputs.iter().any(|input| real.as_deref() == Some(Path::new(input))) {
+                "the scenario reads it"
+            } else if !own.has(name) {
+                "it is not as qmi wrote it"
+            } else {
+                continue;
+            };
+            return Err(Error::input(format!("the results would replace this file, and {cause}"))
+            .in_file(path.display())
+            .with_help("choose another folder, or move the file; `--force` replaces only earlier results"));
         }
-        if let [_, .., (marker, _)] = &files[..] {
+        Ok(())
+    }
+
+    pub fn draft(&self, name: &str) -> Result<Draft> {
+        Draft::new(self.path.join(name))
+    }
+
+    pub fn drafts(&self, Files(files): &Files) -> Result<Vec<Draft>> {
+        files
+            .iter()
+            .map(|(name, content)| {
+                let mut draft = self.draft(name)?;
+                draft.write(content).map(|()| draft)
+            })
+            .collect()
+    }
+
+    pub fn publish(&self, files: &Files, outdated: &[&str]) -> Result<()> {
+        self.publish_drafts(self.drafts(files)?, outdated)
+    }
+
+    /// Every file is on the disk before any replaces an earlier one, so that a full disk harms nothing.
+    /// The last goes in last, and marks the set as complete. Earlier results among `outdated` are
+    /// removed, and with a report go its charts.
+    pub fn publish_drafts(&self, mut drafts: Vec<Draft>, outdated: &[&str]) -> Result<()> {
+        drafts.iter_mut().try_for_each(Draft::make_durable)?;
+        let name_of = |draft: &Draft| {
+            draft
+                .path
+                .strip_prefix(&self.path)
+                .unwrap_or(&draft.path)
+                .to_string_lossy()
+                .into_owned()
+        };
+        let written: Vec<(String, u32)> =
+            drafts.iter().map(|draft| (name_of(draft), draft.checksum())).collect();
+        let is_written = |name: &str| written.iter().any(|(own, _)| own == name);
+        let is_outdated = |name: &str| {
+            outdated.contains(&name) || name.starts_with(CHARTS) && outdated.contains(&REPORT)
+        };
+
+        let mut own = OwnFiles::of(&self.path);
+        for (name, _) in written.iter().filter(|(name, _)| self.has(name) && !own.has(name)) {
+            self.set_aside(name)?;
+        }
+        written.iter().for_each(|(name, checksum)| own.add(name, *checksum));
+        own.save(&self.path)?;
+        if let [_, .., (marker, _)] = &written[..] {
             self.remove(marker)?;
         }
-        for ((name, _), draft) in files.iter().zip(&drafts) {
-            fs::rename(draft, self.path.join(name)).map_err(|cause| failed(name, cause))?;
+        drafts.into_iter().try_for_each(Draft::commit)?;
+
+        own.names()
+            .filter(|name| is_outdated(name) && !is_written(name))
+            .try_for_each(|name| self.remove(name))?;
+        if is_outdated(CHECKPOINT) {
+            self.remove(CHECKPOINT)?;
+            self.remove(&format!("{CHECKPOINT}.partial"))?;
         }
-        let stale = outdated.iter().filter(|old| files.iter().all(|(name, _)| name != *old));
-        stale
-            .flat_map(|name| [name.to_string(), format!("{name}.partial")])
-            .try_for_each(|name| self.remove(&name))
+        // Fails, as it should, unless the folder is empty.
+        drop(fs::remove_dir(self.path.join(CHARTS)));
+        own.forget(|name| is_outdated(name) || is_written(name));
+        written.iter().for_each(|(name, checksum)| own.add(name, *checksum));
+        own.save(&self.path)
+    }
+
+    /// For a file of the user's that could not be foreseen, when finished results need its name.
+    fn set_aside(&self, name: &str) -> Result<()> {
+        let path = self.path.join(name);
+        let ending = path.extension().unwrap_or_default().to_string_lossy();
+        let mut names = (1..).map(|number| path.with_extension(format!("kept-{number}.{ending}")));
+        let kept = names.find(|kept| !kept.exists()).unwrap_or_default();
+        fs::rename(&path, &kept).map_err(|cause| Error::io("rename this file", &path, &cause))?;
+        if let Ok(mut warnings) = self.warnings.lock() {
+            warnings.push(format!(
+                "{} was not as qmi wrote it, and is kept as {}",
+                path.display(),
+                kept.display()
+            ));
+        }
+        Ok(())
+    }
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.warnings.lock().map(|mut all| std::mem::take(&mut *all)).unwrap_or_default()
     }
 
     pub fn remove(&self, name: &str) -> Result<()> {
@@ -134,17 +218,10 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        drop(fs::remove_file(self.path.join(LOCK)));
+        self.lock = None;
         if self.is_new {
             // Fails, as it should, unless the folder is still empty.
             drop(fs::remove_dir(&self.path));
         }
     }
-}
-
-fn write_durably(path: &Path, content: &[u8]) -> io::Result<()> {
-    fs::create_dir_all(path.parent().unwrap_or(path))?;
-    let mut file = File::create(path)?;
-    file.write_all(content)?;
-    file.sync_data()
 }

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
-use super::{RoadMap, unwritable};
-use crate::error::Result;
+use super::json::unwritable;
+use crate::basics::error::Result;
+use crate::game::RoadMap;
 
 #[derive(Serialize)]
 #[serde(tag = "type")]

@@ -5,25 +5,22 @@ use std::path::Path;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::error::{Error, Result};
-use crate::{limits, text};
+use super::json::unwritable;
+use crate::basics::error::{Error, Result};
+use crate::basics::{limits, text};
 
 pub(crate) fn write<T: Serialize>(rows: impl IntoIterator<Item = T>) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| writer.serialize(row)).map_err(super::unwritable)?;
-    writer.into_inner().map_err(super::unwritable)
+    rows.into_iter().try_for_each(|row| writer.serialize(row)).map_err(unwritable)?;
+    writer.into_inner().map_err(unwritable)
 }
 
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
     let text = text::read(path, limits::RECORD_BYTES)?;
     let rows = csv::Reader::from_reader(text.content.as_bytes()).into_deserialize();
     rows.collect::<Result<_, _>>().map_err(|cause| {
-        Error::input(cause.to_string())
+        Error::other(cause)
             .in_file(&text.name)
             .with_help("this file has been changed since qmi wrote it")
     })
-}
-
-pub(super) fn read_if_there<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
-    if path.exists() { read(path) } else { Ok(Vec::new()) }
 }

@@ -4,6 +4,10 @@ use std::fs;
 
 use super::checkpoint::Checkpoint;
 use super::*;
+use crate::results::PolicyRow;
+use crate::results::files::{CHECKPOINT, Files, POLICY, STATES, SUMMARY};
+use crate::sim::Simulation;
+use crate::testing::scenario;
 
 fn files(contents: &[(&str, &str)]) -> Files {
     let mut files = Files::default();
@@ -28,7 +32,7 @@ fn text_and_numbers_round_trip_and_no_cell_is_a_formula() {
         state: name.into(),
         action: "é".into(),
         probability: 0.1 + 0.2,
-        q: -4.3e-71,
+        q: Some(-4.3e-71),
     });
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(POLICY);
@@ -44,10 +48,10 @@ fn text_and_numbers_round_trip_and_no_cell_is_a_formula() {
 fn a_write_that_fails_leaves_the_earlier_results_whole() {
     let parent = tempfile::tempdir().unwrap();
     let folder = Folder::claim(parent.path()).unwrap();
-    folder.write(&files(&[(STATES, "old"), (SUMMARY, "old")]), RESULTS).unwrap();
+    folder.publish(&files(&[(STATES, "old"), (SUMMARY, "old")]), RUN_RESULTS).unwrap();
     fs::create_dir(parent.path().join("summary.json.partial")).unwrap();
     let message = folder
-        .write(&files(&[(STATES, "new"), (SUMMARY, "new")]), RESULTS)
+        .publish(&files(&[(STATES, "new"), (SUMMARY, "new")]), RUN_RESULTS)
         .unwrap_err()
         .to_string();
     assert!(message.contains("summary.json: cannot write"), "{message}");
@@ -76,16 +80,10 @@ fn a_folder_has_one_owner_at_a_time_and_a_name_cannot_leave_its_parent() {
 #[test]
 fn a_checkpoint_that_is_cut_or_changed_anywhere_is_refused_by_name() {
     let parent = tempfile::tempdir().unwrap();
-    let path = parent.path().join(checkpoint::NAME);
-    Folder::claim(parent.path())
-        .unwrap()
-        .write(&Checkpoint::file("(scenario)", 7, |out| out.extend(b"world")), &[])
-        .unwrap();
-    let saved = Checkpoint::read(&path).unwrap();
-    assert_eq!(
-        (&saved.scenario[..], saved.game_checksum, saved.world()),
-        ("(scenario)", 7, &b"world"[..])
-    );
+    let path = parent.path().join(CHECKPOINT);
+    let small = scenario("(game: Ring(cells: 2, speeds: 2), crowd: (vehicles: 2))", &[]);
+    Simulation::new(&small).unwrap().save_checkpoint(&path).unwrap();
+    assert_eq!(Checkpoint::read(&path).unwrap().scenario.ron, small.to_ron());
     let whole = fs::read(&path).unwrap();
     for place in 0..whole.len() {
         let mut changed = whole.clone();

@@ -2,15 +2,17 @@
 
 mod chart;
 mod map;
+mod map_positions;
+mod means;
 mod page;
 mod replay;
 mod run;
-mod sites;
 mod study;
 
-use crate::error::Result;
-use crate::record::study::Study;
-use crate::record::{Files, Record};
+use crate::basics::error::Result;
+use crate::results::Record;
+use crate::results::files::Files;
+use crate::results::study::Study;
 
 /// `report.html` and `charts/NAME.svg`.
 pub(crate) fn of_run(record: &Record) -> Result<Files> {

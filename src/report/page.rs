@@ -6,9 +6,9 @@ use minijinja::value::Serde;
 use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
-use super::chart::Panel;
-use crate::error::{Error, Result};
-use crate::record::{self, Files};
+use super::chart::{Json, Panel};
+use crate::basics::error::{Error, Result};
+use crate::results::files::{self, Files};
 
 macro_rules! embedded {
     ($($path:literal),* $(,)?) => { [$(($path, include_str!($path))),*] };
@@ -76,17 +76,6 @@ pub(super) struct Table {
     is_numeric: Vec<bool>,
 }
 
-/// JSON that cannot end the script element that holds it.
-#[derive(Debug, Serialize)]
-pub(super) struct Json(String);
-
-impl Json {
-    pub fn of(value: &impl Serialize) -> Self {
-        let text = serde_json::to_string(value).unwrap_or_else(|_| "null".into());
-        Self(text.replace('<', "\\u003c"))
-    }
-}
-
 impl Section {
     pub fn new(heading: &str) -> Self {
         Self { heading: heading.to_owned(), ..Self::default() }
@@ -147,7 +136,7 @@ impl Page {
             page_style => PAGE_STYLE,
             script => SCRIPT,
         );
-        files.add(record::REPORT, render("page.html", values)?);
+        files.add(files::REPORT, render("page.html", values)?);
         Ok(files)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::chart::{Axis, Colour, Panel, Plot, Series, Style};
 use super::page::{Page, Section, Table};
-use crate::record::study::{self, Scale, Study};
+use crate::results::study::{self, Scale, Study};
 
 pub(super) fn page(study: &Study) -> Page {
     let sections = study.sections.iter().map(|section| Section {

@@ -4,7 +4,7 @@ use super::claim::Author::{Ours, Paper};
 use super::claim::{Claim, at_least, at_most, exactly};
 use super::evidence::Evidence;
 use super::paper::{DISTANCE, GAMES};
-use crate::statistics::{Moments, log_log_slope};
+use crate::basics::statistics::{Moments, log_log_slope};
 
 pub(super) fn other_rings(runs: &Evidence) -> Vec<Claim> {
     let passes = |author, statement, ring: &str| {

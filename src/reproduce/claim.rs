@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::figure::Figure;
-use crate::statistics::Interval;
+use crate::basics::figure::Figure;
+use crate::basics::statistics::Interval;
 use crate::sweep::with_interval;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

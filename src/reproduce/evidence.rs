@@ -1,6 +1,6 @@
 //! One experiment's tallies, found by the labels of their points.
 
-use crate::statistics::Moments;
+use crate::basics::statistics::Moments;
 use crate::sweep::Tally;
 
 #[derive(Debug, Default)]

@@ -6,13 +6,11 @@ mod evidence;
 mod paper;
 mod trial;
 
-use std::num::NonZeroUsize;
-
 pub(crate) use trial::{RESULTS, Trial};
 
-use crate::error::{Error, Result};
-use crate::record::Folder;
-use crate::run::Stop;
+use crate::basics::error::{Error, Result};
+use crate::basics::stop::Stop;
+use crate::record::{EarlierWork, Folder, RunOptions};
 use crate::scenario::built_in::SWEEPS;
 use crate::scenario::ron_text::suggest;
 use crate::sweep::{self, Journal, Shard, Sweep};
@@ -74,16 +72,10 @@ impl Experiment {
         self.sweep.layout.runs()
     }
 
-    /// Locks a folder of its own under `parent`. Earlier results there are kept to resume,
-    /// replaced by force, and otherwise refused.
-    pub fn prepare(&self, parent: &Folder, resume: bool, force: bool) -> Result<(Folder, Journal)> {
+    /// Locks a folder of its own under `parent`.
+    pub fn prepare(&self, parent: &Folder, earlier: EarlierWork) -> Result<(Folder, Journal)> {
         let folder = Folder::claim(&parent.path().join(self.name))?;
-        if !resume && !force {
-            let help = "choose another folder; `--resume` goes on with unfinished work, and `--force` replaces what is there";
-            folder.ensure_free_of(sweep::RESULTS, help)?;
-        }
-        let open = if resume { Journal::resume } else { Journal::start };
-        let journal = open(&folder, &self.sweep, Shard::WHOLE)?;
+        let journal = Journal::prepare(&folder, &self.sweep, Shard::WHOLE, earlier)?;
         Ok((folder, journal))
     }
 
@@ -91,14 +83,13 @@ impl Experiment {
     pub fn perform(
         &self,
         (folder, mut journal): (Folder, Journal),
-        threads: NonZeroUsize,
-        stop: &Stop,
+        options: &RunOptions,
         trial: &mut Trial,
         progress: impl FnMut(),
     ) -> Result<()> {
-        sweep::work_through(&self.sweep, &mut journal, threads, stop, progress)?;
+        sweep::work_through(&self.sweep, &mut journal, options, progress)?;
         let mut evidence = Evidence::default();
-        let results = sweep::conclude(&folder, journal, stop, |point, tally| {
+        let results = sweep::conclude(&folder, journal, &options.stop, |point, tally| {
             evidence.add(self.sweep.layout.labels(point), tally);
         })?;
         let claims = (self.judge)(&evidence);

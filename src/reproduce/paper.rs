@@ -3,9 +3,9 @@
 use super::claim::Author::{Ours, Paper};
 use super::claim::{Claim, at_least, at_most, exactly};
 use super::evidence::Evidence;
-use crate::exact::distance;
-use crate::figure::{Figure, Maybe};
-use crate::statistics::{Interval, Moments, log_log_slope};
+use crate::basics::figure::{Figure, Maybe};
+use crate::basics::statistics::{Interval, Moments, log_log_slope};
+use crate::referee::exact::distance;
 use crate::sweep::Tally;
 
 const METHODS: [&str; 2] = ["off-policy", "on-policy"];

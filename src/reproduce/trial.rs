@@ -7,10 +7,11 @@ use serde::Serialize;
 
 use super::claim::{Author, Claim, Outcome};
 use super::evidence::Evidence;
-use crate::error::Result;
-use crate::record::study::{self, Plot, Point, Scale, Section, Series, Study, Table};
-use crate::record::{self, Files, Folder, table};
-use crate::run::Stop;
+use crate::basics::error::Result;
+use crate::basics::stop::Stop;
+use crate::record::{Folder, table};
+use crate::results::files::{self, Files};
+use crate::results::study::{self, Plot, Point, Scale, Section, Series, Study, Table};
 use crate::sweep::{self, Results};
 
 const CLAIMS: &str = "claims.csv";
@@ -19,7 +20,7 @@ const READING: &str = "A claim holds if the 95% interval of each of its figures 
     claims are in words, so the bounds are our reading of them.";
 
 /// The names that a reproduction writes beside its experiments' folders.
-pub(crate) const RESULTS: &[&str] = &[CLAIMS, study::NAME, record::REPORT];
+pub(crate) const RESULTS: &[&str] = &[CLAIMS, study::NAME, files::REPORT];
 
 /// The experiment and the iteration of the FPI that the paper draws in each study of η.
 const FPI_GUIDES: [(&str, &str, u64); 2] =
@@ -135,10 +136,10 @@ impl Trial {
             tables: vec![Table { header, rows: rows.collect() }],
         };
         let sections = [claims].into_iter().chain(self.sections.iter().cloned()).collect();
-        let study = Study { format: record::FORMAT, title: "The paper on trial".into(), sections };
+        let study = Study { format: files::FORMAT, title: "The paper on trial".into(), sections };
         let mut files = Files::default();
         files.add(CLAIMS, table::write(self.rows())?);
-        sweep::save_study(folder, &study, files, stop)
+        sweep::save_study(folder, &study, folder.drafts(&files)?, stop)
     }
 }
 

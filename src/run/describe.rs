@@ -1,7 +1,7 @@
 //! A scenario in words: its game, its cost, and whether the theorem's assumptions hold for it.
 
-use crate::figure::{Bytes, Count, Counted, Figure};
-use crate::learn::Stabiliser;
+use crate::basics::figure::{Bytes, Count, Counted, Figure};
+use crate::results::Stabiliser;
 use crate::scenario::Scenario;
 
 /// Labelled lines.
@@ -38,7 +38,7 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
     let (iterations, steps) =
         (Counted(setup.iterations, "iteration"), Counted(setup.steps, "step"));
     let (vehicles, ticks) =
-        (Counted(setup.crowd.vehicles, "vehicle"), Counted(setup.crowd.ticks, "tick"));
+        (Counted(setup.vehicles, "vehicle"), Counted(setup.crowd.ticks, "tick"));
     let work =
         format!("{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling");
     lines.extend([
@@ -51,7 +51,7 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         return lines;
     }
     let problem = setup.problem(setup.lead());
-    match problem.solve() {
+    match setup.referee.solve(&problem, None) {
         found if found.converged() => lines.extend(
             problem.assumptions(&found).describe(setup.lead().stabiliser == Stabiliser::Averaged),
         ),

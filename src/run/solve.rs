@@ -4,23 +4,21 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::outcome::policy_rows;
-use crate::error::Result;
-use crate::exact::{Equilibrium, Iterate, Problem, Stability, distance, mse};
-use crate::figure::{Count, Figure, Maybe, finite};
-use crate::record::table;
-use crate::record::{self, Files};
+use crate::basics::error::Result;
+use crate::basics::figure::{Count, Figure, Maybe, finite};
+use crate::basics::statistics::spread_over;
+use crate::referee::exact::{Equilibrium, Iterate, Problem, distance, mse};
+use crate::referee::{Populations, Referee};
+use crate::results::{ActionTable, Flows, Stability};
 use crate::scenario::{Scenario, Solver};
-use crate::statistics::spread_over;
-use crate::world::{FlowSummary, LinkRow};
 
 /// An equilibrium, or the solver's best attempt at one. `Display` gives the short summary.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    scenario: Scenario,
-    equilibrium: Equilibrium,
+    pub(crate) scenario: Scenario,
+    pub(crate) equilibrium: Equilibrium,
     exploitability: Option<f64>,
-    flows: Option<(FlowSummary, Vec<LinkRow>)>,
+    pub(crate) flows: Option<Flows>,
     /// Empty unless a baseline was asked for. Its last row is the last iteration.
     pub(crate) history: Vec<SolverRow>,
 }
@@ -45,26 +43,29 @@ pub(crate) struct SolverRow {
 /// # Ok::<(), qmi_sim::Error>(())
 /// ```
 pub fn solve(scenario: &Scenario) -> Result<Solution> {
-    let problem = scenario.setup.problem(scenario.setup.lead());
+    let (setup, referee) = (&scenario.setup, &*scenario.setup.referee);
+    let problem = setup.problem(setup.lead());
     let (equilibrium, history) = match scenario.solver {
-        None => (problem.solve(), Vec::new()),
-        Some(solver) => run_baseline(&problem, solver, scenario.setup.seed),
+        None => (referee.solve(&problem, None), Vec::new()),
+        Some(solver) => run_baseline(&problem, referee, solver, setup.seed),
     };
     problem.model.check_at(&equilibrium.population)?;
-    let traffic = problem.model.game.traffic();
-    let flows = traffic.map(|traffic| {
-        let flows = traffic.flows(&problem.model.by_site(&equilibrium.population));
-        (FlowSummary::of(traffic, &flows), LinkRow::all(traffic, &flows, None, None))
-    });
-    // The relative gap says the same of Traffic, at a fraction of the cost.
-    let assessment = traffic
+    let masses = Populations { own: &equilibrium.population, crowd: None, equilibrium: None };
+    let flows = referee.flows(problem.model, masses);
+    // The relative gap says the same of flows, at a fraction of the cost.
+    let assessment = flows
         .is_none()
         .then(|| problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population));
     let exploitability = assessment.and_then(|assessment| finite(assessment.exploitability));
     Ok(Solution { scenario: scenario.clone(), equilibrium, exploitability, flows, history })
 }
 
-fn run_baseline(problem: &Problem<'_>, solver: Solver, seed: u64) -> (Equilibrium, Vec<SolverRow>) {
+fn run_baseline(
+    problem: &Problem<'_>,
+    referee: &dyn Referee,
+    solver: Solver,
+    seed: u64,
+) -> (Equilibrium, Vec<SolverRow>) {
     let recorded = spread_over(
         solver.plan.iterations,
         (1_000_000 / problem.model.state_count()).clamp(12, 200),
@@ -77,13 +78,20 @@ fn run_baseline(problem: &Problem<'_>, solver: Solver, seed: u64) -> (Equilibriu
         )
     };
     let (mut kept, mut last) = (Vec::new(), 0);
-    let ended =
-        problem.iterate(solver.baseline, &solver.plan, solver.tolerance, seed, |iteration, now| {
+    let measure = |population: &[f64]| referee.measure(problem, population);
+    let ended = problem.iterate(
+        solver.baseline,
+        &solver.plan,
+        solver.tolerance,
+        seed,
+        measure,
+        |iteration, now| {
             last = iteration;
             if recorded.contains(&iteration) {
                 kept.push(note(iteration, now));
             }
-        });
+        },
+    );
     if !recorded.contains(&last) {
         kept.push(note(
             last,
@@ -94,7 +102,8 @@ fn run_baseline(problem: &Problem<'_>, solver: Solver, seed: u64) -> (Equilibriu
             },
         ));
     }
-    let reference = Some(problem.solve_near(&ended.population)).filter(Equilibrium::converged);
+    let reference =
+        Some(referee.solve(problem, Some(&ended.population))).filter(Equilibrium::converged);
     let rows = kept.into_iter().map(|(iteration, population, assessment)| SolverRow {
         iteration,
         mse: reference.as_ref().map(|reference| mse(&population, &reference.population)),
@@ -118,31 +127,25 @@ impl Solution {
     }
 }
 
-#[derive(Serialize)]
-struct Summary<'a> {
-    format: u64,
-    name: &'a str,
-    game: String,
-    converged: bool,
-    residual: f64,
-    tolerance: f64,
-    exploitability: Option<f64>,
-    baseline: Option<SolverRow>,
-    traffic: Option<FlowSummary>,
-    notes: &'a [String],
-}
-
-#[derive(Serialize)]
-struct StateRow {
-    #[serde(with = "crate::cell")]
-    state: String,
-    equilibrium: f64,
-}
-
 impl Solution {
     /// The share of the vehicles in each state, in the order of [`Scenario::state_names`].
     pub fn population(&self) -> &[f64] {
         &self.equilibrium.population
+    }
+
+    /// The probability of each action.
+    pub fn policy(&self) -> ActionTable {
+        ActionTable::new(&self.scenario.setup.model.space, self.equilibrium.policy.clone())
+    }
+
+    /// The value of each action.
+    pub fn q(&self) -> ActionTable {
+        ActionTable::new(&self.scenario.setup.model.space, self.equilibrium.q.clone())
+    }
+
+    /// The link flows of a Traffic game.
+    pub fn flows(&self) -> Option<&Flows> {
+        self.flows.as_ref()
     }
 
     /// Whether the residual is small enough to call this an equilibrium.
@@ -161,41 +164,6 @@ impl Solution {
     pub fn exploitability(&self) -> Option<f64> {
         self.exploitability
     }
-
-    pub(crate) fn files(&self) -> Result<Files> {
-        let (scenario, model, found) =
-            (&self.scenario, &self.scenario.setup.model, &self.equilibrium);
-        let states = model
-            .state_names()
-            .into_iter()
-            .zip(&found.population)
-            .map(|(name, &equilibrium)| StateRow { state: name, equilibrium });
-        let summary = Summary {
-            format: record::FORMAT,
-            name: &scenario.name,
-            game: model.game.describe(),
-            converged: self.converged(),
-            residual: found.residual,
-            tolerance: found.tolerance,
-            exploitability: self.exploitability,
-            baseline: self.history.last().copied(),
-            traffic: self.flows.as_ref().map(|(summary, _)| *summary),
-            notes: &scenario.notes,
-        };
-        let mut files = Files::default();
-        files.add(record::SCENARIO, scenario.to_ron());
-        files.add(record::STATES, table::write(states)?);
-        match &self.flows {
-            Some((_, links)) => files.add_links(&model.game.shape(), links)?,
-            None => files
-                .add(record::POLICY, table::write(policy_rows(model, &found.policy, &found.q))?),
-        }
-        if !self.history.is_empty() {
-            files.add(record::HISTORY, table::write(&self.history)?);
-        }
-        files.add(record::SUMMARY, record::json(&summary)?);
-        Ok(files)
-    }
 }
 
 impl fmt::Display for Solution {
@@ -205,13 +173,13 @@ impl fmt::Display for Solution {
         } else {
             "did not converge, so the figures are no equilibrium"
         };
-        writeln!(out, "{}: {outcome}\n", self.scenario.name)?;
+        writeln!(out, "{}: {outcome}\n", self.scenario.name())?;
         let (residual, tolerance) = (Figure(self.residual()), Figure(self.equilibrium.tolerance));
         let mut figures = vec![(
             if self.flows.is_some() { "relative gap" } else { "residual" },
             format!("{residual} (tolerance {tolerance})"),
         )];
-        if let Some((summary, _)) = &self.flows {
+        if let Some(Flows { summary, .. }) = &self.flows {
             figures.extend(summary.figures());
         } else {
             let mut fullest: Vec<_> =

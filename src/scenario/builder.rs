@@ -1,26 +1,20 @@
-//! A scenario's text, with the overrides and the Rust extensions that go with it.
+//! From text, overrides and Rust code to a checked scenario.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
+use super::file_paths::follow_moved_files;
 use super::resolve::resolve;
+use super::source::{DefaultsOf, ScenarioSource};
 use super::spec::{FORMAT, Spec};
 use super::{Scenario, built_in, outline, ron_text};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::policy::Backup;
+use crate::basics::{limits, text};
 use crate::game::Game;
-use crate::learn::{Knowledge, LearningRule, SharingRule};
-use crate::policy::Backup;
-use crate::world::{RuleFactory, Supplied};
-use crate::{limits, text};
-
-/// What `Rust("name")` may refer to.
-#[derive(Clone, Default)]
-pub(super) struct Extensions {
-    pub games: BTreeMap<String, Arc<dyn Game>>,
-    pub learning_rules: BTreeMap<String, (RuleFactory, Backup)>,
-    pub sharing_rules: BTreeMap<String, Arc<dyn SharingRule>>,
-}
+use crate::learn::{Agent, Choices, Knowledge, LearningRule, SharingRule};
+use crate::results::files;
+use crate::sim::{AgentDriver, DriverFactory, RuleDriver, Supplied};
 
 /// Changes fields of a scenario, or supplies the Rust code that it names, before it is checked.
 ///
@@ -33,48 +27,55 @@ pub(super) struct Extensions {
 /// # Ok::<(), qmi_sim::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct ScenarioBuilder {
-    /// What errors call the text.
-    label: String,
-    text: Arc<str>,
-    pub(super) default_name: String,
-    pub(super) folder: PathBuf,
-    pub(super) notes: Vec<String>,
-    overrides: Vec<(String, String)>,
-    pub(super) extensions: Extensions,
-}
+pub struct ScenarioBuilder(pub(super) ScenarioSource);
 
 impl ScenarioBuilder {
     /// Starts from RON text. Paths inside it are relative to the working directory.
     pub fn from_ron(ron: &str) -> Self {
-        Self {
+        Self(ScenarioSource {
             label: "scenario".into(),
             text: ron.trim_start_matches('\u{feff}').into(),
             default_name: "Scenario".into(),
-            folder: PathBuf::new(),
-            notes: Vec::new(),
-            overrides: Vec::new(),
-            extensions: Extensions::default(),
-        }
+            ..ScenarioSource::default()
+        })
     }
 
     /// Starts from a file. Paths inside it are relative to it.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = text::read(path, limits::SCENARIO_BYTES)?;
-        Ok(Self {
+        let builder = Self(ScenarioSource {
             label: text.name,
             default_name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             folder: path.parent().map(Path::to_owned).unwrap_or_default(),
             notes: text.notes,
-            ..Self::from_ron(&text.content)
-        })
+            ..Self::from_ron(&text.content).0
+        });
+        let is_of_a_run =
+            path.ends_with(files::SCENARIO) && path.with_file_name(files::SUMMARY).exists();
+        Ok(if is_of_a_run { builder.following_moved_files() } else { builder })
+    }
+
+    /// Starts from the scenario in the checkpoint at `path`.
+    pub(crate) fn from_checkpoint(ron: &str, path: &Path) -> Self {
+        let folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        Self(ScenarioSource { label: path.display().to_string(), folder, ..Self::from_ron(ron).0 })
+            .following_moved_files()
+    }
+
+    fn following_moved_files(mut self) -> Self {
+        let (text, warnings) = follow_moved_files(&self.0.text, &self.0.folder);
+        (self.0.text, self.0.warnings) = (text.into(), warnings);
+        self
     }
 
     /// Starts from one of the scenarios that `qmi list` shows.
     pub fn built_in(name: &str) -> Result<Self> {
         let found = built_in::SCENARIOS.find(name)?;
-        Ok(Self { label: format!("{}.ron (built in)", found.name), ..Self::from_ron(found.text) })
+        Ok(Self(ScenarioSource {
+            label: format!("{}.ron (built in)", found.name),
+            ..Self::from_ron(found.text).0
+        }))
     }
 
     /// A file, relative to `folder`, or failing that a built-in name.
@@ -92,14 +93,14 @@ impl ScenarioBuilder {
     /// Overrides the field at `path`, such as `learner.steps`, with a RON value.
     #[must_use]
     pub fn set(mut self, path: &str, value: impl ToString) -> Self {
-        self.overrides.push((path.trim().to_owned(), value.to_string().trim().to_owned()));
+        self.0.overrides.push((path.trim().to_owned(), value.to_string().trim().to_owned()));
         self
     }
 
     /// Supplies the game for `game: Rust("name")`.
     #[must_use]
     pub fn game(mut self, name: &str, game: impl Game) -> Self {
-        self.extensions.games.insert(name.to_owned(), Arc::new(game));
+        self.0.extensions.games.insert(name.to_owned(), Arc::new(game));
         self
     }
 
@@ -112,39 +113,62 @@ impl ScenarioBuilder {
         backup: Backup,
         make: impl Fn(&Knowledge) -> R + Send + Sync + 'static,
     ) -> Self {
-        let factory: RuleFactory = Arc::new(move |knowledge| Box::new(Supplied(make(knowledge))));
-        self.extensions.learning_rules.insert(name.to_owned(), (factory, backup));
+        let factory: DriverFactory = Arc::new(move |knowledge| {
+            (Box::new(Supplied(RuleDriver(make(&knowledge)))), knowledge)
+        });
+        self.0.extensions.methods.insert(name.to_owned(), (factory, backup));
+        self
+    }
+
+    /// Supplies the agent for `method: Rust("name")`. `make` is called once per learner, and `backup`
+    /// tells the referee which equilibrium the agent aims for.
+    #[must_use]
+    pub fn agent<A: Agent>(
+        mut self,
+        name: &str,
+        backup: Backup,
+        make: impl Fn(Choices<'_>) -> A + Send + Sync + 'static,
+    ) -> Self {
+        let factory: DriverFactory = Arc::new(move |knowledge| {
+            (Box::new(AgentDriver(make(Choices(&knowledge.space)))), knowledge.without_values())
+        });
+        self.0.extensions.methods.insert(name.to_owned(), (factory, backup));
+        self
+    }
+
+    pub(crate) fn with_defaults(mut self, defaults: DefaultsOf) -> Self {
+        self.0.defaults = defaults;
         self
     }
 
     /// Supplies the rule for `sharing: Rust("name")`.
     #[must_use]
     pub fn sharing_rule(mut self, name: &str, rule: impl SharingRule) -> Self {
-        self.extensions.sharing_rules.insert(name.to_owned(), Arc::new(rule));
+        self.0.extensions.sharing_rules.insert(name.to_owned(), Arc::new(rule));
         self
     }
 
     /// Reads the files that the scenario names, fills in the defaults and checks every field.
     pub fn build(&self) -> Result<Scenario> {
         self.check_format()?;
-        let mut spec: Spec = ron_text::read(&self.label, &self.text)?;
-        let mut text = self.text.to_string();
-        for (path, value) in &self.overrides {
+        let mut spec: Spec = ron_text::read(&self.0.label, &self.0.text)?;
+        let mut text = self.0.text.to_string();
+        for (path, value) in &self.0.overrides {
             (text, spec) = self
                 .apply(&text, &spec, path, value)
                 .map_err(|error| error.in_file(format_args!("setting {path}={value}")))?;
         }
-        resolve(spec, self).map_err(|error| self.place(error))
+        resolve(spec, &self.0).map_err(|error| self.place(error))
     }
 
     /// A later format may have fields that this one lacks, and the version is the better message.
     fn check_format(&self) -> Result<()> {
-        match outline::find(&self.text, "format") {
+        match outline::find(&self.0.text, "format") {
             Some(span)
-                if self.text[span.clone()].parse().is_ok_and(|format: u64| format != FORMAT) =>
+                if self.0.text[span.clone()].parse().is_ok_and(|format: u64| format != FORMAT) =>
             {
                 let message = format!("this version of qmi reads scenario format {FORMAT} only");
-                Err(Error::input(message).at(&self.label, &self.text, span))
+                Err(Error::input(message).at(&self.0.label, &self.0.text, span))
             }
             _ => Ok(()),
         }
@@ -174,7 +198,7 @@ impl ScenarioBuilder {
         // The path may lead into a default, as `policy.inverse_temperature` does with no `policy`.
         let within_default = || {
             let (parent, _) = path.rsplit_once('.')?;
-            let filled = resolve(spec.clone(), self).ok()?.to_ron();
+            let filled = resolve(spec.clone(), &self.0).ok()?.to_ron();
             let text = outline::set(text, parent, &filled[outline::find(&filled, parent)?])?;
             Some(attempt(&text, value))
         };
@@ -184,28 +208,34 @@ impl ScenarioBuilder {
         })
     }
 
-    /// Whether an override gives a field that the text does not have.
-    pub(super) fn is_added(&self, field: &str) -> bool {
-        self.overrides.iter().any(|(path, _)| path == field)
-            && outline::find(&self.text, field).is_none()
-    }
-
     /// Points an error about a field at the override or the line that gave the field its value.
     fn place(&self, error: Error) -> Error {
         let Some(field) = error.unplaced_field().filter(|_| !error.names_file()).map(str::to_owned)
         else {
-            return error.in_file(&self.label);
+            return error.in_file(&self.0.label);
         };
         let covers = |path: &str| format!("{field}.").starts_with(&format!("{path}."));
-        if let Some((path, value)) = self.overrides.iter().rfind(|(path, _)| covers(path)) {
+        if let Some((path, value)) = self.0.overrides.iter().rfind(|(path, _)| covers(path)) {
             return error.in_file(format_args!("setting {path}={value}"));
         }
-        match outline::locate(&self.text, &field) {
-            (span, _) if span.len() == self.text.len() => error.in_file(&self.label),
+        match outline::locate(&self.0.text, &field) {
+            (span, _) if span.len() == self.0.text.len() => error.in_file(&self.0.label),
             (span, _) => {
-                let span = error.narrow(&self.text, span);
-                error.at(&self.label, &self.text, span)
+                let span = error.narrow(&self.0.text, span);
+                error.at(&self.0.label, &self.0.text, span)
             }
         }
+    }
+}
+
+impl Scenario {
+    /// Reads a scenario file. Paths inside it are relative to it.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        ScenarioBuilder::from_file(path)?.build()
+    }
+
+    /// Reads a scenario from RON text. Paths inside it are relative to the working directory.
+    pub fn parse(ron: &str) -> Result<Self> {
+        ScenarioBuilder::from_ron(ron).build()
     }
 }

@@ -1,7 +1,7 @@
 //! The shipped scenarios and sweeps, compiled in so that an installed binary needs no checkout.
 
 use super::ron_text::suggest;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BuiltIn {

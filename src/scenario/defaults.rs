@@ -1,15 +1,17 @@
 //! What a scenario gets for the fields that it leaves out, by game.
 
 use super::spec::Method;
-use crate::learn::{Exploration, Sharpening, Stabiliser, StepSize};
+use crate::learn::tabular::StepSize;
+use crate::learn::{Exploration, Sharpening};
+use crate::results::Stabiliser;
 
 pub(super) const VEHICLES: u64 = 10_000;
 
 #[derive(Clone, Debug)]
-pub(super) struct Defaults {
+pub(crate) struct Defaults {
     pub discount: f64,
     pub inverse_temperature: f64,
-    pub method: Method,
+    pub(super) method: Method,
     pub stabiliser: Stabiliser,
     /// The steps of a whole run.
     pub samples: u64,

@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use super::builder::Extensions;
 use super::defaults::{Defaults, one_digit};
-use super::games::registered;
+use super::references::registered;
+use super::source::Extensions;
 use super::spec::{LearnerSpec, Method, Sharing};
 use super::values::{Allowed, count};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::policy::{Backup, Operator};
 use crate::game::Model;
-use crate::learn::{
-    Exploration, Gossip, OffPolicyQmi, OnPolicyQmi, OptimisticQmi, Plan, Pooled, QLearning,
-    SemiSgd, SharingRule, Sharpening, Stabiliser, StepSize, StepSizes,
+use crate::learn::tabular::{
+    OffPolicyQmi, OnPolicyQmi, OptimisticQmi, QLearning, SemiSgd, StepSize, StepSizes,
 };
-use crate::limits;
-use crate::policy::{Backup, Operator};
-use crate::world::{BuiltIn, DrawnAhead, Feedback, Group, RuleFactory};
+use crate::learn::{Exploration, Gossip, Group, Knowledge, Plan, Pooled, SharingRule, Sharpening};
+use crate::results::{Feedback, Stabiliser};
+use crate::sim::{Driver, DriverFactory, OffPolicyDriver, OutsideDriver, RuleDriver};
 
 /// What all groups of learners have in common.
 pub(super) struct Context<'a> {
@@ -35,7 +36,7 @@ impl Context<'_> {
         spec: &mut LearnerSpec,
         prefix: &str,
         default_name: String,
-    ) -> Result<Group> {
+    ) -> Result<(Group, DriverFactory)> {
         let field = |name: &str| format!("{prefix}.{name}");
         let defaults = self.defaults;
         let method = spec.method.get_or_insert_with(|| defaults.method.clone()).clone();
@@ -90,7 +91,15 @@ impl Context<'_> {
             exploration: *spec.exploration.get_or_insert(usual_exploration),
         };
         check_plan(&plan, &field("sharpening"), &field("exploration"))?;
-        let (rule, backup) = self.rule(&method, step_size, optimism, &field("method"))?;
+        let (driver, own_backup) = self.driver(&method, step_size, optimism, &field("method"))?;
+        let backup = match (&method, spec.backup) {
+            (Method::Outside, _) => *spec.backup.get_or_insert(own_backup),
+            (_, None) => own_backup,
+            (_, Some(_)) => {
+                return Err(Error::input("only `method: Outside` takes a `backup`")
+                    .in_field(field("backup")));
+            }
+        };
 
         let learners = count(&field("count"), &mut spec.count, 1, 1, limits::LEARNERS)?;
         let (sharing_name, sharing): (&str, Option<Arc<dyn SharingRule>>) =
@@ -104,7 +113,7 @@ impl Context<'_> {
                         &self.extensions.sharing_rules,
                         name,
                         &field("sharing"),
-                        "sharing_rule",
+                        "`ScenarioBuilder::sharing_rule`",
                     )?),
                 ),
             };
@@ -113,7 +122,7 @@ impl Context<'_> {
         let usual_interval = (4 * self.model.space.pair_count() as u64)
             .max(self.steps.div_ceil(most_exchanges))
             .min(self.steps);
-        Ok(Group {
+        let group = Group {
             name: spec.name.clone().unwrap_or(default_name),
             method: if let Method::Rust(name) = method { name } else { format!("{method:?}") },
             sharing_name: sharing_name.to_owned(),
@@ -126,13 +135,14 @@ impl Context<'_> {
                 limits::STEPS,
             )?,
             count: learners,
-            rule,
+            step_size,
             backup,
             stabiliser,
             estimate_rate,
             plan,
             feedback,
-        })
+        };
+        Ok((group, driver))
     }
 
     fn estimate_rate(
@@ -168,42 +178,53 @@ impl Context<'_> {
         Allowed::RATE.check(&field, rate).map(Some)
     }
 
-    fn rule(
+    fn driver(
         &self,
         method: &Method,
         step_size: StepSize,
         optimism: f64,
         field: &str,
-    ) -> Result<(RuleFactory, Backup)> {
+    ) -> Result<(DriverFactory, Backup)> {
         let sizes = StepSizes::new(step_size, self.model.space.pair_count());
         Ok(match method {
             Method::OnPolicy => (
-                Arc::new(move |known| Box::new(BuiltIn(OnPolicyQmi::new(known, sizes.clone())))),
+                tabular(move |known| RuleDriver(OnPolicyQmi::new(known, sizes.clone()))),
                 Backup::Expected,
             ),
             Method::OffPolicy => (
-                Arc::new(move |_| Box::new(DrawnAhead(OffPolicyQmi::new(sizes.clone())))),
+                tabular(move |_| OffPolicyDriver::new(OffPolicyQmi::new(sizes.clone()))),
                 Backup::Max,
             ),
             Method::Optimistic => (
-                Arc::new(move |known| {
-                    Box::new(BuiltIn(OptimisticQmi::new(known, sizes.clone(), optimism)))
+                tabular(move |known| {
+                    RuleDriver(OptimisticQmi::new(known, sizes.clone(), optimism))
                 }),
                 Backup::Max,
             ),
             Method::SemiSgd => (
-                Arc::new(move |known| Box::new(BuiltIn(SemiSgd::new(known, sizes.clone())))),
+                tabular(move |known| RuleDriver(SemiSgd::new(known, sizes.clone()))),
                 Backup::Expected,
             ),
             Method::TwoTimescale => (
-                Arc::new(move |known| Box::new(BuiltIn(QLearning::new(known, sizes.clone())))),
+                tabular(move |known| RuleDriver(QLearning::new(known, sizes.clone()))),
+                Backup::Max,
+            ),
+            Method::Outside => (
+                Arc::new(|known| (Box::<OutsideDriver>::default(), known.without_values())),
                 Backup::Max,
             ),
             Method::Rust(name) => {
-                registered(&self.extensions.learning_rules, name, field, "learning_rule")?
+                let supplier = "`ScenarioBuilder::agent` or `ScenarioBuilder::learning_rule`";
+                registered(&self.extensions.methods, name, field, supplier)?
             }
         })
     }
+}
+
+fn tabular<D: Driver + 'static>(
+    make: impl Fn(&Knowledge) -> D + Send + Sync + 'static,
+) -> DriverFactory {
+    Arc::new(move |known| (Box::new(make(&known)), known))
 }
 
 fn check_all(field: &str, parts: &[(&str, Allowed, f64)]) -> Result<()> {

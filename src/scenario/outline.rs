@@ -142,7 +142,7 @@ pub(crate) fn find(text: &str, path: &str) -> Option<Range<usize>> {
 
 /// `text` with `value` at `path`, adding the fields on the way that it lacks. `None` if the path
 /// runs into something that has no fields.
-pub(super) fn set(text: &str, path: &str, value: &str) -> Option<String> {
+pub(crate) fn set(text: &str, path: &str, value: &str) -> Option<String> {
     let (span, missing) = locate(text, path);
     let Some((field, inner)) = missing.split_first() else {
         return Some([&text[..span.start], value, &text[span.end..]].concat());

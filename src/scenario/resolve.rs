@@ -2,37 +2,50 @@
 
 use std::sync::Arc;
 
+use super::built::BuiltGame;
+use super::checked::Solver;
 use super::defaults::VEHICLES;
-use super::games;
+use super::file_paths::without_file_paths;
 use super::groups::{Context, check_plan};
-use super::spec::{CrowdSpec, FORMAT, Method, PolicySpec, Sharing, SolverSpec, Spec};
+use super::source::{DefaultsOf, ScenarioSource};
+use super::spec::{CrowdSpec, FORMAT, GameSpec, Method, PolicySpec, Sharing, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
-use super::{Scenario, ScenarioBuilder, Solver, ron_text};
-use crate::check::Tolerances;
-use crate::error::{Error, Result};
-use crate::exact::Baseline;
+use super::{Scenario, format_1, games, ron_text};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::policy::Operator;
 use crate::game::Model;
-use crate::learn::{Exploration, Plan, Sharpening, Stabiliser};
-use crate::limits;
-use crate::policy::Operator;
-use crate::world::{Crowd, Feedback, Group, Setup};
+use crate::learn::{Exploration, Group, Plan, Sharpening};
+use crate::referee::exact::Baseline;
+use crate::referee::{Terms, Tolerances};
+use crate::results::{Feedback, Stabiliser};
+use crate::sim::{Crowd, Origin, Setup};
 
-pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenario> {
+pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenario> {
     if *spec.format.get_or_insert(Whole(FORMAT)) != Whole(FORMAT) {
         return Err(
             Error::input(format!("the only scenario format is {FORMAT}")).in_field("format")
         );
     }
+    let given_checksum = crc32fast::hash(without_file_paths(&ron_text::write(&spec)?).as_bytes());
+    let is_format_1 = matches!(source.defaults, DefaultsOf::Format1);
+    if is_format_1 {
+        format_1::fill_before_game(&mut spec);
+    }
     let name = spec.name.get_or_insert_with(|| source.default_name.clone()).clone();
     limits::NAME.admit(name.len() as u64).map_err(|error| error.in_field("name"))?;
     let Whole(seed) = *spec.seed.get_or_insert(Whole(1));
-    let (game, defaults) = games::build(&mut spec.game, source)?;
-    let is_traffic = game.traffic().is_some();
+    let BuiltGame { game, referee, defaults } = games::build(&mut spec.game, source)?;
+    #[cfg(test)]
+    let defaults = defaults.changed_by(source.defaults);
+    let is_traffic = matches!(spec.game, GameSpec::Traffic(_));
     let discount = if is_traffic { Allowed::NO_DISCOUNT } else { Allowed::DISCOUNT }.fill(
         "discount",
         &mut spec.discount,
         defaults.discount,
     )?;
+    let model = Model::new(game, discount).map_err(|error| error.in_field("game"))?;
+    let format_1_ron = is_format_1.then(|| format_1::fill(&mut spec, &model)).transpose()?;
     let inverse_temperature = defaults.inverse_temperature;
     let usual_policy = if inverse_temperature.is_finite() {
         PolicySpec::Softmax { inverse_temperature }
@@ -40,7 +53,6 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
         PolicySpec::Greedy
     };
     let operator = operator(*spec.policy.get_or_insert(usual_policy))?;
-    let model = Model::new(game, discount).map_err(|error| error.in_field("game"))?;
 
     let lead = &mut spec.learner;
     let is_qmi = !matches!(lead.method, Some(Method::SemiSgd | Method::TwoTimescale));
@@ -68,7 +80,8 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
         steps,
         ticks: spec.crowd.ticks.map(|Whole(ticks)| ticks),
     };
-    let mut groups = vec![context.group(&mut spec.learner, "learner", "learner".into())?];
+    let (lead, driver) = context.group(&mut spec.learner, "learner", "learner".into())?;
+    let (mut groups, mut drivers) = (vec![lead], vec![driver]);
     limits::RIVALS.admit(spec.rivals.len() as u64).map_err(|error| error.in_field("rivals"))?;
     for (index, rival) in spec.rivals.iter_mut().enumerate() {
         let field = format!("rivals.{index}");
@@ -77,15 +90,16 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
                 .in_field(field));
         }
         rival.feedback = rival.feedback.or(spec.learner.feedback);
-        let group = context.group(rival, &field, format!("rival {}", index + 1))?;
+        let (group, driver) = context.group(rival, &field, format!("rival {}", index + 1))?;
         if groups.iter().any(|other| other.name == group.name) {
             return Err(
                 Error::input(format!("two groups are named `{}`", group.name)).in_field(field)
             );
         }
         groups.push(group);
+        drivers.push(driver);
     }
-    let crowd = crowd(&mut spec.crowd, &context, &groups)?;
+    let (vehicles, crowd) = crowd(&mut spec.crowd, &context, &groups)?;
     let check = &mut spec.check;
     let tolerances = Tolerances {
         crowd: Allowed::SHARE.fill(
@@ -110,23 +124,30 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioBuilder) -> Result<Scenar
             }
         },
     };
-    let (measures_deviation, notes) = (
-        *check.deviation.get_or_insert(false),
-        [source.notes.clone(), model.game.notes()].concat(),
-    );
+    let measures_deviation = *check.deviation.get_or_insert(false);
+    let solver = spec.solver.as_mut().map(|spec| solver(spec, operator)).transpose()?;
+    let notes = [source.notes.clone(), model.game.notes()].concat();
+    let origin = Origin { name, ron: ron_text::write(&spec)?, given_checksum, notes };
+    let mut methods = [&spec.learner].into_iter().chain(&spec.rivals).map(|group| &group.method);
     let setup = Setup {
-        seed,
-        model: Arc::new(model),
-        operator,
-        iterations,
-        steps,
-        groups,
+        terms: Terms {
+            seed,
+            model: Arc::new(model),
+            operator,
+            iterations,
+            steps,
+            groups,
+            vehicles,
+            referee,
+            tolerances,
+        },
+        origin: Arc::new(origin),
+        drivers,
+        is_driven_from_outside: methods.any(|method| *method == Some(Method::Outside)),
         crowd,
-        tolerances,
         measures_deviation,
     };
-    let solver = spec.solver.as_mut().map(|spec| solver(spec, operator)).transpose()?;
-    Ok(Scenario { name, setup, solver, notes, ron: ron_text::write(&spec)?.into() })
+    Ok(Scenario { setup, solver, source: Arc::new(source.clone()), format_1_ron })
 }
 
 fn operator(policy: PolicySpec) -> Result<Operator> {
@@ -167,7 +188,8 @@ fn solver(spec: &mut SolverSpec, operator: Operator) -> Result<Solver> {
     })
 }
 
-fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Result<Crowd> {
+/// With its size.
+fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Result<(u64, Crowd)> {
     let Context { model, defaults, iterations, steps, .. } = *context;
     let learners: u64 = groups.iter().map(|group| group.count).sum();
     let is_live = groups.iter().any(|group| group.feedback == Feedback::Live);
@@ -193,8 +215,7 @@ fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Resul
         return Err(Error::input(message).in_field("crowd.ticks"));
     }
     let usual_settling = (8_000_000_000 / work_per_tick).clamp(2000, 2_000_000);
-    Ok(Crowd {
-        vehicles,
+    let crowd = Crowd {
         ticks,
         adoption: Allowed::ADOPTION.fill("crowd.adoption", &mut spec.adoption, 1.0)?,
         settling_ticks: count(
@@ -204,5 +225,6 @@ fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Resul
             1,
             limits::TICKS,
         )?,
-    })
+    };
+    Ok((vehicles, crowd))
 }

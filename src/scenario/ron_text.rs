@@ -8,9 +8,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::outline;
-use crate::error::{Error, Result};
-use crate::limits;
-pub(crate) use crate::text::suggest;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+pub(crate) use crate::basics::text::suggest;
 
 /// No `Some(...)`, and no second pair of brackets inside `Ring(...)`.
 fn options() -> ron::Options {
@@ -48,7 +48,7 @@ pub(super) fn try_read<T: DeserializeOwned>(text: &str) -> Result<T, (Error, Ran
         let (start, end) = (offset(text, span.start), offset(text, span.end));
         let blank =
             text[start..end.max(start)].len() - text[start..end.max(start)].trim_start().len();
-        (explain(&code, &text[end..]), start + blank..end)
+        (explain(&code, &text[end..]).caused_by(code), start + blank..end)
     })
 }
 

@@ -1,15 +1,20 @@
 //! A scenario as it is written. A field that is `None` was left out, and gets a default.
+//!
+//! Stored work is recognised by a checksum of the fields that were given, so a new field must not
+//! be written while it is `None`.
 
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::custom::{CustomSpec, Formula};
-use super::traffic::TrafficSpec;
+use super::traffic_spec::TrafficSpec;
 use super::values::{Name, Whole};
-use crate::exact::Baseline;
-use crate::learn::{Exploration, Sharpening, Stabiliser, StepSize};
-use crate::world::Feedback;
+use crate::basics::policy::Backup;
+use crate::learn::tabular::StepSize;
+use crate::learn::{Exploration, Sharpening};
+use crate::referee::exact::Baseline;
+use crate::results::{Feedback, Stabiliser};
 
 /// The version of the scenario format.
 pub(crate) const FORMAT: u64 = 1;
@@ -109,6 +114,8 @@ pub(crate) struct LearnerSpec {
     pub estimate_rate: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimism: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub backup: Option<Backup>,
     pub sharpening: Option<Sharpening>,
     pub exploration: Option<Exploration>,
     pub feedback: Option<Feedback>,
@@ -124,6 +131,8 @@ pub(crate) enum Method {
     Optimistic,
     SemiSgd,
     TwoTimescale,
+    /// Its actions come from the calling program.
+    Outside,
     Rust(String),
 }
 

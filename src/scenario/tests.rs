@@ -107,7 +107,7 @@ fn dead_ends_are_never_offered_and_links_out_of_reach_stay_empty() {
         population.iter().map(|mass| *mass > 0.0).collect::<Vec<_>>(),
         [true, true, false, false, true, false, true]
     );
-    assert_eq!(routing.notes.len(), 2);
+    assert_eq!(routing.notes().len(), 2);
 }
 
 /// Cuts, repeats and splices of a shipped scenario.

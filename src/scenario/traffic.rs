@@ -1,71 +1,18 @@
 //! Builds the Traffic game that a scenario describes.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use super::built::BuiltGame;
 use super::defaults::Defaults;
-use super::games::{place_nodes, read_file};
-use super::values::{Allowed, Name};
-use crate::error::Result;
-use crate::game::{Detailed, Roads, Traffic, Weights};
+use super::references::{place_nodes, read_file};
+use super::traffic_spec::{DemandSpec, FlowsSpec, RoadSpec, RoadsSpec, TrafficSpec};
+use super::values::Allowed;
+use crate::basics::error::Result;
 use crate::network::{Demand, Link, Network, read_flows};
+use crate::traffic::{Roads, Traffic, TrafficReferee, Weights};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename = "Traffic", deny_unknown_fields)]
-pub(crate) struct TrafficSpec {
-    network: RoadsSpec,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    coordinates: Vec<(Name, f64, f64)>,
-    demand: DemandSpec,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    flows: Option<FlowsSpec>,
-    toll_weight: Option<f64>,
-    length_weight: Option<f64>,
-    skip_unroutable: Option<bool>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename = "Network")]
-enum RoadsSpec {
-    Roads(Vec<RoadSpec>),
-    File(PathBuf),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename = "Road", deny_unknown_fields)]
-struct RoadSpec {
-    from: Name,
-    to: Name,
-    time: f64,
-    /// Left out for a road that is never congested.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    capacity: Option<f64>,
-    b: Option<f64>,
-    power: Option<f64>,
-    toll: Option<f64>,
-    length: Option<f64>,
-    two_way: Option<bool>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename = "Demand")]
-enum DemandSpec {
-    Trips(Vec<(Name, Name, f64)>),
-    File(PathBuf),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename = "Flows")]
-enum FlowsSpec {
-    File(PathBuf),
-}
-
-pub(super) fn build(
-    spec: &mut TrafficSpec,
-    folder: &Path,
-) -> Result<(Arc<dyn Detailed>, Defaults)> {
+pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> {
     let weights = Weights {
         toll: Allowed::NOT_NEGATIVE.fill("game.toll_weight", &mut spec.toll_weight, 0.0)?,
         length: Allowed::NOT_NEGATIVE.fill("game.length_weight", &mut spec.length_weight, 0.0)?,
@@ -98,8 +45,9 @@ pub(super) fn build(
     let mut game = Traffic::new(roads, &demand, *spec.skip_unroutable.get_or_insert(false))
         .map_err(|error| error.in_field("game"))?;
     game.reference = reference;
-    let defaults = Defaults::traffic(game.layout.spots.len(), game.site_count());
-    Ok((Arc::new(game), defaults))
+    let defaults = Defaults::traffic(game.layout.stages.len(), game.roads.costs.len() + 1);
+    let game = Arc::new(game);
+    Ok(BuiltGame { referee: Arc::new(TrafficReferee(Arc::clone(&game))), game, defaults })
 }
 
 /// The reverse of a two-way road follows it.

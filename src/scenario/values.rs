@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::error::{Error, Result};
-use crate::limits::Limit;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits::Limit;
 
 /// A count, which may be written `300000`, `300_000` or `3e5`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

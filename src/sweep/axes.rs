@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::columns::is_column;
 use super::layout::{Axis, MOST_AXES, MOST_POINTS, Selection, number};
 use super::setting::{Setting, refuse_overwriting};
 use super::source::{Place, Source};
 use super::spec::{AxisSpec, Entries, Raw};
-use super::tables::is_column;
-use crate::error::Result;
-use crate::figure::Count;
+use crate::basics::error::Result;
+use crate::basics::figure::Count;
 use crate::scenario::outline;
 use crate::scenario::ron_text::suggest;
 

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::figures;
-use super::plots::{Across, PlotPlan};
+use super::layout::{Across, PlotPlan};
 use super::spec::{Scale, Show};
-use super::{Layout, Tally};
-use crate::figure::Figure;
-use crate::record::study::{self, Axis, Plot, Point, Series};
-use crate::statistics::Moments;
+use super::{Layout, Tally, figures};
+use crate::basics::figure::Figure;
+use crate::basics::statistics::Moments;
+use crate::results::study::{self, Axis, Plot, Point, Series};
 
 /// Values that span more than this factor get a logarithmic scale, unless one is chosen.
 const WIDE: f64 = 20.0;

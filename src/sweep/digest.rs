@@ -1,11 +1,11 @@
 //! A sweep's main figures and its errors, as tables short enough to read.
 
 use super::figures::{self, FIGURES, PASSED};
-use super::plots::Across;
+use super::layout::Across;
 use super::{Layout, Tally};
-use crate::figure::{Figure, Maybe};
-use crate::record::study::Table;
-use crate::statistics::Interval;
+use crate::basics::figure::{Figure, Maybe};
+use crate::basics::statistics::Interval;
+use crate::results::study::Table;
 
 /// `means.csv` and `runs.csv` have the rest.
 pub(super) const MOST_ROWS: usize = 200;

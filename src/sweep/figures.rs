@@ -1,6 +1,6 @@
 //! The figures that a sweep keeps of each run. Their names are columns, and a plot's `y`.
 
-use crate::statistics::{Interval, Moments};
+use crate::basics::statistics::{Interval, Moments};
 
 /// Each with its label, in the order of the columns.
 pub(super) const FIGURES: &[(&str, &str)] = &[

@@ -6,19 +6,20 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::begun::{Begun, FilledPoints};
+use super::checkpoints::Checkpoints;
+use super::columns::{JOURNAL, ensure_replaceable};
 use super::measure::Measured;
-use super::tables::Draft;
 use super::{Layout, RESULTS, Shard, Sweep};
-use crate::error::{Error, Result};
-use crate::record::{Files, Folder};
+use crate::basics::error::{Error, Result};
+use crate::record::{CHOICES, Draft, EarlierWork, Folder};
 
-pub(super) const NAME: &str = "journal.qmi";
 const OPENING: &str = "qmi sweep journal, format ";
-const FORMAT: &str = "1";
-const LONGEST_LINE: u64 = 64 << 20;
+const LONGEST_LINE: u64 = 1 << 30;
 /// No run's line starts where the file does.
 const NOT_DONE: u64 = 0;
 
@@ -27,11 +28,15 @@ pub(super) struct Header {
     pub fingerprint: u32,
     pub shard: Shard,
     pub layout: Layout,
+    /// `None` in format 1, which stays that format when it is resumed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub filled: Option<Arc<FilledPoints>>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Journal {
     pub(super) header: Header,
+    pub(super) begun: Begun,
     path: PathBuf,
     reader: BufReader<File>,
     writer: Option<File>,
@@ -42,28 +47,55 @@ pub(crate) struct Journal {
 }
 
 impl Journal {
+    /// The folder's journal for `shard` of `sweep`, a new one unless `earlier` says to resume.
+    pub fn prepare(
+        folder: &Folder,
+        sweep: &Sweep,
+        shard: Shard,
+        earlier: EarlierWork,
+    ) -> Result<Self> {
+        if earlier == EarlierWork::Refuse {
+            folder.ensure_free_of(RESULTS, CHOICES)?;
+        }
+        let journal = (earlier == EarlierWork::Resume)
+            .then(|| Self::resume(folder, sweep, shard))
+            .transpose()?;
+        if shard == Shard::WHOLE {
+            ensure_replaceable(folder)?;
+        }
+        journal.map_or_else(|| Self::start(folder, sweep, shard), Ok)
+    }
+
     /// Starts an empty journal. Earlier tables and reports stay until new ones replace them.
-    pub fn start(folder: &Folder, sweep: &Sweep, shard: Shard) -> Result<Self> {
+    fn start(folder: &Folder, sweep: &Sweep, shard: Shard) -> Result<Self> {
         let layout = sweep.layout.clone();
-        Self::create(folder, &Header { fingerprint: sweep.fingerprint, shard, layout })
+        Self::create(
+            folder,
+            &Header {
+                fingerprint: sweep.fingerprint,
+                shard,
+                layout,
+                filled: Some(Arc::clone(&sweep.filled)),
+            },
+        )
     }
 
     pub(super) fn create(folder: &Folder, header: &Header) -> Result<Self> {
-        let mut files = Files::default();
-        files.add(NAME, opening(header)?);
-        folder.write(&files, &[])?;
+        let path = folder.path().join(JOURNAL);
+        Checkpoints::beside(&path).remove_all();
+        Draft::with(path, &opening(header)?)?.commit()?;
         Self::open(folder.path())
     }
 
     /// Goes on with the folder's journal, or starts one if the folder has no results.
-    pub fn resume(folder: &Folder, sweep: &Sweep, shard: Shard) -> Result<Self> {
-        if !folder.has(NAME) {
+    fn resume(folder: &Folder, sweep: &Sweep, shard: Shard) -> Result<Self> {
+        if !folder.has(JOURNAL) {
             folder
                 .ensure_free_of(RESULTS, "it has no journal to resume, so choose another folder")?;
             return Self::start(folder, sweep, shard);
         }
         let mut journal = Self::open(folder.path())?;
-        journal
+        journal.begun = journal
             .header
             .ensure_of(sweep, shard)
             .map_err(|error| error.in_file(journal.path.display()))?;
@@ -71,21 +103,22 @@ impl Journal {
         journal.header.layout = sweep.layout.clone();
         Ok(journal)
     }
-
     pub fn can_resume(folder: &Path, sweep: &Sweep, shard: Shard) -> bool {
         Self::open(folder).is_ok_and(|journal| journal.header.ensure_of(sweep, shard).is_ok())
     }
 
     pub(super) fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join(NAME);
+        let path = folder.join(JOURNAL);
         let failed = |cause: io::Error| Error::io("read this journal", &path, &cause);
         let mut reader = BufReader::new(File::open(&path).map_err(failed)?);
         let [first, second] = [(); 2].map(|()| next_line(&mut reader).map_err(failed));
         let (first, second) = (first?, second?);
         let format = first.strip_prefix(OPENING.as_bytes()).map(String::from_utf8_lossy);
-        if let Some(other) = format.as_deref().map(str::trim).filter(|format| *format != FORMAT) {
+        if let Some(other) =
+            format.as_deref().map(str::trim).filter(|format| !["1", "2"].contains(format))
+        {
             let message = format!(
-                "this journal has format {other}, and this version of qmi reads format {FORMAT}"
+                "this journal has format {other}, and this version of qmi reads formats 1 and 2"
             );
             return Err(Error::input(message).in_file(path.display()));
         }
@@ -103,7 +136,11 @@ impl Journal {
             }
             at += line.len() as u64;
         }
-        Ok(Self { header, path, reader, writer: None, offsets, end })
+        Ok(Self { header, begun: Begun::Today, path, reader, writer: None, offsets, end })
+    }
+
+    pub(super) fn checkpoints(&self) -> Checkpoints {
+        Checkpoints::beside(&self.path)
     }
 
     pub fn total(&self) -> u64 {
@@ -137,6 +174,7 @@ impl Journal {
         *slot.and_then(|slot| self.offsets.get_mut(slot)).ok_or_else(|| damaged(&self.path))? =
             self.end;
         self.end += line.len() as u64;
+        self.checkpoints().remove(measured.run);
         Ok(())
     }
 
@@ -157,21 +195,25 @@ impl Journal {
         folder: &Folder,
         mut visit: impl FnMut(Measured) -> Result<()>,
     ) -> Result<()> {
-        let mut draft = Draft::new(folder, NAME)?;
+        let mut draft = folder.draft(JOURNAL)?;
         draft.write(&opening(&self.header)?)?;
         self.replay(|measured| draft.write(&encode(&measured)?).and_then(|()| visit(measured)))?;
+        self.checkpoints().remove_all();
         drop(self);
         draft.commit()
     }
 }
 
 impl Header {
-    fn ensure_of(&self, sweep: &Sweep, shard: Shard) -> Result<()> {
-        if self.fingerprint != sweep.fingerprint || self.layout.runs() != sweep.layout.runs() {
+    fn ensure_of(&self, sweep: &Sweep, shard: Shard) -> Result<Begun> {
+        let is_as_long = self.layout.runs() == sweep.layout.runs();
+        let Some(begun) =
+            is_as_long.then(|| sweep.continuing(self.fingerprint, self.filled.as_ref())).flatten()
+        else {
             let (name, runs) = (&self.layout.name, self.layout.runs());
             return Err(Error::input(format!("this journal is from another sweep: `{name}`, of {runs} runs"))
                 .with_help("the scenario, its files, the settings and the seeds must all be as they were; or choose another folder"));
-        }
+        };
         if self.shard != shard {
             return Err(Error::input(format!(
                 "this journal is of shard {}, not {shard}",
@@ -179,12 +221,13 @@ impl Header {
             ))
             .with_help("each shard needs a folder of its own"));
         }
-        Ok(())
+        Ok(begun)
     }
 }
 
 fn opening(header: &Header) -> Result<Vec<u8>> {
-    Ok([format!("{OPENING}{FORMAT}\n").into_bytes(), encode(header)?].concat())
+    let format = if header.filled.is_some() { 2 } else { 1 };
+    Ok([format!("{OPENING}{format}\n").into_bytes(), encode(header)?].concat())
 }
 
 fn encode(value: &impl Serialize) -> Result<Vec<u8>> {

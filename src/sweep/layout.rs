@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::plots::PlotPlan;
+use super::spec::{Scale, Show};
 
 pub(super) const MOST_AXES: usize = 16;
 pub(super) const MOST_POINTS: u64 = 10_000;
@@ -92,5 +92,41 @@ impl Layout {
         (1..=MOST_RUNS).contains(&self.runs())
             && self.axes.iter().all(is_even)
             && self.plots.iter().all(|plot| plot.fits(self))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct PlotPlan {
+    pub x: Across,
+    pub y: String,
+    pub title: Option<String>,
+    pub only: Selection,
+    pub show: Show,
+    pub slope: Option<f64>,
+    pub x_scale: Option<Scale>,
+    pub y_scale: Option<Scale>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Across {
+    Axis(usize),
+    Iteration,
+    Samples,
+    State,
+}
+
+impl PlotPlan {
+    /// The axes that tell its lines apart.
+    pub fn line_axes(&self, axes: &[Axis]) -> Vec<usize> {
+        let is_free = |axis: &usize| self.x != Across::Axis(*axis) && !self.only.fixes(*axis);
+        (0..axes.len()).filter(is_free).collect()
+    }
+
+    pub fn fits(&self, layout: &Layout) -> bool {
+        let has = |axis: usize, index: usize| {
+            layout.axes.get(axis).is_some_and(|axis| index < axis.labels.len())
+        };
+        !matches!(self.x, Across::Axis(axis) if !has(axis, 0))
+            && self.only.0.iter().all(|&(axis, index)| has(axis, index))
     }
 }

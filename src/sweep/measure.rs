@@ -3,17 +3,21 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::Sweep;
+use super::begun::Begun;
 use super::figures::PASSED;
 use super::spec::{Command, Detail};
-use crate::check::Verdict;
-use crate::error::{Error, ErrorKind, Result};
-use crate::run::{self, Stop};
+use crate::basics::error::{ErrorKind, Result};
+use crate::record::{Checkpoint, RunOptions, finish_with_checkpoints};
+use crate::referee;
+use crate::results::{Checks, Verdict};
+use crate::run;
 use crate::scenario::Scenario;
-use crate::world;
+use crate::sim::Simulation;
 
 /// The populations of a larger game would swell the journal, and no plot could show them.
 const MOST_KEPT_STATES: usize = 500;
@@ -34,13 +38,21 @@ pub(super) struct Measured {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Moment(pub u64, pub Option<u64>, pub [Option<f64>; 4]);
 
-/// Fails only if it is asked to stop.
-pub(super) fn measure(sweep: &Sweep, run: u64, stop: &Stop) -> Result<Measured> {
+/// Fails only if it is asked to stop, or cannot write its `checkpoint`.
+pub(super) fn measure(
+    sweep: &Sweep,
+    run: u64,
+    begun: &Begun,
+    checkpoint: &Path,
+    options: &RunOptions,
+) -> Result<Measured> {
     contained(run, || {
-        let scenario = sweep.scenario(run / sweep.layout.seeds, sweep.layout.seed(run))?;
+        let scenario = sweep.scenario(run / sweep.layout.seeds, sweep.layout.seed(run), begun)?;
         match (sweep.command, scenario.solver) {
             (Some(Command::Solve), _) | (None, Some(_)) => solved(&scenario, sweep.detail),
-            (Some(Command::Run), _) | (None, None) => learned(&scenario, sweep.detail, stop),
+            (Some(Command::Run), _) | (None, None) => {
+                learned(&scenario, sweep.detail, checkpoint, options)
+            }
         }
     })
 }
@@ -56,8 +68,10 @@ pub(super) fn contained(run: u64, work: impl FnOnce() -> Result<Measured>) -> Re
             }
             return Ok(Measured { run, ..measured });
         }
-        Ok(Err(error)) if error.kind() == ErrorKind::Interrupted => return Err(error),
-        Ok(Err(error)) => cause(&error),
+        Ok(Err(error)) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Io) => {
+            return Err(error);
+        }
+        Ok(Err(error)) => error.first_line(),
         Err(panic) => {
             let owned = panic.downcast_ref::<String>().map(String::as_str);
             let message = owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
@@ -67,11 +81,6 @@ pub(super) fn contained(run: u64, work: impl FnOnce() -> Result<Measured>) -> Re
     Ok(Measured { run, outcome: "error".into(), error: Some(error), ..Measured::default() })
 }
 
-/// Without the excerpt and the help.
-pub(super) fn cause(error: &Error) -> String {
-    error.to_string().lines().next().unwrap_or_default().to_owned()
-}
-
 fn kept<const N: usize>(figures: [(&str, Option<f64>); N]) -> BTreeMap<String, f64> {
     let finite = figures.into_iter().filter_map(|(name, value)| {
         value.filter(|value| value.is_finite()).map(|value| (name.to_owned(), value))
@@ -79,9 +88,18 @@ fn kept<const N: usize>(figures: [(&str, Option<f64>); N]) -> BTreeMap<String, f
     finite.collect()
 }
 
-fn learned(scenario: &Scenario, detail: Detail, stop: &Stop) -> Result<Measured> {
-    let detail = if detail == Detail::Full { world::Detail::Full } else { world::Detail::Lean };
-    let outcome = run::run_in_detail(scenario, detail, NonZeroUsize::MIN, stop)?;
+fn learned(
+    scenario: &Scenario,
+    detail: Detail,
+    checkpoint: &Path,
+    options: &RunOptions,
+) -> Result<Measured> {
+    let detail = if detail == Detail::Full { referee::Detail::Full } else { referee::Detail::Lean };
+    // A run whose checkpoint is missing or damaged starts again, and comes to the same results.
+    let simulation = Checkpoint::read(checkpoint)
+        .and_then(|saved| saved.resume(scenario, detail, NonZeroUsize::MIN))
+        .or_else(|_| Simulation::in_detail(scenario, detail, NonZeroUsize::MIN))?;
+    let outcome = finish_with_checkpoints(simulation, checkpoint, options, |_, _| {})?;
     let (found, history) = (outcome.findings(), &outcome.record.history);
     let (lead, assumptions) = (found.groups.first(), found.equilibrium.assumptions);
     let figures = kept([
@@ -97,7 +115,7 @@ fn learned(scenario: &Scenario, detail: Detail, stop: &Stop) -> Result<Measured>
         ("equilibrium_exploitability", found.equilibrium.exploitability),
         ("q_gap", found.q_gap),
         ("deviation_gain", found.deviation_gain.map(|gain| gain.mean)),
-        ("relative_gap", found.checks.relative_gap.and_then(|check| check.value)),
+        ("relative_gap", found.checks.get(Checks::RELATIVE_GAP).and_then(|check| check.value)),
         ("learner_mse", lead.and_then(|group| group.learner_mse)),
         ("spread", lead.map(|group| group.spread)),
         ("numbers_communicated", lead.map(|group| group.numbers_communicated as f64)),
@@ -125,8 +143,9 @@ fn solved(scenario: &Scenario, detail: Detail) -> Result<Measured> {
     run::admit(scenario)?;
     let solution = run::solve(scenario)?;
     let (last, problem) = (solution.history.last(), scenario.setup.problem(scenario.setup.lead()));
-    let assumptions = (detail == Detail::Full && solution.converged())
-        .then(|| problem.assumptions(&problem.solve_near(solution.population())));
+    let assumptions = (detail == Detail::Full && solution.converged()).then(|| {
+        problem.assumptions(&scenario.setup.referee.solve(&problem, Some(solution.population())))
+    });
     let figures = kept([
         (PASSED, Some(f64::from(solution.converged()))),
         ("mse", last.and_then(|row| row.mse)),

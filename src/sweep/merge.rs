@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::journal::{self, Header};
+use super::columns::{JOURNAL, ensure_replaceable};
+use super::journal::Header;
 use super::{Journal, Shard};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::stop::Stop;
 use crate::record::Folder;
-use crate::run::Stop;
 
 const MOST_NAMED: usize = 20;
 
@@ -32,10 +33,10 @@ impl<'a> Shards<'a> {
         let (mut sweeps, mut parts) = (Vec::<Header>::new(), Vec::new());
         for folder in folders {
             stop.check()?;
-            if !folder.join(journal::NAME).is_file() {
+            if !folder.join(JOURNAL).is_file() {
                 return Err(Error::input(format!(
                     "this is not a shard's folder: it has no `{}`",
-                    journal::NAME
+                    JOURNAL
                 ))
                 .in_file(folder.display())
                 .with_help("give the `--out` folder of each `qmi sweep --shard`"));
@@ -43,10 +44,15 @@ impl<'a> Shards<'a> {
             let journal = Journal::open(folder)?;
             let (shard, missing_runs) = (journal.header.shard, journal.total() - journal.done());
             let whole = Header { shard: Shard::WHOLE, ..journal.header };
-            let sweep = sweeps.iter().position(|known| *known == whole).unwrap_or_else(|| {
-                sweeps.push(whole);
-                sweeps.len() - 1
-            });
+            let sweep = sweeps
+                .iter()
+                .position(|known| {
+                    known.fingerprint == whole.fingerprint && known.layout == whole.layout
+                })
+                .unwrap_or_else(|| {
+                    sweeps.push(whole);
+                    sweeps.len() - 1
+                });
             parts.push(Part { folder, sweep, shard, missing_runs });
         }
         // The odd one out is the one to name, wherever it comes in the list.
@@ -84,6 +90,7 @@ impl<'a> Shards<'a> {
 
     /// The journal that one machine would have written.
     pub fn join(&self, into: &Folder, stop: &Stop) -> Result<Journal> {
+        ensure_replaceable(into)?;
         let mut whole = Journal::create(into, &self.header)?;
         for folder in self.folders {
             Journal::open(folder)?.replay(|run| stop.check().and_then(|()| whole.append(&run)))?;

@@ -5,11 +5,15 @@
 //! and shards cannot change a byte.
 
 mod axes;
+mod begun;
 mod charts;
+mod checkpoints;
+mod columns;
 mod digest;
 mod figures;
 mod journal;
 mod layout;
+mod library;
 mod measure;
 mod merge;
 mod plots;
@@ -25,12 +29,14 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use columns::RESULTS;
 pub(crate) use digest::with_interval;
 pub(crate) use journal::Journal;
 pub(crate) use layout::Layout;
+pub use library::{SweepBuilder, SweepOutcome, SweepRun};
 pub(crate) use merge::Shards;
-pub(crate) use points::Sweep;
+pub use points::Sweep;
 pub(crate) use queue::work_through;
-pub(crate) use results::{RESULTS, Results, conclude, save_study};
+pub(crate) use results::{Results, conclude, save_study};
 pub(crate) use shard::Shard;
 pub(crate) use tally::Tally;

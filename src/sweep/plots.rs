@@ -1,56 +1,18 @@
 //! Checks the plots that a sweep asks for, so that none turns out wrong after hours of runs.
 
-use serde::{Deserialize, Serialize};
-
 use super::axes::select;
 use super::figures::{BY_ITERATION, COSTLY, COSTLY_BY_ITERATION, FIGURES};
-use super::layout::{Axis, Layout, Selection};
+use super::layout::{Across, Axis, PlotPlan};
 use super::source::{Place, Source};
-use super::spec::{Detail, PlotSpec, Scale, Show, Spec};
-use crate::error::Result;
+use super::spec::{Detail, PlotSpec, Show, Spec};
+use crate::basics::error::Result;
 use crate::scenario::ron_text::suggest;
 
 const MOST_PLOTS: usize = 64;
 const MOST_LINES: usize = 24;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct PlotPlan {
-    pub x: Across,
-    pub y: String,
-    pub title: Option<String>,
-    pub only: Selection,
-    pub show: Show,
-    pub slope: Option<f64>,
-    pub x_scale: Option<Scale>,
-    pub y_scale: Option<Scale>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Across {
-    Axis(usize),
-    Iteration,
-    Samples,
-    State,
-}
-
 const OWN: [(&str, Across); 3] =
     [("iteration", Across::Iteration), ("samples", Across::Samples), ("state", Across::State)];
-
-impl PlotPlan {
-    /// The axes that tell its lines apart.
-    pub fn line_axes(&self, axes: &[Axis]) -> Vec<usize> {
-        let is_free = |axis: &usize| self.x != Across::Axis(*axis) && !self.only.fixes(*axis);
-        (0..axes.len()).filter(is_free).collect()
-    }
-
-    pub fn fits(&self, layout: &Layout) -> bool {
-        let has = |axis: usize, index: usize| {
-            layout.axes.get(axis).is_some_and(|axis| index < axis.labels.len())
-        };
-        !matches!(self.x, Across::Axis(axis) if !has(axis, 0))
-            && self.only.0.iter().all(|&(axis, index)| has(axis, index))
-    }
-}
 
 pub(super) fn resolve(source: &Source, spec: &Spec, axes: &[Axis]) -> Result<Vec<PlotPlan>> {
     let all = Place::new("plots");

@@ -2,29 +2,38 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::axes::{self, Steps};
+use super::begun::{Begun, FilledPoints};
 use super::layout::{Layout, MOST_RUNS, Selection};
 use super::plots;
-use super::setting::{SCENARIO, Setting, with_file_paths};
+use super::setting::{SCENARIO, Setting};
 use super::source::{Place, Source};
 use super::spec::{Command, Detail, Raw};
-use crate::error::{Error, Result};
-use crate::figure::Count;
-use crate::limits;
-use crate::run::Stop;
+use crate::basics::error::{Error, Result};
+use crate::basics::figure::Count;
+use crate::basics::limits;
+use crate::basics::stop::Stop;
 use crate::scenario::built_in::BuiltIn;
-use crate::scenario::{Scenario, ScenarioBuilder, Whole};
+use crate::scenario::file_paths::without_file_paths;
+use crate::scenario::{DefaultsOf, Scenario, ScenarioBuilder, Whole};
 
 const USUAL_SEEDS: u64 = 10;
 const MOST_NOTES: usize = 8;
 
-pub(crate) struct Sweep {
-    pub layout: Layout,
+/// Changes the scenario of every run, or supplies the Rust code that it names.
+pub(super) type Preparation = Arc<dyn Fn(ScenarioBuilder) -> ScenarioBuilder + Send + Sync>;
+
+/// A scenario over axes of its fields and many seeds, checked and ready to run.
+pub struct Sweep {
+    pub(crate) layout: Layout,
     /// How the input was taken, and which points cannot run.
-    pub notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
     /// Of all that decides the runs' results, so that a journal can be told from another's.
     pub(super) fingerprint: u32,
+    pub(super) filled: Arc<FilledPoints>,
+    pub(super) preparations: Vec<Preparation>,
     /// The peak of the largest run, in bytes.
     pub(super) memory: f64,
     pub(super) command: Option<Command>,
@@ -38,11 +47,10 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     /// Reads a file, or failing that a shipped sweep, and tries the scenario of every point.
-    pub fn load(name: &Path, stop: &Stop) -> Result<Self> {
+    pub(crate) fn named(name: &Path, stop: &Stop) -> Result<Self> {
         Self::parse(Source::named(name)?)?.surveyed(stop)
     }
-
-    pub fn shipped(sweep: BuiltIn, stop: &Stop) -> Result<Self> {
+    pub(crate) fn shipped(sweep: BuiltIn, stop: &Stop) -> Result<Self> {
         Self::parse(Source::shipped(sweep))?.surveyed(stop)
     }
 
@@ -77,6 +85,8 @@ impl Sweep {
             layout,
             notes: source.notes.clone(),
             fingerprint: 0,
+            filled: Arc::default(),
+            preparations: Vec::new(),
             memory: 0.0,
             command: spec.command,
             detail: spec.detail,
@@ -91,22 +101,21 @@ impl Sweep {
     /// A misspelling refuses the sweep. A value that the scenario cannot take fails only the runs
     /// that have it, because crossed axes may well meet in such a point.
     pub(super) fn surveyed(mut self, stop: &Stop) -> Result<Self> {
-        let Layout { seeds, first_seed, .. } = self.layout;
-        let mut hasher = crc32fast::Hasher::new();
-        let how = (self.command, self.detail, seeds, first_seed);
-        hasher.update(format!("{how:?}").as_bytes());
+        let first_seed = self.layout.first_seed;
+        let (mut fingerprint, mut given) = (self.hasher(), self.hasher());
+        let mut filled = FilledPoints::default();
         let (mut first_fault, mut any_valid) = (None, false);
         for point in 0..self.layout.points() {
             stop.check()?;
             self.read_scenario(point)?;
-            match self.scenario(point, first_seed) {
+            let built = self.builder(point, first_seed).and_then(|builder| builder.build());
+            self.hash_point(point, built.as_ref().ok(), &mut fingerprint);
+            filled.push(built.as_ref().ok());
+            match built {
                 Ok(scenario) => {
-                    // Files count by what they hold, as shards may find them in other places.
-                    hasher
-                        .update(with_file_paths(&scenario.to_ron(), |_| String::new()).as_bytes());
-                    hasher.update(&scenario.setup.model.checksum().to_le_bytes());
+                    given.update(&scenario.setup.origin.given_checksum.to_le_bytes());
                     (self.memory, any_valid) = (self.memory.max(scenario.setup.memory()), true);
-                    scenario.notes.iter().for_each(|note| self.note(note.clone()));
+                    scenario.notes().iter().for_each(|note| self.note(note.clone()));
                 }
                 Err(error) => {
                     let (placed, is_misspelt) = self.place(point, error.clone());
@@ -114,24 +123,86 @@ impl Sweep {
                         return Err(placed);
                     }
                     first_fault.get_or_insert(placed);
-                    self.settings(point).for_each(|set| hasher.update(set.value.0.as_bytes()));
-                    let (at, cause) = (self.layout.describe(point), super::measure::cause(&error));
+                    self.hash_point(point, None, &mut given);
+                    let (at, cause) = (self.layout.describe(point), error.first_line());
                     self.note(format!("the runs at {at} will be recorded as errors: {cause}"));
                 }
             }
         }
-        self.fingerprint = hasher.finalize();
+        self.fingerprint = fingerprint.finalize();
+        filled.given_checksum = given.finalize();
+        self.filled = Arc::new(filled);
         first_fault.filter(|_| !any_valid).map_or(Ok(self), Err)
     }
 
-    pub(super) fn scenario(&self, point: u64, seed: u64) -> Result<Scenario> {
+    fn hasher(&self) -> crc32fast::Hasher {
+        let how = (self.command, self.detail, self.layout.seeds, self.layout.first_seed);
+        let mut hasher = crc32fast::Hasher::new();
+        hasher.update(format!("{how:?}").as_bytes());
+        hasher
+    }
+
+    fn hash_point(&self, point: u64, scenario: Option<&Scenario>, hasher: &mut crc32fast::Hasher) {
+        let Some(scenario) = scenario else {
+            return self.settings(point).for_each(|set| hasher.update(set.value.0.as_bytes()));
+        };
+        let ron = scenario.format_1_ron.as_ref().unwrap_or(&scenario.setup.origin.ron);
+        hasher.update(without_file_paths(ron).as_bytes());
+        hasher.update(&scenario.setup.model.checksum().to_le_bytes());
+    }
+
+    /// How to go on with a journal that has this `fingerprint` and, unless it is of format 1, these
+    /// points. `None` if it is another sweep's.
+    pub(super) fn continuing(
+        &self,
+        fingerprint: u32,
+        filled: Option<&Arc<FilledPoints>>,
+    ) -> Option<Begun> {
+        let (mut points, seed) = (0..self.layout.points(), self.layout.first_seed);
+        match filled {
+            _ if fingerprint == self.fingerprint => Some(Begun::Today),
+            Some(filled) if filled.given_checksum != self.filled.given_checksum => None,
+            Some(filled) => {
+                let today = |point| self.scenario(point, seed, &Begun::Today);
+                let fits = points.all(|point| {
+                    today(point).map_or(true, |today| filled.refill(point, &today).is_some())
+                });
+                fits.then(|| Begun::With(Arc::clone(filled)))
+            }
+            None => {
+                let mut hasher = self.hasher();
+                for point in points {
+                    self.hash_point(
+                        point,
+                        self.scenario(point, seed, &Begun::WithFormat1).as_ref().ok(),
+                        &mut hasher,
+                    );
+                }
+                (hasher.finalize() == fingerprint).then_some(Begun::WithFormat1)
+            }
+        }
+    }
+
+    pub(super) fn scenario(&self, point: u64, seed: u64, begun: &Begun) -> Result<Scenario> {
+        let builder = self.builder(point, seed)?;
+        match begun {
+            Begun::Today => builder.build(),
+            Begun::WithFormat1 => builder.with_defaults(DefaultsOf::Format1).build(),
+            Begun::With(filled) => filled
+                .refill(point, &builder.build()?)
+                .ok_or_else(|| Error::input("a file has changed since the sweep began")),
+        }
+    }
+
+    fn builder(&self, point: u64, seed: u64) -> Result<ScenarioBuilder> {
         let base = self.scenarios.get(&self.scenario_setting(point)?.value.label());
         let base = base.cloned().ok_or_else(|| Error::input("the scenario has not been read"))?;
         let fields = self.settings(point).filter(|setting| setting.path != SCENARIO);
+        let base = self.preparations.iter().fold(base, |builder, prepare| prepare(builder));
         let builder = fields.fold(base, |builder, setting| {
             builder.set(&setting.path, setting.value_from(self.source.folder.as_deref()))
         });
-        builder.set("seed", seed).build()
+        Ok(builder.set("seed", seed))
     }
 
     /// In the order in which they apply.

@@ -1,28 +1,28 @@
 //! Spreads a sweep's unfinished runs over threads, and journals each as it ends.
 
-use std::num::NonZeroUsize;
-use std::sync::atomic::Ordering;
 use std::thread;
 
 use crossbeam::channel;
 
 use super::measure::measure;
 use super::{Journal, Sweep};
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::run::Stop;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::memory::admit_memory;
+use crate::record::RunOptions;
 
 /// `progress` is called once for each run that ends.
 pub(crate) fn work_through(
     sweep: &Sweep,
     journal: &mut Journal,
-    threads: NonZeroUsize,
-    stop: &Stop,
+    options: &RunOptions,
     mut progress: impl FnMut(),
 ) -> Result<()> {
+    let (threads, stop) = (options.threads, &options.stop);
+    let (begun, checkpoints) = (&journal.begun.clone(), &journal.checkpoints());
     limits::THREADS.admit(threads.get() as u64)?;
     // Runs that each fit in memory may not fit side by side.
-    let fits = |count: &usize| limits::admit_memory("", *count as f64 * sweep.memory).is_ok();
+    let fits = |count: &usize| admit_memory("", *count as f64 * sweep.memory).is_ok();
     let workers = (1..=threads.get().min(journal.total() as usize)).rev().find(fits).unwrap_or(1);
     let most_open = 2 * workers;
     thread::scope(|scope| {
@@ -32,7 +32,12 @@ pub(crate) fn work_through(
             let (offered, report) = (offered.clone(), report.clone());
             let work = move || {
                 for run in offered {
-                    if report.send(stop.check().and_then(|()| measure(sweep, run, stop))).is_err() {
+                    let checkpoint = checkpoints.of(run);
+                    let measured = stop
+                        .check()
+                        .and_then(|()| measure(sweep, run, begun, &checkpoint, options));
+                    // A run that has ended is waited for until it is in the journal.
+                    if report.send((measured, stop.unsaved_work())).is_err() {
                         return;
                     }
                 }
@@ -52,7 +57,7 @@ pub(crate) fn work_through(
             {
                 open += 1;
             }
-            let Some(result) = (open > 0).then(|| reports.recv().ok()).flatten() else {
+            let Some((result, _unsaved)) = (open > 0).then(|| reports.recv().ok()).flatten() else {
                 return ended;
             };
             open -= 1;
@@ -60,7 +65,7 @@ pub(crate) fn work_through(
                 Ok(()) => progress(),
                 Err(error) => {
                     // There is no point in finishing runs that cannot be recorded.
-                    stop.requested.store(true, Ordering::SeqCst);
+                    stop.request();
                     ended = ended.and(Err(error));
                 }
             }

@@ -3,19 +3,16 @@
 use std::fmt;
 
 use super::charts::Chart;
+use super::columns::{JOURNAL, MEANS, RESULTS, RUNS};
 use super::digest::{Digest, MOST_ROWS, aligned};
-use super::tables::{self, Tables};
-use super::{Journal, Shard, Tally, journal};
-use crate::error::Result;
-use crate::figure::{Count, Counted};
-use crate::record::study::{self, Plot, Section, Study, Table};
-use crate::record::{self, Files, Folder};
-use crate::report;
-use crate::run::Stop;
-
-/// Every name that a sweep may write, and so must not find unasked.
-pub(crate) const RESULTS: &[&str] =
-    &[journal::NAME, tables::RUNS, tables::MEANS, record::HISTORY, study::NAME, record::REPORT];
+use super::tables::Tables;
+use super::{Journal, Shard, Tally};
+use crate::basics::error::Result;
+use crate::basics::figure::{Count, Counted};
+use crate::basics::stop::Stop;
+use crate::record::{Draft, Folder, json};
+use crate::results::files::{self, Files};
+use crate::results::study::{self, Plot, Section, Study, Table};
 
 /// What a finished sweep or shard has to show. `Display` gives the short summary.
 #[derive(Debug, Default)]
@@ -48,11 +45,9 @@ pub(crate) fn conclude(
             results.errors += u64::from(run.error.is_some());
             stop.check()
         })?;
-        remove_charts(folder)?;
-        RESULTS
-            .iter()
-            .filter(|name| **name != journal::NAME)
-            .try_for_each(|name| folder.remove(name))?;
+        if RESULTS.iter().any(|name| *name != JOURNAL && folder.has(name)) {
+            folder.publish(&Files::default(), RESULTS)?;
+        }
         return Ok(results);
     }
     let (mut tables, mut digest) = (Tables::new(folder, &layout)?, Digest::new(&layout));
@@ -72,29 +67,30 @@ pub(crate) fn conclude(
         }
         stop.check()
     })?;
-    tables.commit()?;
+
     results.plots =
         charts.into_iter().zip(1..).filter_map(|(chart, number)| chart.finish(number)).collect();
     (results.means, results.causes) = (digest.means, digest.errors);
     results.is_cut_short = layout.points() > MOST_ROWS as u64;
-    save_study(folder, &results.study(&layout.description), Files::default(), stop)?;
+    save_study(folder, &results.study(&layout.description), tables.into_drafts(), stop)?;
     Ok(results)
 }
 
-/// Writes `files`, the report, and last of all the study.
-pub(crate) fn save_study(folder: &Folder, study: &Study, files: Files, stop: &Stop) -> Result<()> {
-    let mut files = files.then(report::of_study(study)?);
-    files.add(study::NAME, record::json(study)?);
-    stop.saving(|| remove_charts(folder).and_then(|()| folder.write(&files, &[])))
-}
-
-/// Removes those of the folder's earlier study, which a later one may not have.
-fn remove_charts(folder: &Folder) -> Result<()> {
-    let earlier: Study = record::read_json(&folder.path().join(study::NAME)).unwrap_or_default();
-    let names = earlier.sections.iter().flat_map(|section| &section.plots).map(|plot| &plot.name);
-    names
-        .filter(|name| name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-'))
-        .try_for_each(|name| folder.remove(&format!("charts/{name}.svg")))
+/// Writes `tables`, the report, and last of all the study.
+pub(crate) fn save_study(
+    folder: &Folder,
+    study: &Study,
+    mut tables: Vec<Draft>,
+    stop: &Stop,
+) -> Result<()> {
+    #[cfg(feature = "report")]
+    let mut files = crate::report::of_study(study)?;
+    #[cfg(not(feature = "report"))]
+    let mut files = Files::default();
+    files.add(study::NAME, json(study)?);
+    let _unsaved = stop.unsaved_work();
+    tables.extend(folder.drafts(&files)?);
+    folder.publish_drafts(tables, &[files::REPORT])
 }
 
 impl Results {
@@ -109,12 +105,12 @@ impl Results {
         if self.errors > 0 {
             sections.push(Section {
                 heading: "Runs that ended in an error".into(),
-                paragraphs: vec![format!("They count in no mean. {} lists each.", tables::RUNS)],
+                paragraphs: vec![format!("They count in no mean. {} lists each.", RUNS)],
                 tables: vec![self.causes.clone()],
                 ..Section::default()
             });
         }
-        Study { format: record::FORMAT, title: self.name.clone(), sections }
+        Study { format: files::FORMAT, title: self.name.clone(), sections }
     }
 
     fn count(&self) -> String {
@@ -127,7 +123,7 @@ impl Results {
 
     fn legend(&self) -> String {
         let rest = match self.is_cut_short {
-            true => format!(" These are the first {MOST_ROWS} points; {} has all.", tables::MEANS),
+            true => format!(" These are the first {MOST_ROWS} points; {} has all.", MEANS),
             false => String::new(),
         };
         format!("Figures are means over the seeds, with 95% intervals.{rest}")

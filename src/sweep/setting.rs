@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::source::{Place, Source};
 use super::spec::{Entries, Raw};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::scenario::file_paths::with_file_paths;
 
 /// Stands where a field's path would, and chooses the scenario itself.
 pub(super) const SCENARIO: &str = "scenario";
@@ -66,20 +67,4 @@ pub(super) fn refuse_overwriting<'a>(
         earlier.extend(group.iter().map(|setting| format!("{}.", setting.path)));
     }
     Ok(())
-}
-
-/// `ron` with the path in each `File("...")` changed.
-pub(super) fn with_file_paths(ron: &str, change: impl Fn(&str) -> String) -> String {
-    let (mut changed, mut rest) = (String::new(), ron);
-    while let Some((before, after)) = rest.split_once("File") {
-        changed.extend([before, "File"]);
-        rest = after;
-        let Some(inside) = after.trim_start().strip_prefix('(') else { continue };
-        let Ok(mut reader) = ron::Deserializer::from_str(inside) else { continue };
-        if let Ok(path) = <String as serde::Deserialize>::deserialize(&mut reader) {
-            changed.push_str(&format!("({:?}", change(&path)));
-            rest = &inside[inside.len() - reader.remainder().len()..];
-        }
-    }
-    changed + rest
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::spec::{FORMAT, Spec};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::scenario::built_in::{BuiltIn, SWEEPS};
 use crate::scenario::{Whole, outline, ron_text};
 
@@ -51,7 +51,7 @@ impl Source {
             Err(unknown) if !path.exists() => return Err(unknown),
             _ => {}
         }
-        let text = crate::text::read(path, MOST_BYTES)?;
+        let text = crate::basics::text::read(path, MOST_BYTES)?;
         Ok(Self {
             label: text.name,
             text: text.content,
@@ -60,6 +60,17 @@ impl Source {
             folder: Some(path.parent().map(Path::to_owned).unwrap_or_default()),
             notes: text.notes,
         })
+    }
+
+    pub fn from_ron(ron: &str) -> Self {
+        Self {
+            label: "sweep".into(),
+            text: ron.trim_start_matches('\u{feff}').into(),
+            default_name: "Sweep".into(),
+            default_description: String::new(),
+            folder: Some(PathBuf::new()),
+            notes: Vec::new(),
+        }
     }
 
     pub fn shipped(sweep: BuiltIn) -> Self {

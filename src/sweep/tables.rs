@@ -1,86 +1,41 @@
 //! A sweep's CSV files, written row by row so that none has to fit in memory.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::io;
 
+use super::columns::{MEANS, RUNS, STATISTICS};
 use super::figures::{self, BY_ITERATION, FIGURES};
 use super::measure::Measured;
 use super::{Layout, Tally};
-use crate::cell;
-use crate::error::{Error, Result};
-use crate::record::{self, Folder};
-use crate::statistics::Moments;
+use crate::basics::cell;
+use crate::basics::error::Result;
+use crate::basics::statistics::Moments;
+use crate::record::{Draft, Folder};
+use crate::results::files;
 
-pub(super) const RUNS: &str = "runs.csv";
-pub(super) const MEANS: &str = "means.csv";
-const STATISTICS: [&str; 5] = ["figure", "runs", "mean", "low", "high"];
+struct CsvDraft(Draft);
 
-/// Whether an axis of this name would be taken for something else.
-pub(super) fn is_column(name: &str) -> bool {
-    ["seed", "outcome", "error", "iteration", "samples", "state"].contains(&name)
-        || STATISTICS.contains(&name)
-        || FIGURES.iter().any(|(figure, _)| *figure == name)
-}
-
-/// A file that is written beside its place, and leaves no trace unless it is committed.
-pub(super) struct Draft {
-    file: BufWriter<File>,
-    draft: PathBuf,
-    path: PathBuf,
-}
-
-impl Draft {
-    pub fn new(folder: &Folder, name: &str) -> Result<Self> {
-        let (path, draft) =
-            (folder.path().join(name), folder.path().join(format!("{name}.partial")));
-        let file =
-            File::create(&draft).map_err(|cause| Error::io("write this file", &path, &cause))?;
-        Ok(Self { file: BufWriter::new(file), draft, path })
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.write_all(bytes).map_err(|cause| self.failed(&cause))
-    }
-
-    pub fn commit(mut self) -> Result<()> {
-        let written = self.file.flush().and_then(|()| self.file.get_ref().sync_data());
-        written
-            .and_then(|()| fs::rename(&self.draft, &self.path))
-            .map_err(|cause| self.failed(&cause))
-    }
-
+impl CsvDraft {
     fn row(&mut self, cells: &[&[String]]) -> Result<()> {
         let mut line = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
         let guarded = cells.iter().copied().flatten().map(|text| cell::guard(text).into_owned());
         let written =
             line.write_record(guarded).map_err(io::Error::from).and_then(|()| line.flush());
-        written.map_err(|cause| self.failed(&cause))?;
-        self.write(line.get_ref())
-    }
-
-    fn failed(&self, cause: &io::Error) -> Error {
-        Error::io("write this file", &self.path, cause)
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        drop(fs::remove_file(&self.draft));
+        written.map_err(|cause| self.0.failed(&cause))?;
+        self.0.write(line.get_ref())
     }
 }
 
 pub(super) struct Tables<'a> {
     layout: &'a Layout,
-    runs: Draft,
-    means: Draft,
-    history: Draft,
+    runs: CsvDraft,
+    means: CsvDraft,
+    history: CsvDraft,
 }
 
 impl<'a> Tables<'a> {
     pub fn new(folder: &Folder, layout: &'a Layout) -> Result<Self> {
         let [runs, means, history] =
-            [RUNS, MEANS, record::HISTORY].map(|name| Draft::new(folder, name));
+            [RUNS, MEANS, files::HISTORY].map(|name| folder.draft(name).map(CsvDraft));
         let mut tables = Self { layout, runs: runs?, means: means?, history: history? };
         let axes = layout.axes.iter().flat_map(|axis| {
             [&axis.name].into_iter().chain(axis.fields.iter().map(|(field, _)| field)).cloned()
@@ -125,8 +80,8 @@ impl<'a> Tables<'a> {
         Ok(())
     }
 
-    pub fn commit(self) -> Result<()> {
-        [self.runs, self.means, self.history].into_iter().try_for_each(Draft::commit)
+    pub fn into_drafts(self) -> Vec<Draft> {
+        vec![self.runs.0, self.means.0, self.history.0]
     }
 
     fn cells(&self, point: u64) -> Vec<String> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::figures::BY_ITERATION;
 use super::measure::{Measured, Moment};
-use crate::statistics::Moments;
+use crate::basics::statistics::Moments;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tally {

@@ -2,11 +2,11 @@
 
 use super::Sweep;
 use super::measure::{Measured, contained};
-use super::setting::with_file_paths;
 use super::source::Source;
-use crate::random::{Purpose, Stream};
-use crate::run::Stop;
+use crate::basics::random::{Purpose, Stream};
+use crate::basics::stop::Stop;
 use crate::scenario::built_in::SWEEPS;
+use crate::scenario::file_paths::with_file_paths;
 
 fn parse(text: &str) -> crate::Result<Sweep> {
     Sweep::parse(Source {

@@ -1,10 +1,10 @@
 //! Applies the rules to every state and action.
 
 use super::{Case, Custom, Legal, Move, Outcome, Rules};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::space::{Space, StateId};
 use crate::formula::{Binary, Expr, Specialiser, Term, Terrain, Variable};
-use crate::limits;
-use crate::space::{Space, StateId};
 
 /// A state, and an action's position in the rules.
 #[derive(Clone, Copy)]
@@ -169,7 +169,8 @@ impl Rules {
         }
         let to = &self.transitions.all[case].then.to;
         let next = self.layout.arrival(pair.state, formulas.whole(to, "the next state")?);
-        let next = next.map_err(|error| error.in_formula(&to.site.field, to.site.span.clone()))?;
+        let next =
+            next.map_err(|error| error.in_formula(&to.location.field, to.location.span.clone()))?;
         outcomes.push(Outcome { next: StateId::new(next), case: case as u32, probability });
         limits::CUSTOM_TRANSITIONS.admit(outcomes.len() as u64)
     }
@@ -190,7 +191,8 @@ fn finite(expr: &Expr, what: &str, formulas: &mut Specialiser<'_>) -> Result<Ter
     let term = formulas.term(expr)?;
     match term.known() {
         Some(value) if !value.is_finite() => {
-            Err(formulas.not_finite(&expr.site, format!("{what} is {value}, which is not finite")))
+            Err(formulas
+                .not_finite(&expr.location, format!("{what} is {value}, which is not finite")))
         }
         _ => Ok(term),
     }

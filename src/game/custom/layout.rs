@@ -1,6 +1,6 @@
 //! The states of a custom game, and how they lie.
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::formula::Terrain;
 use crate::game::Shape;
 

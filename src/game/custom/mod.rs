@@ -10,9 +10,10 @@ use std::ops::Range;
 pub(crate) use layout::{Grid, Layout};
 pub(crate) use rules::{Action, Case, Cases, Legal, Move, Rules};
 
-use super::{Detailed, Game, Part, Population, Shape};
+use super::full::{Mechanics, Presentation};
+use super::{Game, Part, Population, Shape};
+use crate::basics::space::{ActionId, Space, StateId};
 use crate::formula::{Tape, Term};
-use crate::space::{ActionId, Space, StateId};
 
 /// How far rounding may take a probability, or a sum of them, from where it should be.
 const ROUNDING: f64 = 1e-9;
@@ -104,7 +105,23 @@ impl Game for Custom {
     }
 }
 
-impl Detailed for Custom {
+impl Mechanics for Custom {
+    fn whole_kernel(&self, population: Population<'_>) -> Option<Vec<f64>> {
+        let slots = self.motion_tape.run(masses(population));
+        let chances = self.outcomes.iter().map(|outcome| outcome.probability.read(&slots));
+        Some(chances.map(without_rounding).collect())
+    }
+
+    fn fill_rewards(&self, population: Population<'_>, rewards: &mut [f64]) {
+        let slots = self.reward_tape.run(masses(population));
+        rewards
+            .iter_mut()
+            .zip(&self.rewards)
+            .for_each(|(reward, term)| *reward = term.read(&slots));
+    }
+}
+
+impl Presentation for Custom {
     fn describe(&self) -> String {
         let (states, actions) = (self.rules.layout.describe(), self.rules.actions.len());
         let plural = if actions == 1 { "" } else { "s" };
@@ -121,19 +138,5 @@ impl Detailed for Custom {
 
     fn field_of(&self, part: Part, _: StateId, _: ActionId) -> String {
         if part == Part::Reward { "game.reward" } else { "game.transitions" }.into()
-    }
-
-    fn fill_rewards(&self, population: Population<'_>, rewards: &mut [f64]) {
-        let slots = self.reward_tape.run(masses(population));
-        rewards
-            .iter_mut()
-            .zip(&self.rewards)
-            .for_each(|(reward, term)| *reward = term.read(&slots));
-    }
-
-    fn whole_kernel(&self, population: Population<'_>) -> Option<Vec<f64>> {
-        let slots = self.motion_tape.run(masses(population));
-        let chances = self.outcomes.iter().map(|outcome| outcome.probability.read(&slots));
-        Some(chances.map(without_rounding).collect())
     }
 }

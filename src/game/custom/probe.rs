@@ -2,7 +2,7 @@
 
 use super::compile::Pair;
 use super::{Custom, ROUNDING};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::formula::Specialiser;
 use crate::game::Game;
 

@@ -3,13 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Demand, Trip};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 use crate::network::graph::{Network, NodeId};
 use crate::network::ids::{plain_id, skeleton};
 use crate::network::limits::{MAX_TRIPS, ensure_room};
 use crate::network::notes::{Notes, Tally};
 use crate::network::table::Cell;
-use crate::text::Text;
 
 /// What the ids in a demand file stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]

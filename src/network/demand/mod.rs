@@ -4,31 +4,18 @@ mod collector;
 mod origin_blocks;
 mod routes;
 mod tables;
+mod trips;
 
 use std::path::Path;
 
+pub(crate) use trips::{Demand, Trip};
+
 use super::files;
-use super::graph::{Network, NodeId};
+use super::graph::Network;
 use super::notes::Notes;
 use super::tntp::Preamble;
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use collector::{Collector, Ids};
-
-/// The vehicles that travel from one node to another, or to the same one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Trip {
-    pub(crate) origin: NodeId,
-    pub(crate) destination: NodeId,
-    /// Positive and finite.
-    pub(crate) volume: f64,
-}
-
-/// The demand on a network. It has at least one trip.
-#[derive(Clone, Debug)]
-pub(crate) struct Demand {
-    trips: Vec<Trip>,
-    pub(super) notes: Notes,
-}
 
 impl Demand {
     /// Reads TNTP trips, a list of trips or a matrix, or the one in a folder.

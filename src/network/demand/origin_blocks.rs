@@ -1,11 +1,11 @@
 //! TNTP trips: an `Origin` line, then entries of the form `destination : volume;`.
 
 use super::collector::{Collector, Ids};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 use crate::network::notes::Notes;
 use crate::network::table::{Cell, Numbers, Separator, lines, pieces};
 use crate::network::tntp::{Preamble, origin_of};
-use crate::text::Text;
 
 /// How far the sum may be from the declared total, as a fraction, since totals are rounded.
 const TOTAL_TOLERANCE: f64 = 1e-4;

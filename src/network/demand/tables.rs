@@ -1,11 +1,11 @@
 //! Demand as a list of trips, or as a matrix of origins by destinations.
 
 use super::collector::{Collector, Ids};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 use crate::network::headings::{CAPACITY, DESTINATION, ORIGIN, VOLUME};
 use crate::network::notes::{Notes, Tally};
 use crate::network::table::{Cell, Table, is_number};
-use crate::text::Text;
 
 pub(super) fn read(text: &Text, collector: &mut Collector, notes: &mut Notes) -> Result<()> {
     if let Some(list) = Table::with_columns(text, &[ORIGIN, DESTINATION], notes)

@@ -3,6 +3,7 @@
 mod number;
 mod rows;
 mod split;
+mod walk;
 
 pub(super) use number::{Numbers, is_number};
 pub(super) use rows::Row;
@@ -11,8 +12,8 @@ pub(super) use split::{Cell, Separator, lines, pieces, tabbed};
 use super::headings::{Column, Heading};
 use super::limits::MAX_TITLE_LINES;
 use super::notes::{Notes, Tally};
-use crate::error::{Error, Result};
-use crate::text::Text;
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 
 const SEPARATORS: [Separator; 5] = [
     Separator::Character(','),

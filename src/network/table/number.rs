@@ -1,9 +1,9 @@
 //! Numbers with decimal points or commas, and with or without thousands separators.
 
 use super::split::{Cell, Separator};
-use crate::error::Result;
+use crate::basics::error::Result;
+use crate::basics::text::Text;
 use crate::network::notes::Notes;
-use crate::text::Text;
 
 const GROUP_MARKS: [char; 8] = ['.', ',', ' ', '\'', '’', '\u{a0}', '\u{202f}', '\u{2009}'];
 

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::text::Text;
 use crate::network::limits::MAX_COLUMNS;
-use crate::text::Text;
 
 /// What programs write in a cell that has no value.
 const NO_VALUE: [&str; 10] = ["", "-", "null", "(null)", "none", "na", "n/a", "#n/a", "nan", "\\N"];

@@ -8,7 +8,7 @@ mod robustness;
 use std::path::PathBuf;
 
 use super::*;
-use crate::error::Result;
+use crate::basics::error::Result;
 
 const TNTP: &str = "<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 3\n<FIRST THRU NODE> 3\n\
     <NUMBER OF LINKS> 3\n<END OF METADATA>\n\

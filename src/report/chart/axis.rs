@@ -1,8 +1,8 @@
 //! An axis as asked for, and the ruler that results from fitting it to values.
 
 use super::ticks::{self, Tick};
-use crate::figure::{Count, Figure};
-use crate::record::study::Scale;
+use crate::basics::figure::{Count, Figure};
+use crate::results::study::Scale;
 
 /// Beyond these a difference or a ratio of two values could overflow.
 const LARGEST: f64 = 1e150;

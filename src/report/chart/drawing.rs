@@ -2,20 +2,11 @@
 
 use serde::Serialize;
 
+use super::area::{Area, Xy};
 use super::{Hover, text};
 
 /// Narrow enough that its text is still legible when it is scaled to a phone.
 pub(crate) const WIDTH: f64 = 420.0;
-
-pub(crate) type Xy = [f64; 2];
-
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Area {
-    pub left: f64,
-    pub top: f64,
-    pub right: f64,
-    pub bottom: f64,
-}
 
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "lowercase")]

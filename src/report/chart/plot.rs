@@ -4,8 +4,8 @@ use super::frame::Frame;
 use super::legend::legend;
 use super::series::Lane;
 use super::{Anchor, Area, Axis, Drawing, Hover, Panel, Series, Spot, Style};
-use crate::figure::Figure;
-use crate::record::study::Point;
+use crate::basics::figure::Figure;
+use crate::results::study::Point;
 
 #[derive(Debug)]
 pub(crate) struct Plot {

@@ -1,7 +1,7 @@
 //! Values as colours, and the bar that explains them.
 
 use super::{Anchor, Area, Drawing, Path, WIDTH, text, ticks};
-use crate::figure::Figure;
+use crate::basics::figure::Figure;
 
 /// The style sheets have a class `h0`, `h1`, ... for each.
 pub(crate) const LEVELS: usize = 24;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::frame::Frame;
 use super::{Area, Drawing, Path, Xy};
-use crate::record::study::Point;
+use crate::results::study::Point;
 
 /// So many series can each have a colour of their own.
 pub(crate) const COLOURS: usize = 7;

@@ -1,4 +1,4 @@
-//! Where the sites of a network or a grid lie on the page.
+//! Where the map positions of a network or a grid lie on the page.
 
 mod courses;
 mod layout;

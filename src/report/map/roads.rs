@@ -2,7 +2,7 @@
 
 use super::courses::{barb, between, courses};
 use super::layout::lay_out;
-use crate::record::RoadMap;
+use crate::game::RoadMap;
 use crate::report::chart::{
     Anchor, Drawing, Hover, LEVELS, Path, Ramp, Spot, WIDTH, Xy, legend, text,
 };

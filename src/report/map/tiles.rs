@@ -2,12 +2,14 @@
 
 use crate::report::chart::{Area, Drawing, Hover, Ramp, WIDTH, Xy, paint, rounded};
 
+use crate::report::means::means;
+
 const MOST_ACROSS: usize = 100;
 const TALLEST: f64 = 290.0;
 
 #[derive(Debug)]
 pub(crate) struct Tiles {
-    /// By site. Tiles are counted row by row from the top.
+    /// By map position. Tiles are counted row by row from the top.
     pub tile_of: Vec<usize>,
     pub side: f64,
     columns: usize,
@@ -46,10 +48,9 @@ impl Tiles {
         drawing
     }
 
-    /// A heat map of values by site.
+    /// A heat map of values by map position.
     pub fn draw(&self, values: &[f64], ramp: &Ramp) -> Drawing {
-        let means =
-            crate::report::sites::means(&self.tile_of, self.count(), values.iter().copied());
+        let means = means(&self.tile_of, self.count(), values.iter().copied());
         let levels: Vec<_> = means.iter().map(|mean| mean.map(|mean| ramp.level(mean))).collect();
         let mut drawing = self.paint(&levels, |level| format!("cell h{level}"));
         ramp.draw(&mut drawing);

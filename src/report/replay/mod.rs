@@ -5,13 +5,14 @@ mod stage;
 use serde::Serialize;
 
 use super::chart::{
-    Area, Axis, Colour, Drawing, Drawn, LEVELS, Panel, Path, Plot, Ramp, Series, Style, legend,
-    rounded,
+    Area, Axis, Colour, Drawing, Drawn, Json, LEVELS, Panel, Path, Plot, Ramp, Series, Style,
+    legend, rounded,
 };
-use super::page::{Json, Player};
-use super::sites::{Geometry, Lineup, Sites, means};
-use crate::figure::Count;
-use crate::record::{Clip, Findings};
+use super::map_positions::{Geometry, Lineup, MapPositions};
+use super::means::means;
+use super::page::Player;
+use crate::basics::figure::Count;
+use crate::results::{Clip, Findings};
 use stage::{Outline, Stage};
 
 const MOST_BARS: usize = 120;
@@ -46,16 +47,21 @@ struct Scene {
     census: Vec<f64>,
 }
 
-pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Option<Player> {
-    let filmed = clips.last()?.frames.first()?.len() as u64;
-    let (mut stage, lineup) = (Stage::new(sites), sites.line_up(MOST_BARS));
-    let censuses = clips.iter().flat_map(|clip| &clip.census[..sites.names.len()]);
-    let label = format!("share of vehicles per {}", sites.noun);
+pub(super) fn player(
+    clips: &[Clip],
+    positions: &MapPositions<'_>,
+    found: &Findings,
+) -> Option<Player> {
+    let recorded = clips.last()?.frames.first()?.len() as u64;
+    let (mut stage, lineup) = (Stage::new(positions), positions.line_up(MOST_BARS));
+    let censuses = clips.iter().flat_map(|clip| &clip.census[..positions.names.len()]);
+    let label = format!("share of vehicles per {}", positions.noun);
     let ramp = Ramp::of_amounts(&label, censuses.map(|&share| f64::from(share)));
-    let greys_empty = matches!(sites.geometry, Geometry::Network(_));
+    let greys_empty = matches!(positions.geometry, Geometry::Network(_));
     let scenes = clips.iter().map(|clip| {
         // `restart` is no place, and the script hides a vehicle that is past the last.
-        let place = |site: u32| stage.place_of.get(site as usize).copied().unwrap_or(stage.places);
+        let place =
+            |position: u32| stage.place_of.get(position as usize).copied().unwrap_or(stage.places);
         let vehicles = clip.frames.iter().map(Vec::len).min().unwrap_or(0);
         let route =
             |vehicle: usize| clip.frames.iter().map(|frame| place(frame[vehicle])).collect();
@@ -71,7 +77,7 @@ pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Opt
             moment: moment(clip, found.iterations),
             ticks: clip.frames.len(),
             routes: (0..vehicles).map(route).collect(),
-            learner: clip.learner.iter().map(|&site| place(site)).collect(),
+            learner: clip.learner.iter().map(|&position| place(position)).collect(),
             levels: letters.collect(),
             estimate,
             census,
@@ -91,7 +97,7 @@ pub(super) fn player(clips: &[Clip], sites: &Sites<'_>, found: &Findings) -> Opt
         "Short clips of {learner} and {} more of the simulated vehicles. Colours count the whole \
          crowd, at the clip's end. The learner's dot replays its latest steps, one a frame, though \
          a tick may hold many. {}",
-        Count(filmed),
+        Count(recorded),
         stage.remark
     );
     let waves = match found.equilibrium.assumptions {

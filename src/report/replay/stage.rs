@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::report::chart::{Anchor, Drawing, WIDTH, Xy, text};
 use crate::report::map::{Roads, Tiles};
-use crate::report::sites::{Geometry, MOST_NAMED, Sites};
+use crate::report::map_positions::{Geometry, MOST_NAMED, MapPositions};
 
 const MOST_ARCS: usize = 360;
 const MOST_BOXES: usize = 600;
@@ -32,12 +32,12 @@ pub(super) enum Outline {
     },
 }
 
-/// A place is what is drawn as one: a site, or a few neighbouring sites of a large game.
+/// A place is what is drawn as one: a map position, or a few neighbouring map positions of a large game.
 #[derive(Debug)]
 pub(super) struct Stage {
     pub outline: Outline,
     pub labels: Drawing,
-    /// By site.
+    /// By map position.
     pub place_of: Vec<usize>,
     pub places: usize,
     /// How the picture departs from the simulation.
@@ -45,12 +45,12 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn new(sites: &Sites<'_>) -> Self {
-        match &sites.geometry {
-            Geometry::Ring { .. } => Self::ring(sites.names.len()),
+    pub fn new(positions: &MapPositions<'_>) -> Self {
+        match &positions.geometry {
+            Geometry::Ring { .. } => Self::ring(positions.names.len()),
             Geometry::Network(roads) => Self::network(roads),
             Geometry::Grid(tiles) => Self::grid(tiles),
-            Geometry::States => Self::boxes(&sites.names),
+            Geometry::States => Self::boxes(&positions.names),
         }
     }
 

@@ -1,7 +1,9 @@
 //! Refuses records that contradict each other, so that the charts can index without checking.
 
-use crate::error::{Error, Result};
-use crate::record::{LINKS, POLICY, Record, RoadMap, SCENE, STATES, Shape};
+use crate::basics::error::{Error, Result};
+use crate::game::{RoadMap, Shape};
+use crate::results::Record;
+use crate::results::files::{LINKS, POLICY, SCENE, STATES};
 
 pub(super) fn check(record: &Record) -> Result<()> {
     match fault(record) {
@@ -13,7 +15,7 @@ pub(super) fn check(record: &Record) -> Result<()> {
 
 fn fault(record: &Record) -> Option<String> {
     let (states, links) = (record.states.len(), record.links.len());
-    let (sites, fits) = match &record.scene.shape {
+    let (positions, fits) = match &record.scene.shape {
         Shape::Network(map) if !is_whole(map) => {
             return Some(format!("the network in `{SCENE}` lacks some of its nodes or links"));
         }
@@ -37,13 +39,14 @@ fn fault(record: &Record) -> Option<String> {
         ));
     }
     let replay = &record.scene.replay;
-    let is_sound = replay.space_time.iter().all(|(_, census)| census.len() == sites)
+    let is_sound = replay.space_time.iter().all(|(_, census)| census.len() == positions)
         && replay.clips.iter().all(|clip| {
             let mut seen = clip.frames.iter().flatten().chain(&clip.learner);
-            [clip.estimate.len(), clip.census.len()] == [sites; 2]
-                && seen.all(|&site| (site as usize) < sites)
+            [clip.estimate.len(), clip.census.len()] == [positions; 2]
+                && seen.all(|&position| (position as usize) < positions)
         });
-    (!is_sound).then(|| format!("the replay in `{SCENE}` is not of a game with {sites} sites"))
+    (!is_sound)
+        .then(|| format!("the replay in `{SCENE}` is not of a game with {positions} map positions"))
 }
 
 fn is_whole(map: &RoadMap) -> bool {

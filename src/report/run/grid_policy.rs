@@ -1,15 +1,15 @@
 //! The final policy on a grid: where it leads, and what each cell is worth.
 
 use super::policy::distinct;
-use crate::record::PolicyRow;
 use crate::report::chart::{Area, COLOURS, Colour, Drawing, Panel, Path, Ramp, Xy, legend};
 use crate::report::map::Tiles;
+use crate::results::PolicyRow;
 
 /// On a smaller tile an arrow cannot be read.
 const LEAST_SIDE: f64 = 6.0;
 
 pub(super) fn panels(by_state: &[&[PolicyRow]], tiles: &Tiles) -> Vec<Panel> {
-    vec![choices(by_state, tiles), values(by_state, tiles)]
+    [choices(by_state, tiles)].into_iter().chain(values(by_state, tiles)).collect()
 }
 
 fn choices(by_state: &[&[PolicyRow]], tiles: &Tiles) -> Panel {
@@ -97,11 +97,13 @@ fn arrow(path: &mut Path, [x, y]: Xy, [across, down]: Xy) {
     path.line([wing(0.5), tip, wing(-0.5)]);
 }
 
-fn values(by_state: &[&[PolicyRow]], tiles: &Tiles) -> Panel {
-    let values = by_state.iter().map(|rows| rows.iter().map(|row| row.probability * row.q).sum());
-    let values: Vec<f64> = values.collect();
+/// `None` for an agent that keeps no values.
+fn values(by_state: &[&[PolicyRow]], tiles: &Tiles) -> Option<Panel> {
+    let values =
+        by_state.iter().map(|rows| rows.iter().map(|row| Some(row.probability * row.q?)).sum());
+    let values: Vec<f64> = values.collect::<Option<_>>()?;
     let low = values.iter().copied().fold(f64::INFINITY, f64::min);
     let ramp = Ramp::between("value", low, values.iter().copied().fold(low, f64::max));
     let caption = "The learner's Q in each cell, averaged over the final policy's actions.";
-    Panel::new("value", "What each cell is worth", caption, tiles.draw(&values, &ramp))
+    Some(Panel::new("value", "What each cell is worth", caption, tiles.draw(&values, &ramp)))
 }

@@ -1,12 +1,12 @@
 //! Many learners: the race between groups, and the spread within each.
 
-use super::NEGLIGIBLE;
 use super::learning::samples_axis;
-use crate::figure::{Count, Maybe};
-use crate::record::study::Point;
-use crate::record::{Findings, GroupRow, Record};
+use super::style::NEGLIGIBLE;
+use crate::basics::figure::{Count, Maybe};
 use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
 use crate::report::page::{Section, Table};
+use crate::results::study::Point;
+use crate::results::{Findings, GroupRow, Record};
 
 pub(super) fn section(record: &Record) -> Option<Section> {
     let found = &record.summary.findings;

@@ -1,8 +1,8 @@
 //! The errors over training.
 
-use super::{CROWD, LEARNER, NEGLIGIBLE};
-use crate::record::{HistoryRow, Record};
+use super::style::{CROWD, LEARNER, NEGLIGIBLE};
 use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
+use crate::results::{HistoryRow, Record};
 
 pub(super) fn samples_axis(record: &Record) -> Axis {
     Axis::log(if record.groups.is_empty() { "samples" } else { "samples per learner" })
@@ -92,7 +92,7 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
 }
 
 fn distances(record: &Record) -> Option<Plot> {
-    let tolerance = record.summary.findings.checks.equilibrium.tolerance;
+    let tolerance = record.summary.findings.checks.equilibrium().tolerance;
     let series = vec![
         curve(record, "tolerance", TARGET, |_| Some(tolerance)),
         curve(record, "noise floor", NOISE, |row| {

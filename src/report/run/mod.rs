@@ -7,32 +7,25 @@ mod learning;
 mod movement;
 mod policy;
 mod population;
+mod style;
 mod words;
 
-use super::chart::Colour;
+use super::map_positions::MapPositions;
 use super::page::{Page, Section};
 use super::replay;
-use super::sites::Sites;
-use crate::error::Result;
-use crate::record::Record;
-
-/// Less than this is a zero with rounding errors, which would only stretch a log axis.
-const NEGLIGIBLE: f64 = 1e-12;
-
-/// The same in every chart.
-const LEARNER: Colour = Colour::Series(0);
-const CROWD: Colour = Colour::Series(1);
+use crate::basics::error::Result;
+use crate::results::Record;
 
 pub(super) fn page(record: &Record) -> Result<Page> {
     consistency::check(record)?;
-    let (found, sites) = (&record.summary.findings, Sites::new(record));
-    let player = replay::player(&record.scene.replay.clips, &sites, found);
+    let (found, positions) = (&record.summary.findings, MapPositions::new(record));
+    let player = replay::player(&record.scene.replay.clips, &positions, found);
     let charted = [
-        ("Where the vehicles are", population::panels(record, &sites)),
+        ("Where the vehicles are", population::panels(record, &positions)),
         ("How the learner got there", learning::panels(record)),
         ("How the vehicles move", {
-            let mut panels = policy::panels(record, &sites);
-            panels.extend(movement::panels(record, &sites));
+            let mut panels = policy::panels(record, &positions);
+            panels.extend(movement::panels(record, &positions));
             panels
         }),
     ];

@@ -1,25 +1,26 @@
 //! The crowd over time, and how long its laps or trips take.
 
-use super::{CROWD, LEARNER};
-use crate::figure::{Count, Counted, Figure};
-use crate::record::{Record, TripSummary};
+use super::style::{CROWD, LEARNER};
+use crate::basics::figure::{Count, Counted, Figure};
 use crate::report::chart::{Axis, COLOURS, Colour, Heat, Panel, Plot, Ramp, Series, Side, Style};
-use crate::report::sites::{Geometry, Sites};
+use crate::report::map_positions::{Geometry, MapPositions};
+use crate::results::{Record, TripSummary};
 
 const MOST_ROWS: usize = 100;
 
-pub(super) fn panels(record: &Record, sites: &Sites<'_>) -> Vec<Panel> {
-    [space_time(record, sites), trips(record, sites)].into_iter().flatten().collect()
+pub(super) fn panels(record: &Record, positions: &MapPositions<'_>) -> Vec<Panel> {
+    [space_time(record, positions), trips(record, positions)].into_iter().flatten().collect()
 }
 
-fn space_time(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
-    let (moments, lineup) = (&record.scene.replay.space_time, sites.line_up(MOST_ROWS));
-    if moments.len() < 2 || !matches!(sites.geometry, Geometry::Ring { .. } | Geometry::States) {
+fn space_time(record: &Record, positions: &MapPositions<'_>) -> Option<Panel> {
+    let (moments, lineup) = (&record.scene.replay.space_time, positions.line_up(MOST_ROWS));
+    if moments.len() < 2 || !matches!(positions.geometry, Geometry::Ring { .. } | Geometry::States)
+    {
         return None;
     }
     let censuses: Vec<Vec<f64>> = moments.iter().map(|(_, census)| lineup.values(census)).collect();
-    if lineup.is_named && sites.names.len() <= COLOURS {
-        let series = sites.names.iter().enumerate().map(|(state, name)| {
+    if lineup.is_named && positions.names.len() <= COLOURS {
+        let series = positions.names.iter().enumerate().map(|(state, name)| {
             let points = moments
                 .iter()
                 .zip(&censuses)
@@ -50,7 +51,7 @@ fn space_time(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
         },
         ramp: Ramp::of_amounts("share of vehicles", censuses.iter().flatten().copied()),
     };
-    let reading = match sites.geometry {
+    let reading = match positions.geometry {
         Geometry::Ring { .. } => {
             " Vehicles drive upwards; a level stripe is a queue that stays put, and a falling one moves upstream."
         }
@@ -61,9 +62,9 @@ fn space_time(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
     Some(Panel::new("space-time", "Space and time", &caption, drawing))
 }
 
-fn trips(record: &Record, sites: &Sites<'_>) -> Option<Panel> {
+fn trips(record: &Record, positions: &MapPositions<'_>) -> Option<Panel> {
     let trips = &record.summary.findings.trips;
-    let (noun, title) = match sites.geometry {
+    let (noun, title) = match positions.geometry {
         Geometry::Ring { .. } => ("lap", "Lap times"),
         _ => ("trip", "Trip times"),
     };

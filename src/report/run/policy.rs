@@ -1,27 +1,30 @@
 //! The final policy, in the form that suits the game.
 
-use super::{LEARNER, NEGLIGIBLE, grid_policy};
-use crate::figure::Figure;
-use crate::record::study::Point;
-use crate::record::{PolicyRow, Record};
+use super::grid_policy;
+use super::style::{LEARNER, NEGLIGIBLE};
+use crate::basics::figure::Figure;
 use crate::report::chart::{Axis, COLOURS, Colour, Heat, Panel, Plot, Ramp, Series, Side, Style};
 use crate::report::map::Roads;
-use crate::report::sites::{Geometry, MOST_NAMED, Sites};
+use crate::report::map_positions::{Geometry, MOST_NAMED, MapPositions};
+use crate::results::study::Point;
+use crate::results::{PolicyRow, Record};
 
 const MOST_COLUMNS: usize = 100;
 const MOST_ACTIONS: usize = 60;
 
-pub(super) fn panels(record: &Record, sites: &Sites<'_>) -> Vec<Panel> {
+pub(super) fn panels(record: &Record, positions: &MapPositions<'_>) -> Vec<Panel> {
     let by_state: Vec<&[PolicyRow]> = record.policy.chunk_by(|a, b| a.state == b.state).collect();
-    match &sites.geometry {
-        Geometry::Network(roads) => vec![turning_shares(record, sites, roads)],
+    match &positions.geometry {
+        Geometry::Network(roads) => vec![turning_shares(record, positions, roads)],
         // A user's game may give two states one name.
-        _ if by_state.len() != sites.names.len() => Vec::new(),
+        _ if by_state.len() != positions.names.len() => Vec::new(),
         &Geometry::Ring { speeds } => {
-            vec![speeds_by_cell(&by_state, speeds), table(&by_state, sites)]
+            vec![speeds_by_cell(&by_state, speeds), table(&by_state, positions)]
         }
         Geometry::Grid(tiles) => grid_policy::panels(&by_state, tiles),
-        Geometry::States => vec![bars(&by_state, sites).unwrap_or_else(|| table(&by_state, sites))],
+        Geometry::States => {
+            vec![bars(&by_state, positions).unwrap_or_else(|| table(&by_state, positions))]
+        }
     }
 }
 
@@ -50,7 +53,7 @@ fn speeds_by_cell(by_state: &[&[PolicyRow]], speeds: usize) -> Panel {
 }
 
 /// `None` unless states and actions are few.
-fn bars(by_state: &[&[PolicyRow]], sites: &Sites<'_>) -> Option<Panel> {
+fn bars(by_state: &[&[PolicyRow]], positions: &MapPositions<'_>) -> Option<Panel> {
     let actions = distinct(by_state.iter().copied().flatten().map(|row| &*row.action), COLOURS + 1);
     if actions.len() > COLOURS || by_state.len() > MOST_NAMED {
         return None;
@@ -62,7 +65,7 @@ fn bars(by_state: &[&[PolicyRow]], sites: &Sites<'_>) -> Option<Panel> {
         Series::new(action, Colour::Series(index), Style::Bars, points)
     });
     let plot = Plot::new(
-        Axis::named("state", sites.names.clone()),
+        Axis::named("state", positions.names.clone()),
         Axis::zero_based("probability"),
         series.collect(),
     );
@@ -80,8 +83,8 @@ pub(super) fn distinct<'a>(names: impl Iterator<Item = &'a str>, most: usize) ->
 }
 
 /// States across and actions up. Actions go by name, or by position if there are many names.
-fn table(by_state: &[&[PolicyRow]], sites: &Sites<'_>) -> Panel {
-    let lineup = sites.line_up(MOST_COLUMNS);
+fn table(by_state: &[&[PolicyRow]], positions: &MapPositions<'_>) -> Panel {
+    let lineup = positions.line_up(MOST_COLUMNS);
     let shown: Vec<&[PolicyRow]> =
         lineup.positions().map(|state| by_state[state as usize]).collect();
     let names = distinct(shown.iter().copied().flatten().map(|row| &*row.action), MOST_ACTIONS + 1);
@@ -95,7 +98,7 @@ fn table(by_state: &[&[PolicyRow]], sites: &Sites<'_>) -> Panel {
             .map(|at| format!("{label} {}", Figure((at * stride) as f64 * unit)))
             .collect(),
     };
-    let (rows, is_by_name) = match sites.geometry {
+    let (rows, is_by_name) = match positions.geometry {
         Geometry::Ring { speeds } => (numbered("speed", 1.0 / speeds as f64), false),
         _ if names.len() > MOST_ACTIONS => (numbered("action number", 1.0), false),
         _ => (
@@ -122,9 +125,9 @@ fn table(by_state: &[&[PolicyRow]], sites: &Sites<'_>) -> Panel {
         (0..shown.len()).flat_map(|column| (0..rows.names.len()).map(move |row| (column, row)));
     let likeliest = cells.filter_map(|(column, row)| probability(column, row)).fold(0.0, f64::max);
     let ramp = Ramp::between("probability", 0.0, if likeliest > 0.5 { 1.0 } else { likeliest });
-    let mut caption = format!("The probability of each action in each {}.", sites.noun);
+    let mut caption = format!("The probability of each action in each {}.", positions.noun);
     if lineup.step > 1.0 {
-        caption += &format!(" One {} in {} is shown.", sites.noun, lineup.step);
+        caption += &format!(" One {} in {} is shown.", positions.noun, lineup.step);
     }
     if shown.iter().any(|choices| choices.len() < rows.names.len()) {
         caption += " An action that is not legal is left blank.";
@@ -140,9 +143,9 @@ fn table(by_state: &[&[PolicyRow]], sites: &Sites<'_>) -> Panel {
 }
 
 /// A policy's own population says how its vehicles divide at a node, whichever way they came.
-fn turning_shares(record: &Record, sites: &Sites<'_>, roads: &Roads<'_>) -> Panel {
+fn turning_shares(record: &Record, positions: &MapPositions<'_>, roads: &Roads<'_>) -> Panel {
     let load = |link: usize| {
-        if sites.is_traffic { sites.estimate[link] } else { record.states[link].induced }
+        if positions.is_traffic { positions.estimate[link] } else { record.states[link].induced }
     };
     let (map, mut leaving) = (roads.map, vec![0.0; roads.map.nodes.len()]);
     map.links.iter().enumerate().for_each(|(link, &[tail, _])| leaving[tail] += load(link));
@@ -153,9 +156,10 @@ fn turning_shares(record: &Record, sites: &Sites<'_>, roads: &Roads<'_>) -> Pane
     let ramp = Ramp::between("% of the vehicles that leave the node", 0.0, 100.0);
     let drawing = roads.draw(&shares, &ramp, |link| {
         let (share, node) = (Figure(shares[link].unwrap_or(0.0)), &map.nodes[map.links[link][0]]);
-        vec![sites.heading(link), format!("{share}% of the vehicles that leave {node}")]
+        vec![positions.heading(link), format!("{share}% of the vehicles that leave {node}")]
     });
-    let source = if sites.is_traffic { "in the learned flows" } else { "under the final policy" };
+    let source =
+        if positions.is_traffic { "in the learned flows" } else { "under the final policy" };
     let caption = format!(
         "How the vehicles at each node divide between the links out of it, {source}. Grey links are not used."
     );

@@ -1,9 +1,9 @@
 //! The parts of a run's page that are text: the verdict, the figures and the scenario.
 
-use crate::figure::{Count, Figure, Maybe};
-use crate::learn::Stabiliser;
-use crate::record::{Record, SCENARIO, Summary};
+use crate::basics::figure::{Count, Figure, Maybe};
 use crate::report::page::{Banner, Section, Table};
+use crate::results::files::SCENARIO;
+use crate::results::{Record, Stabiliser, Summary};
 
 /// A scenario can hold a whole network.
 const LONGEST_LISTING: usize = 60_000;
@@ -18,10 +18,10 @@ pub(super) fn subtitle(summary: &Summary) -> String {
 
 pub(super) fn banner(record: &Record) -> Banner {
     let found = &record.summary.findings;
-    let rows = found.checks.all().into_iter().map(|(label, check)| {
+    let rows = found.checks.labelled().into_iter().map(|(label, check)| {
         let figures = [check.value, Some(check.tolerance), Some(check.noise)];
         let figures = figures.map(|figure| Maybe(figure).to_string());
-        [label.to_owned()].into_iter().chain(figures).chain([check.finding.to_string()]).collect()
+        [label].into_iter().chain(figures).chain([check.finding.to_string()]).collect()
     });
     let measure = if record.links.is_empty() {
         "A value is a total variation distance: the share of vehicles that would have to move to \

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::forms::{Formula, OrList, OrMap};
 use super::names::source;
 use super::spec::{RewardSpec, Selection, TransitionSpec};
-use crate::error::{Error, Result};
-use crate::formula::{self, Expr, Site, Terrain, Vocabulary};
+use crate::basics::error::{Error, Result};
+use crate::basics::text::suggest;
+use crate::formula::{self, Expr, Location, Terrain, Vocabulary};
 use crate::game::custom::{Action, Case, Cases, Layout, Legal, Move};
-use crate::text::suggest;
 
 pub(super) struct Reader<'a> {
     vocabulary: &'a mut Vocabulary,
@@ -100,7 +100,7 @@ impl<'a> Reader<'a> {
             let counter = counter.as_deref();
             let to = match self.by_name(Wanted::State, &spec.to, &part("to"))? {
                 Some(state) => {
-                    Expr::number(state as f64, Site { field: part("to").into(), span: 0..0 })
+                    Expr::number(state as f64, Location { field: part("to").into(), span: 0..0 })
                 }
                 None => spec.to.parse(&part("to"), self.vocabulary, counter)?,
             };
@@ -190,6 +190,8 @@ impl<'a> Reader<'a> {
                 format!("the states are numbered from 0 to {last}, and a wall is none of them"),
             ),
         };
-        found.ok_or_else(|| expr.site.error(format!("there is no {kind} {value}")).with_help(help))
+        found.ok_or_else(|| {
+            expr.location.error(format!("there is no {kind} {value}")).with_help(help)
+        })
     }
 }

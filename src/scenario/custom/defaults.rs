@@ -1,9 +1,9 @@
 //! The defaults of a game about which nothing is known beforehand.
 
-use crate::game::{Detailed, Population};
-use crate::random::{Purpose, Stream};
+use crate::basics::random::{Purpose, Stream};
+use crate::basics::space::{ActionId, StateId};
+use crate::game::{FullGame, Population};
 use crate::scenario::defaults::{Defaults, one_digit};
-use crate::space::{ActionId, StateId};
 
 /// The inverse temperature, times the typical gap between a state's best and worst action.
 const SHARPNESS: f64 = 5.0;
@@ -12,7 +12,7 @@ const POPULATIONS: usize = 6;
 const BUDGET: usize = 20_000_000;
 
 /// `game` must have passed its checks.
-pub(super) fn of(game: &dyn Detailed) -> Defaults {
+pub(super) fn of(game: &dyn FullGame) -> Defaults {
     let general = Defaults::unfamiliar(game.state_count());
     let gap = typical_gap(game, general.discount);
     let is_measured = (1e-90..1e90).contains(&gap);
@@ -24,13 +24,13 @@ pub(super) fn of(game: &dyn Detailed) -> Defaults {
     }
 }
 
-fn states(game: &dyn Detailed) -> impl Iterator<Item = StateId> + use<> {
+fn states(game: &dyn FullGame) -> impl Iterator<Item = StateId> + use<> {
     (0..game.state_count()).map(StateId::new)
 }
 
 /// How much a choice matters to a vehicle that goes on at random, among uneven populations. It
 /// scales with the rewards and ignores a constant added to them.
-fn typical_gap(game: &dyn Detailed, discount: f64) -> f64 {
+pub(in crate::scenario) fn typical_gap(game: &dyn FullGame, discount: f64) -> f64 {
     let mut random = Stream::new(0, Purpose::Referee, 0);
     let count = game.state_count();
     let gaps = (0..POPULATIONS).map(|_| {
@@ -42,7 +42,7 @@ fn typical_gap(game: &dyn Detailed, discount: f64) -> f64 {
     gaps.iter().sum::<f64>() / gaps.len() as f64
 }
 
-fn mean_gap(game: &dyn Detailed, population: Population<'_>, discount: f64) -> f64 {
+fn mean_gap(game: &dyn FullGame, population: Population<'_>, discount: f64) -> f64 {
     let (mut moves, mut starts) = (Vec::new(), vec![0]);
     for state in states(game) {
         for action in (0..game.action_count(state)).map(ActionId::new) {

@@ -9,24 +9,19 @@ mod spec;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
+pub(super) use defaults::typical_gap;
 pub(crate) use forms::Formula;
 pub(crate) use spec::CustomSpec;
 
-use super::ScenarioBuilder;
-use super::defaults::Defaults;
-use crate::error::{Error, Result};
+use super::built::BuiltGame;
+use super::source::ScenarioSource;
+use crate::basics::error::{Error, Result};
+use crate::basics::text::suggest;
 use crate::formula::{Meaning, Nowhere, Specialiser, Variable, Vocabulary};
-use crate::game::Detailed;
 use crate::game::custom::{Custom, Rules};
-use crate::text::suggest;
 use spec::ActionsSpec;
 
-pub(super) fn build(
-    spec: &CustomSpec,
-    source: &ScenarioBuilder,
-) -> Result<(Arc<dyn Detailed>, Defaults)> {
+pub(super) fn build(spec: &CustomSpec, source: &ScenarioSource) -> Result<BuiltGame> {
     let mut vocabulary = names::of_parameters(&spec.parameters)?;
     let layout = spaces::layout(&spec.states, &mut vocabulary)
         .map_err(|error| error.in_field("game.states"))?;
@@ -45,14 +40,14 @@ pub(super) fn build(
     let mut game = Custom::new(Rules { layout, actions, legal, rewards, transitions })?;
     game.notes.extend(unused);
     let defaults = defaults::of(&game);
-    Ok((Arc::new(game), defaults))
+    Ok(BuiltGame::new(game, defaults))
 }
 
 /// A warning about those in the file. One that only an override gives is a misspelling.
 fn unused_parameters(
     spec: &CustomSpec,
     vocabulary: &Vocabulary,
-    source: &ScenarioBuilder,
+    source: &ScenarioSource,
 ) -> Result<Option<String>> {
     let names = || spec.parameters.0.iter().map(|(name, _)| name.as_str());
     let field = |name: &str| format!("game.parameters.{name}");

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::forms::{Entries, Formula, OrList, Parameter};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
 use crate::formula::{
-    self, Expr, Meaning, Nowhere, Site, Source, Table, Terrain, Variable, Vocabulary,
+    self, Expr, Location, Meaning, Nowhere, Source, Table, Terrain, Variable, Vocabulary,
 };
 use crate::game::custom::{Action, Layout};
 
@@ -22,7 +22,7 @@ impl Formula {
         vocabulary: &mut Vocabulary,
         counter: Option<&str>,
     ) -> Result<Expr> {
-        let whole = |length| Site { field: field.into(), span: 0..length };
+        let whole = |length| Location { field: field.into(), span: 0..length };
         match self {
             Self::Number(value) => Ok(Expr::number(*value, whole(0))),
             // A name on its own needs no inner quotes, whatever it holds.

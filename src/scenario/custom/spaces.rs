@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::forms::Formula;
 use super::spec::{ActionsSpec, StatesSpec};
-use crate::error::{Error, Result};
+use crate::basics::error::{Error, Result};
+use crate::basics::limits::{self, Limit};
 use crate::formula::{Terrain, Vocabulary};
 use crate::game::custom::{Action, Grid, Layout};
-use crate::limits::{self, Limit};
 use crate::scenario::values::Name;
 
 /// Row 0 is at the top.

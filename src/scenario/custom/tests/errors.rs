@@ -72,6 +72,6 @@ fn a_misspelt_override_is_refused_and_an_idle_parameter_is_noted() {
     let built = ScenarioBuilder::from_ron(GAME).set("game.parameters.rat", 1).build();
     assert!(built.unwrap_err().to_string().contains("did you mean `rate`?"));
     let idle = ScenarioBuilder::from_ron(GAME).set("game.reward", "-cost[s] / mu").build().unwrap();
-    assert!(idle.notes[0].contains("when everyone is in state `S`"), "{:?}", idle.notes);
-    assert_eq!(idle.notes[1], "No formula uses `crowding`.");
+    assert!(idle.notes()[0].contains("when everyone is in state `S`"), "{:?}", idle.notes());
+    assert_eq!(idle.notes()[1], "No formula uses `crowding`.");
 }

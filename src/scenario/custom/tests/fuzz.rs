@@ -3,8 +3,8 @@
 
 use std::time::{Duration, Instant};
 
+use crate::basics::random::{Purpose, Stream};
 use crate::game::Population;
-use crate::random::{Purpose, Stream};
 use crate::scenario::{Scenario, built_in};
 
 const TABLES: &str = r#"(game: Custom(
@@ -38,9 +38,9 @@ fn try_mutant(seed: u64, originals: &[String]) -> bool {
     let mut pieces = split(&originals[random.below(originals.len())]);
     for _ in 0..=random.below(3) {
         // Most changes to punctuation stop at the RON parser, so words are favoured.
-        let spots = [(); 4].map(|()| random.below(pieces.len()));
+        let stages = [(); 4].map(|()| random.below(pieces.len()));
         let is_word = |at: &usize| pieces[*at].starts_with(char::is_alphanumeric);
-        let at = spots.into_iter().find(is_word).unwrap_or(spots[0]);
+        let at = stages.into_iter().find(is_word).unwrap_or(stages[0]);
         let new = spare[random.below(spare.len())];
         match random.below(6) {
             0 => drop(pieces.remove(at)),

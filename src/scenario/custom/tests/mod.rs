@@ -4,7 +4,7 @@ mod meaning;
 mod properties;
 mod random_game;
 
-use crate::error::Result;
+use crate::basics::error::Result;
 use crate::scenario::Scenario;
 
 /// A scenario with these fields in its `Custom(...)`.

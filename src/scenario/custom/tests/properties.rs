@@ -1,10 +1,10 @@
 //! What must hold in every game.
 
 use super::random_game::RandomGame;
+use crate::basics::policy::uniform_policy;
+use crate::basics::space::StateId;
 use crate::game::{Model, Population};
-use crate::policy::uniform_policy;
 use crate::scenario::{Scenario, ScenarioBuilder};
-use crate::space::StateId;
 use crate::testing::assert_close;
 use crate::{Verdict, run};
 
@@ -70,7 +70,7 @@ fn a_state_reads_exactly_the_masses_that_move_its_rewards_or_transitions() {
     for seed in 0..30 {
         let game = RandomGame::new(seed);
         let order: Vec<usize> = (0..game.state_count()).collect();
-        let model = Scenario::parse(&game.scenario(&order, None)).unwrap().setup.model;
+        let model = Scenario::parse(&game.scenario(&order, None)).unwrap().setup.terms.model;
         assert_eq!(model.game.motion_reads_population(), seed % 3 == 0);
         let numbers = |state: StateId, masses: &[f64]| {
             let pairs = model.space.row(state);

@@ -1,6 +1,6 @@
 //! A seeded random game, as the text of a scenario.
 
-use crate::random::{Purpose, Stream};
+use crate::basics::random::{Purpose, Stream};
 
 pub struct RandomGame {
     /// By state: its legal actions.

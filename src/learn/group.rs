@@ -1,0 +1,28 @@
+//! The settings that some learners have in common.
+
+use std::sync::Arc;
+
+use super::schedule::Plan;
+use super::sharing::SharingRule;
+use super::tabular::StepSize;
+use crate::basics::policy::Backup;
+use crate::results::{Feedback, Stabiliser};
+
+/// Learners with the same settings.
+#[derive(Clone)]
+pub(crate) struct Group {
+    pub name: String,
+    pub method: String,
+    pub backup: Backup,
+    pub step_size: StepSize,
+    pub stabiliser: Stabiliser,
+    /// The constant rate of a rule that moves M on every step.
+    pub estimate_rate: Option<f64>,
+    pub plan: Plan,
+    pub feedback: Feedback,
+    pub count: u64,
+    pub sharing_name: String,
+    /// `None` for learners that keep to themselves.
+    pub sharing: Option<Arc<dyn SharingRule>>,
+    pub share_every: u64,
+}

@@ -1,0 +1,137 @@
+//! The folder of a finished run: what is in it, and how it is written and read back.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::folder::Folder;
+use super::json::{json, read_json, unwritable};
+use super::{geojson, table};
+use crate::basics::error::{Error, Result};
+use crate::basics::space::Space;
+use crate::game::{RoadMap, Shape};
+use crate::results::files::{
+    CHECKPOINT, Files, GROUPS, HISTORY, LINKS, MAP, POLICY, REPORT, SCENARIO, SCENE, STATES,
+    SUMMARY, TIMING,
+};
+use crate::results::{LinkRow, Outcome, PolicyRow, Record, Summary};
+use crate::sim::Setup;
+
+/// Every name that `run` or `solve` may write, and so must not find unasked.
+pub(crate) const RUN_RESULTS: &[&str] = &[
+    SUMMARY, SCENARIO, STATES, POLICY, HISTORY, GROUPS, LINKS, MAP, SCENE, TIMING, REPORT,
+    CHECKPOINT,
+];
+
+impl Record {
+    /// The summary comes last: a folder that has one is complete.
+    pub fn files(&self) -> Result<Files> {
+        let mut files = Files::default();
+        files.add(SCENARIO, self.scenario.clone());
+        files.add(STATES, table::write(&self.states)?);
+        files.add(POLICY, table::write(&self.policy)?);
+        files.add(HISTORY, table::write(&self.history)?);
+        if !self.groups.is_empty() {
+            files.add(GROUPS, table::write(&self.groups)?);
+        }
+        if self.links.is_empty() {
+            files.add_map(&self.scene.shape, &self.states)?;
+        } else {
+            files.add_links(&self.scene.shape, &self.links)?;
+        }
+        files.add(SCENE, serde_json::to_string(&self.scene).map_err(unwritable)?);
+        files.add(SUMMARY, json(&self.summary)?);
+        Ok(files)
+    }
+
+    pub fn read(folder: &Path) -> Result<Self> {
+        if !folder.join(SCENE).is_file() || !folder.join(SUMMARY).is_file() {
+            let help = format!("`qmi run` leaves `{SUMMARY}` and `{SCENE}` there when it ends");
+            return Err(Error::input("this is not the folder of a finished run")
+                .in_file(folder.display())
+                .with_help(help));
+        }
+        let summary: Summary = read_json(&folder.join(SUMMARY))?;
+        let policy: Vec<PolicyRow> = table::read(&folder.join(POLICY))?;
+        // A file of the user's own may have the name of one that this run did not write.
+        let learners: u64 = summary.findings.groups.iter().map(|group| group.count).sum();
+        let has_groups = learners > 1 && folder.join(GROUPS).exists();
+        let has_links = summary.findings.traffic.is_some();
+        Ok(Self {
+            states: table::read(&folder.join(STATES))?,
+            space: Arc::new(Space::new(policy.chunk_by(|a, b| a.state == b.state).map(<[_]>::len))),
+            policy,
+            history: table::read(&folder.join(HISTORY))?,
+            groups: if has_groups { table::read(&folder.join(GROUPS))? } else { Vec::new() },
+            links: if has_links { table::read(&folder.join(LINKS))? } else { Vec::new() },
+            summary,
+            scene: read_json(&folder.join(SCENE))?,
+            scenario: crate::basics::text::read(
+                &folder.join(SCENARIO),
+                crate::basics::limits::RECORD_BYTES,
+            )?
+            .content,
+        })
+    }
+}
+
+impl Files {
+    pub fn add_links(&mut self, shape: &Shape, links: &[LinkRow]) -> Result<()> {
+        self.add(LINKS, table::write(links)?);
+        self.add_map(shape, links)
+    }
+
+    /// `rows` are by link. Adds nothing unless `shape` is a network with coordinates.
+    pub fn add_map(&mut self, shape: &Shape, rows: &[impl Serialize]) -> Result<()> {
+        if let Shape::Network(map) = shape
+            && let Some(text) = geojson::write(map, rows)?
+        {
+            self.add(MAP, text);
+        }
+        Ok(())
+    }
+}
+
+impl Outcome {
+    /// Reads the folder of a finished run.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self> {
+        Record::read(folder.as_ref()).map(|record| Self { record })
+    }
+
+    /// Writes the run's folder, with the report if the `report` feature is on. A folder that holds
+    /// earlier results is refused.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
+        Folder::claim_unused(folder.as_ref())?.publish(&self.files()?, RUN_RESULTS)
+    }
+
+    pub(crate) fn files(&self) -> Result<Files> {
+        #[cfg(feature = "report")]
+        let report = crate::report::of_run(&self.record)?;
+        #[cfg(not(feature = "report"))]
+        let report = Files::default();
+        Ok(report.then(self.record.files()?))
+    }
+
+    /// The names that a run of `setup` writes, apart from its charts.
+    pub(crate) fn file_names(setup: &Setup) -> Vec<&'static str> {
+        let mut names = vec![SUMMARY, SCENARIO, STATES, POLICY, HISTORY, SCENE, TIMING];
+        names.extend(cfg!(feature = "report").then_some(REPORT));
+        names.extend((setup.learners() > 1).then_some(GROUPS));
+        names.extend(network_file_names(setup));
+        names
+    }
+}
+
+pub(super) fn network_file_names(setup: &Setup) -> impl Iterator<Item = &'static str> {
+    let has_map =
+        matches!(setup.model.game.shape(), Shape::Network(RoadMap { coordinates: Some(_), .. }));
+    setup.referee.has_flows().then_some(LINKS).into_iter().chain(has_map.then_some(MAP))
+}
+
+impl Folder {
+    pub(super) fn claim_unused(path: &Path) -> Result<Self> {
+        let folder = Self::claim(path)?;
+        folder.ensure_free_of(RUN_RESULTS, "choose another folder").map(|()| folder)
+    }
+}

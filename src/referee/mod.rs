@@ -1,0 +1,36 @@
+//! The referee: exact solvers, and the checks that make a verdict. It reads plain data, and nothing
+//! that it computes reaches a learner or moves the crowd.
+
+mod checks;
+mod criterion;
+mod diagnosis;
+mod evidence;
+pub(crate) mod exact;
+mod explain;
+mod general;
+mod group_evaluation;
+mod judge;
+mod noise;
+mod role;
+mod settling;
+mod trial;
+mod verdict;
+
+pub(crate) use checks::usual_criteria;
+pub(crate) use criterion::Case;
+pub(crate) use criterion::Criterion;
+pub(crate) use criterion::Reading;
+pub(crate) use criterion::Tolerances;
+pub(crate) use evidence::Consensus;
+pub(crate) use evidence::Detail;
+pub(crate) use evidence::Entry;
+pub(crate) use evidence::Evidence;
+pub(crate) use evidence::GroupEvidence;
+pub(crate) use evidence::Terms;
+pub(crate) use general::GeneralReferee;
+pub(crate) use judge::judge;
+pub(crate) use role::Populations;
+pub(crate) use role::Referee;
+pub(crate) use role::Remedies;
+pub(crate) use settling::Settled;
+pub(crate) use settling::Settling;

@@ -1,0 +1,256 @@
+//! What the referee reports. The names of serialised fields are those of the run folder.
+
+use serde::{Deserialize, Serialize};
+
+use super::FlowSummary;
+use super::assumptions::Assumptions;
+use super::checks::{Checks, Verdict};
+use super::settings::{Feedback, Stabiliser};
+use crate::basics::figure::{Counted, Figure, Maybe};
+use crate::basics::statistics::Interval;
+
+/// The figures of `summary.json`. One is `None` where the referee has nothing to compare with.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Findings {
+    /// That of the worst check.
+    pub verdict: Verdict,
+    /// The verdict in a sentence.
+    pub headline: String,
+    /// Its likely causes, and what to try.
+    pub advice: Vec<String>,
+    /// From the estimate to the settled census.
+    pub estimate_vs_crowd: f64,
+    /// From the estimate to the equilibrium.
+    pub estimate_vs_equilibrium: Option<f64>,
+    /// The sum of squared differences between the two.
+    pub mse: Option<f64>,
+    /// What the best deviation from the policy gains.
+    pub exploitability: Option<f64>,
+    /// From Q to the best response to the policy's own population.
+    pub q_gap: Option<f64>,
+    /// From the estimate to the final policy's own population.
+    pub estimate_vs_induced: f64,
+    /// From the settled census to the equilibrium.
+    pub crowd_vs_equilibrium: Option<f64>,
+    /// From the last tick's census to the final policy's own population.
+    pub snapshot_vs_induced: f64,
+    /// Whether the final policy leads to one population from every start.
+    pub induced_is_unique: bool,
+    /// What the verdict rests on.
+    pub checks: Checks,
+    /// What the estimate was compared with.
+    pub equilibrium: Reference,
+    /// The figures of a learner that acts at random.
+    pub untrained: Untrained,
+    /// The outer iterations, K.
+    pub iterations: u64,
+    /// Each learner's steps in one of them, T.
+    pub steps: u64,
+    /// The size of the crowd, learners included.
+    pub vehicles: u64,
+    /// How long the crowd ran on under the final policy.
+    pub settling: SettlingSummary,
+    /// Lap or trip times.
+    pub trips: Trips,
+    /// The first is the one that the verdict is about.
+    pub groups: Vec<GroupSummary>,
+    /// What one vehicle gains by deviating in the live crowd, if that was measured.
+    pub deviation_gain: Option<Interval>,
+    /// Of the learner's flows, for Traffic.
+    pub traffic: Option<FlowSummary>,
+}
+
+/// The equilibrium that the estimate was compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reference {
+    /// Whether the referee found one.
+    pub converged: bool,
+    /// How far its best attempt is from one.
+    pub residual: Option<f64>,
+    /// Its own, which is positive for a soft policy.
+    pub exploitability: Option<f64>,
+    /// Those of the convergence theorem.
+    pub assumptions: Option<Assumptions>,
+}
+
+/// A learner that learned nothing, and so acts at random.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Untrained {
+    /// From its population to the equilibrium.
+    pub estimate_vs_equilibrium: Option<f64>,
+    /// What the best deviation from the policy gains.
+    pub exploitability: Option<f64>,
+}
+
+/// How the crowd ran on under the final policy.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SettlingSummary {
+    /// Whether its census became steady.
+    pub settled: bool,
+    /// The ticks that it ran.
+    pub ticks: u64,
+    /// The census is the mean of so many last ticks.
+    pub averaged_ticks: u64,
+}
+
+/// Lap or trip times, in games that have trips.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Trips {
+    /// The learner's, from the last quarter of training on.
+    pub learner: Option<TripSummary>,
+    /// Those of a sample of the crowd, under the final policy.
+    pub crowd: Option<TripSummary>,
+}
+
+/// How one group of learners did.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GroupSummary {
+    /// Its name in the scenario.
+    pub name: String,
+    /// Its learning method.
+    pub method: String,
+    /// What becomes of its estimate after each iteration.
+    pub stabiliser: Stabiliser,
+    /// Where its rewards come from.
+    pub feedback: Feedback,
+    /// How many learners it has.
+    pub count: u64,
+    /// The name of its sharing rule.
+    pub sharing: String,
+    /// How many numbers its learners sent and received.
+    pub numbers_communicated: u64,
+    /// Of the group's mean estimate, against the equilibrium of its own method.
+    pub estimate_vs_equilibrium: Option<f64>,
+    /// The sum of squared differences between the two.
+    pub mse: Option<f64>,
+    /// What the best deviation from the policy gains.
+    pub exploitability: Option<f64>,
+    /// The mean of its learners' own MSEs: what one learner has, if it cannot ask the others.
+    pub learner_mse: Option<f64>,
+    /// The mean distance from a learner's estimate to the group's.
+    pub spread: f64,
+    /// The least, lower quartile, median, upper quartile and most of its learners' own distances
+    /// to the equilibrium.
+    pub learner_distances: Option<[f64; 5]>,
+}
+
+/// One recorded outer iteration: a row of `history.csv`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct HistoryRow {
+    /// Counted from 1.
+    pub iteration: u64,
+    /// Each learner's steps so far.
+    pub samples: u64,
+    /// `None` for a greedy policy.
+    pub inverse_temperature: Option<f64>,
+    /// The chance of acting at random.
+    pub exploration: f64,
+    /// The sum of squared differences from the estimate to the equilibrium.
+    pub mse: Option<f64>,
+    /// From the estimate to the equilibrium.
+    pub estimate_vs_equilibrium: Option<f64>,
+    /// Against the census of one tick, which is noisier than the verdict's.
+    pub estimate_vs_crowd: f64,
+    /// From that census to the equilibrium.
+    pub crowd_vs_equilibrium: Option<f64>,
+    /// Left out of some rows, where solving is costly.
+    pub exploitability: Option<f64>,
+    /// Left out likewise.
+    pub q_gap: Option<f64>,
+    /// What sampling alone would give for `estimate_vs_equilibrium`.
+    pub noise: f64,
+    /// The same for `mse`.
+    pub mse_noise: f64,
+}
+
+/// One group at one recorded iteration: a row of `groups.csv`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GroupRow {
+    /// The group's name.
+    #[serde(with = "crate::basics::cell")]
+    pub group: String,
+    /// Counted from 1.
+    pub iteration: u64,
+    /// Each learner's steps so far.
+    pub samples: u64,
+    /// The sum of squared differences from its mean estimate to the equilibrium.
+    pub mse: Option<f64>,
+    /// The distance between the two.
+    pub estimate_vs_equilibrium: Option<f64>,
+    /// The mean distance from a learner's estimate to the group's.
+    pub spread: f64,
+}
+
+impl Findings {
+    /// The figures that stand beside the checks, each with a label, in words.
+    pub(crate) fn figures(&self) -> Vec<(&'static str, String)> {
+        let [own, at_equilibrium, untrained] =
+            [self.exploitability, self.equilibrium.exploitability, self.untrained.exploitability]
+                .map(Maybe);
+        let mut figures = vec![
+            ("MSE", Maybe(self.mse).to_string()),
+            (
+                "exploitability",
+                format!("{own} (the equilibrium's own {at_equilibrium}, untrained {untrained})"),
+            ),
+        ];
+        figures.extend(self.traffic.iter().flat_map(FlowSummary::figures));
+        if let Some(gain) = self.deviation_gain {
+            let [mean, low, high] = [gain.mean, gain.low, gain.high].map(Figure);
+            figures.push((
+                "deviation gain",
+                format!(
+                    "{mean} among {} (95% interval {low} to {high})",
+                    Counted(self.vehicles, "vehicle")
+                ),
+            ));
+        }
+        let [learner, crowd] = [&self.trips.learner, &self.trips.crowd]
+            .map(|trips| trips.as_ref().map(|trips| trips.mean));
+        if learner.is_some() || crowd.is_some() {
+            figures.push((
+                "mean trip",
+                format!("{} ticks for the learner, {} for the crowd", Maybe(learner), Maybe(crowd)),
+            ));
+        }
+        let (vehicles, SettlingSummary { settled, ticks, .. }) =
+            (Counted(self.vehicles, "vehicle"), self.settling);
+        let state = if settled { "settled" } else { "still not settled" };
+        figures.push((
+            "budget",
+            format!("{} of {}", Counted(self.iterations, "iteration"), Counted(self.steps, "step")),
+        ));
+        figures
+            .push(("crowd", format!("{vehicles}, {state} after {}", Counted(ticks, "more tick"))));
+        if !self.induced_is_unique {
+            figures.push((
+                "not unique",
+                "the final policy has several stationary populations; the crowd's own is used"
+                    .into(),
+            ));
+        }
+        figures
+    }
+}
+
+/// The times of trips, in ticks.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TripSummary {
+    /// How many vehicles were timed.
+    pub vehicles: u64,
+    /// How many trips they ended.
+    pub trips: u64,
+    /// The mean time.
+    pub mean: f64,
+    /// Each share of the trips, with the time within which they ended.
+    pub quantiles: Vec<(f64, u64)>,
+}

@@ -1,0 +1,34 @@
+//! What a run finds, as plain data. Files and the report are made from it.
+
+mod action_table;
+mod assumptions;
+mod checks;
+pub(crate) mod files;
+mod findings;
+mod flows;
+mod outcome;
+mod record;
+mod replay;
+mod settings;
+pub(crate) mod study;
+mod terminal;
+
+pub use action_table::ActionTable;
+pub use assumptions::Assumptions;
+pub(crate) use assumptions::Spectrum;
+pub(crate) use assumptions::Stability;
+pub use checks::{Check, Checks, Finding, Verdict};
+pub use findings::{
+    Findings, GroupRow, GroupSummary, HistoryRow, Reference, SettlingSummary, TripSummary, Trips,
+    Untrained,
+};
+pub use flows::{FlowSummary, Flows, LinkRow};
+pub use outcome::Outcome;
+pub(crate) use record::PolicyRow;
+pub(crate) use record::Record;
+pub(crate) use record::Scene;
+pub(crate) use record::StateRow;
+pub(crate) use record::Summary;
+pub(crate) use replay::Clip;
+pub(crate) use replay::Replay;
+pub use settings::{Feedback, Stabiliser};

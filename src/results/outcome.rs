@@ -1,0 +1,104 @@
+//! A finished run, as programs and people read it.
+
+use super::action_table::ActionTable;
+use super::checks::{Check, Checks, Verdict};
+use super::findings::{Findings, GroupRow, HistoryRow};
+use super::flows::Flows;
+use super::record::Record;
+
+/// The verdict of a run, with the figures behind it. `Display` gives the short summary.
+///
+/// Populations are in the order of [`Scenario::state_names`](crate::Scenario::state_names).
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) record: Record,
+}
+
+impl Outcome {
+    /// Every figure of `summary.json`.
+    pub fn findings(&self) -> &Findings {
+        &self.record.summary.findings
+    }
+
+    /// Whether the estimate agrees with the crowd and is at an equilibrium.
+    pub fn verdict(&self) -> Verdict {
+        self.findings().verdict
+    }
+
+    /// The distance from the estimate to the crowd's settled census.
+    pub fn crowd_check(&self) -> Check {
+        self.findings().checks.crowd()
+    }
+
+    /// The distance from the estimate to the equilibrium.
+    pub fn equilibrium_check(&self) -> Check {
+        self.findings().checks.equilibrium()
+    }
+
+    /// The sum of squared differences from the equilibrium, if one was found.
+    pub fn mse(&self) -> Option<f64> {
+        self.findings().mse
+    }
+
+    /// What one vehicle gains by the best deviation from the final policy, if that is finite.
+    pub fn exploitability(&self) -> Option<f64> {
+        self.findings().exploitability
+    }
+
+    /// The learner's M, or the mean of its group's.
+    pub fn estimate(&self) -> Vec<f64> {
+        self.record.states.iter().map(|row| row.estimate).collect()
+    }
+
+    /// The crowd's settled census, averaged over time.
+    pub fn crowd(&self) -> Vec<f64> {
+        self.record.states.iter().map(|row| row.crowd).collect()
+    }
+
+    /// The equilibrium that the estimate was compared with, if one was found.
+    pub fn equilibrium(&self) -> Option<Vec<f64>> {
+        self.record.states.iter().map(|row| row.equilibrium).collect()
+    }
+
+    /// The exact stationary population of the final policy.
+    pub fn induced(&self) -> Vec<f64> {
+        self.record.states.iter().map(|row| row.induced).collect()
+    }
+
+    /// The final policy, which the crowd followed: the probability of each action.
+    pub fn policy(&self) -> ActionTable {
+        let rows = self.record.policy.iter();
+        ActionTable::new(&self.record.space, rows.map(|row| row.probability).collect())
+    }
+
+    /// The learner's action values, or the mean of its group's. `None` if it keeps none.
+    pub fn q(&self) -> Option<ActionTable> {
+        let values = self.record.policy.iter().map(|row| row.q).collect::<Option<_>>()?;
+        Some(ActionTable::new(&self.record.space, values))
+    }
+
+    /// Every check behind the verdict.
+    pub fn checks(&self) -> &Checks {
+        &self.findings().checks
+    }
+
+    /// The recorded outer iterations.
+    pub fn history(&self) -> &[HistoryRow] {
+        &self.record.history
+    }
+
+    /// The same for each group of learners. Empty for a lone learner.
+    pub fn group_history(&self) -> &[GroupRow] {
+        &self.record.groups
+    }
+
+    /// The link flows of a Traffic game.
+    pub fn flows(&self) -> Option<Flows> {
+        self.findings().traffic.map(|summary| Flows { summary, links: self.record.links.clone() })
+    }
+
+    /// How the input was taken.
+    pub fn notes(&self) -> &[String] {
+        &self.record.summary.notes
+    }
+}

@@ -1,0 +1,54 @@
+//! A run's short summary, for a terminal.
+
+use std::fmt;
+
+use super::outcome::Outcome;
+use crate::basics::figure::{Count, Figure, Maybe};
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let found = self.findings();
+        writeln!(out, "{}: {}\n{}\n", self.record.summary.name, found.verdict, found.headline)?;
+        writeln!(out, "  {:<26}{:>10}{:>11}{:>10}", "", "distance", "tolerance", "noise")?;
+        for (name, check) in found.checks.labelled() {
+            let (value, tolerance, noise) =
+                (Maybe(check.value), Figure(check.tolerance), Figure(check.noise));
+            writeln!(out, "  {name:<26}{value:>10}{tolerance:>11}{noise:>10}   {}", check.finding)?;
+        }
+        writeln!(
+            out,
+            "  {:<26}{:>10}\n",
+            "untrained vs equilibrium",
+            Maybe(found.untrained.estimate_vs_equilibrium)
+        )?;
+        for (label, text) in found.figures() {
+            writeln!(out, "  {label:<16}{text}")?;
+        }
+        if found.groups.len() > 1 || found.groups.iter().any(|group| group.count > 1) {
+            writeln!(
+                out,
+                "\n  {:<20}{:>9}{:>11}{:>11}{:>10}{:>14}",
+                "group", "learners", "distance", "MSE", "spread", "numbers sent"
+            )?;
+            for group in &found.groups {
+                let (distance, mse, sent) = (
+                    Maybe(group.estimate_vs_equilibrium),
+                    Maybe(group.mse),
+                    Figure(group.numbers_communicated as f64),
+                );
+                writeln!(
+                    out,
+                    "  {:<20}{:>9}{distance:>11}{mse:>11}{:>10}{sent:>14}",
+                    group.name,
+                    Count(group.count),
+                    Figure(group.spread)
+                )?;
+            }
+        }
+        found
+            .advice
+            .iter()
+            .try_for_each(|advice| write!(out, "\n{}", textwrap::fill(advice, 96)))?;
+        if found.advice.is_empty() { Ok(()) } else { writeln!(out) }
+    }
+}

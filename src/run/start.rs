@@ -1,0 +1,56 @@
+//! From a scenario to a world, and on to the verdict.
+
+use std::num::NonZeroUsize;
+
+use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::memory::admit_memory;
+use crate::referee::Detail;
+use crate::results::Outcome;
+use crate::scenario::Scenario;
+use crate::sim::Simulation;
+
+/// Runs a scenario to its verdict, on as many threads as pay off.
+///
+/// The outcome depends on the scenario and its seed alone.
+pub fn run(scenario: &Scenario) -> Result<Outcome> {
+    Simulation::new(scenario)?.finish()
+}
+
+/// The same as [`run`], on at most `threads` threads.
+pub fn run_on_threads(scenario: &Scenario, threads: NonZeroUsize) -> Result<Outcome> {
+    Simulation::on_threads(scenario, threads)?.finish()
+}
+
+impl Simulation {
+    /// Spawns the scenario's vehicles. It uses as many threads as pay off.
+    pub fn new(scenario: &Scenario) -> Result<Self> {
+        Self::on_threads(scenario, default_threads())
+    }
+
+    /// The same, on at most `threads` threads. No result depends on them.
+    pub fn on_threads(scenario: &Scenario, threads: NonZeroUsize) -> Result<Self> {
+        Self::in_detail(scenario, Detail::Full, threads)
+    }
+
+    pub(crate) fn in_detail(
+        scenario: &Scenario,
+        detail: Detail,
+        threads: NonZeroUsize,
+    ) -> Result<Self> {
+        limits::THREADS.admit(threads.get() as u64)?;
+        admit(scenario)?;
+        Ok(Self::of(&scenario.setup, detail, threads.get()))
+    }
+}
+
+pub(crate) fn default_threads() -> NonZeroUsize {
+    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+}
+
+/// Refuses a run that cannot fit, before anything is allocated for it.
+pub(crate) fn admit(scenario: &Scenario) -> Result<()> {
+    let help =
+        "lower `crowd.vehicles` or `learner.count`, raise `crowd.adoption`, or use a smaller game";
+    admit_memory("this run", scenario.setup.memory()).map_err(|error| error.with_help(help))
+}

@@ -1,0 +1,27 @@
+//! The followers: vehicles that each draw their own move from the published policy.
+
+mod kernel;
+mod motion;
+#[cfg(target_arch = "x86_64")]
+mod small_ring;
+mod systems;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod trips;
+mod vehicle;
+
+pub(crate) use kernel::SimdLevel;
+pub(crate) use motion::PolicyVersions;
+pub(crate) use systems::adopt;
+pub(crate) use systems::placement;
+pub(crate) use systems::spawn_crowd;
+pub(crate) use systems::steer_crowd;
+pub(crate) use systems::step_crowd;
+pub(crate) use tally::Tally;
+pub(crate) use trips::CrowdTrips;
+pub(crate) use trips::TripTimer;
+pub(crate) use trips::time_trips;
+pub(crate) use vehicle::Sampled;
+pub use vehicle::Vehicle;
+pub(crate) use vehicle::VersionedPosition;

@@ -1,0 +1,166 @@
+//! Learners with no table: a user's [`Agent`], and one that is driven from outside the world.
+
+use super::driver::{Driver, Intent, Legality};
+use crate::basics::error::{Error, Result};
+use crate::basics::random::{Stream, normalise};
+use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::{ActionId, StateId};
+use crate::game::Model;
+use crate::learn::{Agent, Knowledge, Observation, Stage};
+use crate::sim::learners::state::LearnerState;
+use crate::sim::learners::stepping::{Decider, PopulationSource};
+
+pub(crate) struct AgentDriver<A>(pub A);
+
+struct Acting<'a, A> {
+    agent: &'a mut A,
+    legality: Legality,
+}
+
+impl<A: Agent> Decider for Acting<'_, A> {
+    #[inline(always)]
+    fn choose(&mut self, knowledge: &Knowledge, state: StateId, random: &mut Stream) -> ActionId {
+        let action = self.agent.act(state, knowledge.space.row(state).len(), random);
+        self.legality.admit(&knowledge.space, state, action)
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, _: &mut Knowledge, seen: Observation, random: &mut Stream) {
+        self.agent.observe(seen, random);
+    }
+}
+
+impl<A: Agent> Driver for AgentDriver<A> {
+    fn begin(&mut self, learner: &mut LearnerState, stage: Stage) {
+        self.0.begin(stage, &learner.knowledge.estimate);
+    }
+
+    fn drive(
+        &mut self,
+        learner: &mut LearnerState,
+        model: &Model,
+        source: PopulationSource<'_>,
+        steps: u64,
+    ) -> Result<()> {
+        let decider = Acting { agent: &mut self.0, legality: Legality::default() };
+        learner.travel(model, decider, source, steps).legality.check(model)
+    }
+
+    fn end(&mut self) {
+        self.0.end();
+    }
+
+    fn intent(&self, model: &Model, _: &Knowledge, _: Stage) -> Result<Intent> {
+        let policy = table(model, "policy", |state, actions| self.0.policy(state, actions))?;
+        let values = table(model, "values", |state, actions| self.0.values(state, actions))?;
+        Ok(Intent {
+            policy: policy.map(|policy| checked_policy(model, policy)).transpose()?,
+            values: values.unwrap_or_default(),
+        })
+    }
+
+    fn shared_parameters(&mut self) -> &mut [f64] {
+        self.0.shared_parameters()
+    }
+
+    fn save(&self, out: &mut StateWriter) -> Result<()> {
+        self.0.save_state(out)
+    }
+
+    fn restore(&mut self, _: &Model, _: &Knowledge, saved: StateReader<'_>) -> Result<()> {
+        self.0.restore_state(saved)
+    }
+}
+
+/// Every state's row from the agent's `method`, or `None` if it gives none.
+fn table(
+    model: &Model,
+    method: &str,
+    row_of: impl Fn(StateId, usize) -> Option<Vec<f64>>,
+) -> Result<Option<Vec<f64>>> {
+    let actions = |state| model.space.row(state).len();
+    let rows: Vec<_> = model.space.states().map(|state| row_of(state, actions(state))).collect();
+    if rows.iter().all(Option::is_none) {
+        return Ok(None);
+    }
+    for (state, row) in model.space.states().zip(&rows) {
+        let fault = match row {
+            None => "nothing, though it answers in other states".to_owned(),
+            Some(row) if row.len() != actions(state) => {
+                format!("{} numbers for {} actions", row.len(), actions(state))
+            }
+            Some(row) if !row.iter().all(|number| number.is_finite()) => {
+                "a number that is not finite".to_owned()
+            }
+            Some(_) => continue,
+        };
+        let name = model.game.state_name(state);
+        return Err(Error::input(format!("in state `{name}`, `{method}` gave {fault}")));
+    }
+    Ok(Some(rows.into_iter().flatten().flatten().collect()))
+}
+
+/// Allows for the rounding of single precision.
+fn checked_policy(model: &Model, mut policy: Vec<f64>) -> Result<Vec<f64>> {
+    for state in model.space.states() {
+        let row = &mut policy[model.space.row(state)];
+        if row.iter().any(|chance| *chance < 0.0) || (row.iter().sum::<f64>() - 1.0).abs() > 1e-4 {
+            let name = model.game.state_name(state);
+            return Err(Error::input(format!(
+                "in state `{name}`, `policy` gave numbers that are negative or do not sum to 1"
+            )));
+        }
+        normalise(row);
+    }
+    Ok(policy)
+}
+
+/// Takes the action that was left for it, one step at a time.
+#[derive(Default)]
+pub(crate) struct OutsideDriver {
+    last_payment: [f64; 2],
+}
+
+struct Told {
+    action: ActionId,
+    payment: [f64; 2],
+}
+
+impl Decider for Told {
+    #[inline(always)]
+    fn choose(&mut self, _: &Knowledge, _: StateId, _: &mut Stream) -> ActionId {
+        self.action
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, _: &mut Knowledge, seen: Observation, _: &mut Stream) {
+        self.payment = [seen.reward, seen.discount];
+    }
+}
+
+impl Driver for OutsideDriver {
+    fn drive(
+        &mut self,
+        learner: &mut LearnerState,
+        model: &Model,
+        source: PopulationSource<'_>,
+        steps: u64,
+    ) -> Result<()> {
+        let decider = Told { action: learner.action, payment: self.last_payment };
+        self.last_payment = learner.travel(model, decider, source, steps).payment;
+        Ok(())
+    }
+
+    fn last_payment(&self) -> Option<[f64; 2]> {
+        Some(self.last_payment)
+    }
+
+    fn save(&self, out: &mut StateWriter) -> Result<()> {
+        out.put("last_payment", &self.last_payment)
+    }
+
+    fn restore(&mut self, _: &Model, _: &Knowledge, saved: StateReader<'_>) -> Result<()> {
+        self.last_payment = saved.get("last_payment")?;
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! Each kind of learner with a stepping loop compiled for it, so that dispatch is paid per batch.
+
+mod agent;
+mod driver;
+mod off_policy;
+mod rule;
+
+pub(crate) use agent::{AgentDriver, OutsideDriver};
+pub(crate) use driver::Intent;
+pub(crate) use driver::Legality;
+pub(crate) use driver::{Driver, DriverFactory};
+pub(crate) use off_policy::OffPolicyDriver;
+pub(crate) use rule::{RetiredDriver, RuleDriver, Supplied};

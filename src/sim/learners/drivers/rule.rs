@@ -1,0 +1,187 @@
+//! Learners that choose each action at the end of the step before, as SARSA must.
+
+use super::driver::{Driver, Intent, Legality};
+use crate::basics::error::{Error, Result};
+use crate::basics::random::Stream;
+use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::{ActionId, StateId};
+use crate::game::Model;
+use crate::learn::{FixedPolicy, Knowledge, LearningRule, Observation, Stage};
+use crate::sim::learners::state::LearnerState;
+use crate::sim::learners::stepping::{Decider, PopulationSource};
+
+pub(crate) struct RuleDriver<R>(pub R);
+
+struct ChoosingAhead<'a, R> {
+    rule: &'a mut R,
+    next: ActionId,
+}
+
+impl<R: LearningRule> Decider for ChoosingAhead<'_, R> {
+    #[inline(always)]
+    fn choose(&mut self, _: &Knowledge, _: StateId, _: &mut Stream) -> ActionId {
+        self.next
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, knowledge: &mut Knowledge, seen: Observation, random: &mut Stream) {
+        self.next = self.rule.learn(knowledge, seen, random);
+    }
+}
+
+impl<R: LearningRule> Driver for RuleDriver<R> {
+    fn begin(&mut self, learner: &mut LearnerState, stage: Stage) {
+        let state = learner.state();
+        self.0.begin(&mut learner.knowledge, stage);
+        learner.action = self.0.act(&learner.knowledge, state, &mut learner.random);
+    }
+
+    fn drive(
+        &mut self,
+        learner: &mut LearnerState,
+        model: &Model,
+        source: PopulationSource<'_>,
+        steps: u64,
+    ) -> Result<()> {
+        let decider = ChoosingAhead { rule: &mut self.0, next: learner.action };
+        learner.action = learner.travel(model, decider, source, steps).next;
+        Ok(())
+    }
+
+    fn intent(&self, model: &Model, knowledge: &Knowledge, stage: Stage) -> Result<Intent> {
+        let values = self.0.acting_values(knowledge);
+        let (given, due) = (values.len(), model.space.pair_count());
+        if given != due {
+            return Err(Error::input(format!(
+                "`acting_values` gave {given} values for {due} state-action pairs"
+            )));
+        }
+        Ok(Intent { policy: Some(stage.policy.policy(&model.space, &values)), values })
+    }
+
+    fn revised(&mut self, knowledge: &Knowledge, previous: &[f64]) {
+        self.0.revised(knowledge, previous);
+    }
+
+    fn save(&self, out: &mut StateWriter) -> Result<()> {
+        self.0.save_state(out)
+    }
+
+    fn restore(&mut self, _: &Model, knowledge: &Knowledge, saved: StateReader<'_>) -> Result<()> {
+        self.0.restore_state(knowledge, saved)
+    }
+}
+
+/// A user's rule. It runs in the same loop as a built-in one, and its actions are checked.
+pub(crate) struct Supplied<R>(pub RuleDriver<R>);
+
+struct Checked<D> {
+    decider: D,
+    legality: Legality,
+}
+
+impl<D: Decider> Decider for Checked<D> {
+    #[inline(always)]
+    fn choose(&mut self, knowledge: &Knowledge, state: StateId, random: &mut Stream) -> ActionId {
+        let action = self.decider.choose(knowledge, state, random);
+        self.legality.admit(&knowledge.space, state, action)
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, knowledge: &mut Knowledge, seen: Observation, random: &mut Stream) {
+        self.decider.learn(knowledge, seen, random);
+    }
+}
+
+impl<R: LearningRule> Driver for Supplied<R> {
+    fn begin(&mut self, learner: &mut LearnerState, stage: Stage) {
+        self.0.begin(learner, stage);
+    }
+
+    fn drive(
+        &mut self,
+        learner: &mut LearnerState,
+        model: &Model,
+        source: PopulationSource<'_>,
+        steps: u64,
+    ) -> Result<()> {
+        let decider = ChoosingAhead { rule: &mut self.0.0, next: learner.action };
+        let checked = learner.travel(
+            model,
+            Checked { decider, legality: Legality::default() },
+            source,
+            steps,
+        );
+        learner.action = checked.decider.next;
+        checked.legality.check(model)
+    }
+
+    fn intent(&self, model: &Model, knowledge: &Knowledge, stage: Stage) -> Result<Intent> {
+        self.0.intent(model, knowledge, stage)
+    }
+
+    fn revised(&mut self, knowledge: &Knowledge, previous: &[f64]) {
+        self.0.revised(knowledge, previous);
+    }
+
+    fn save(&self, out: &mut StateWriter) -> Result<()> {
+        self.0.save(out)
+    }
+
+    fn restore(
+        &mut self,
+        model: &Model,
+        knowledge: &Knowledge,
+        saved: StateReader<'_>,
+    ) -> Result<()> {
+        self.0.restore(model, knowledge, saved)
+    }
+}
+
+/// What any learner becomes once its policy is frozen.
+#[derive(Default)]
+pub(crate) struct RetiredDriver {
+    pub policy: FixedPolicy,
+    /// Its last step is paid in the tick in which it retires, and must still be reported.
+    pub last_payment: Option<[f64; 2]>,
+}
+
+impl Decider for ChoosingAhead<'_, RetiredDriver> {
+    #[inline(always)]
+    fn choose(&mut self, _: &Knowledge, _: StateId, _: &mut Stream) -> ActionId {
+        self.next
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, knowledge: &mut Knowledge, seen: Observation, random: &mut Stream) {
+        self.next = self.rule.policy.draw(&knowledge.space, seen.next_state, random);
+    }
+}
+
+impl Driver for RetiredDriver {
+    fn drive(
+        &mut self,
+        learner: &mut LearnerState,
+        model: &Model,
+        source: PopulationSource<'_>,
+        steps: u64,
+    ) -> Result<()> {
+        self.last_payment = None;
+        let decider = ChoosingAhead { rule: self, next: learner.action };
+        learner.action = learner.travel(model, decider, source, steps).next;
+        Ok(())
+    }
+
+    fn last_payment(&self) -> Option<[f64; 2]> {
+        self.last_payment
+    }
+
+    fn save(&self, out: &mut StateWriter) -> Result<()> {
+        self.policy.save(out)
+    }
+
+    fn restore(&mut self, model: &Model, _: &Knowledge, saved: StateReader<'_>) -> Result<()> {
+        self.policy = FixedPolicy::restore(&model.space, saved)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,44 @@
+//! Which outer iterations are recorded, and what was kept of them.
+
+use std::collections::BTreeSet;
+
+use bevy_ecs::prelude::*;
+
+use crate::basics::statistics::spread_over;
+use crate::referee::{Detail, Entry};
+use crate::sim::setup::Setup;
+
+const MOST_RECORDS: usize = 200;
+
+#[derive(Resource, Debug)]
+pub(crate) struct History {
+    recorded: BTreeSet<u64>,
+    /// Those of them in which the policy is also solved against, which costs far more.
+    pub assessed: BTreeSet<u64>,
+    pub entries: Vec<Entry>,
+}
+
+impl History {
+    pub fn new(setup: &Setup, detail: Detail) -> Self {
+        let model = &setup.model;
+        let numbers = model.game.map_position_count() * (setup.groups.len() + 1);
+        let recorded = spread_over(setup.iterations, (2_000_000 / numbers).clamp(12, MOST_RECORDS));
+        // Keeps the solving to a few percent of the learning, yet leaves a small game a curve.
+        let learning = setup.iterations as f64 * setup.steps as f64 * setup.learners() as f64;
+        let size = model.successors.len() as f64 + 100.0 * model.state_count() as f64;
+        let affordable = f64::max(learning / size / 100.0, f64::min(1e5 / size, 30.0)) as usize;
+        let every = recorded.len().div_ceil(affordable.max(1));
+        let assessed = recorded
+            .iter()
+            .rev()
+            .step_by(every)
+            .skip(1)
+            .copied()
+            .filter(|_| detail == Detail::Full);
+        Self { assessed: assessed.collect(), recorded, entries: Vec::new() }
+    }
+
+    pub fn is_due(&self, iteration: u64) -> bool {
+        self.recorded.contains(&iteration)
+    }
+}

@@ -1,0 +1,112 @@
+//! Short clips of a sample of the real vehicles, and the census over time, for the report.
+//!
+//! Everything is by map position: a cell, a link or a named state.
+
+use bevy_ecs::prelude::*;
+
+use super::freeze::Freeze;
+use crate::referee::Detail;
+use crate::results::{Clip, Replay};
+use crate::sim::census::Census;
+use crate::sim::crowd::{Sampled, Vehicle, VersionedPosition};
+use crate::sim::learners::{Learner, in_order};
+use crate::sim::setup::Setup;
+use crate::sim::{Clock, Phase};
+
+const FRAMES: u64 = 24;
+const RECORDED_VEHICLES: usize = 160;
+
+#[derive(Resource, Debug)]
+pub(crate) struct ReplayRecorder {
+    is_on: bool,
+    /// Ticks from the start of one clip to the next, and from one space-time row to the next.
+    clip_interval: u64,
+    row_interval: Option<u64>,
+    training_ticks: u64,
+    pub frames: Vec<Vec<u32>>,
+    pub replay: Replay,
+}
+
+impl ReplayRecorder {
+    pub fn new(setup: &Setup, detail: Detail) -> Self {
+        let map_positions = setup.model.game.map_position_count() as u64;
+        let training_ticks = setup.iterations.saturating_mul(setup.crowd.ticks);
+        Self {
+            is_on: detail == Detail::Full,
+            clip_interval: training_ticks
+                .div_ceil((60_000 / map_positions).clamp(2, 40))
+                .max(FRAMES),
+            row_interval: (map_positions <= 2000)
+                .then(|| training_ticks.div_ceil((60_000 / map_positions).min(150))),
+            training_ticks,
+            frames: Vec::new(),
+            replay: Replay::default(),
+        }
+    }
+
+    /// How many frames the clip that this tick belongs to still lacks, this one included.
+    fn frames_left(&self, clock: &Clock, freeze: &Freeze) -> u64 {
+        match (clock.phase, &freeze.settling) {
+            (Phase::Training, _) => FRAMES
+                .saturating_sub((clock.tick - 1) % self.clip_interval)
+                .min(self.training_ticks + 1 - clock.tick),
+            // Any test may find the crowd settled, so the ticks before each are recorded.
+            (Phase::Settling, Some(settling)) if settling.ticks_to_test() <= FRAMES => {
+                settling.ticks_to_test()
+            }
+            _ => 0,
+        }
+    }
+}
+
+pub(crate) fn record_replay(
+    mut recorder: ResMut<ReplayRecorder>,
+    followers: Query<(&Vehicle, &VersionedPosition), With<Sampled>>,
+    learners: Query<(&Vehicle, &Learner)>,
+    (census, freeze, clock, setup): (Res<Census>, Res<Freeze>, Res<Clock>, Res<Setup>),
+) {
+    if !recorder.is_on {
+        return;
+    }
+    let model = &*setup.model;
+    let by_map_position = |masses: &[f64]| {
+        model.by_map_position(masses).into_iter().map(|mass| mass as f32).collect()
+    };
+    if clock.phase == Phase::Training
+        && recorder.row_interval.is_some_and(|interval| clock.tick.is_multiple_of(interval))
+    {
+        recorder.replay.space_time.push((clock.tick, by_map_position(&census.shares())));
+    }
+    let frames_left = recorder.frames_left(&clock, &freeze);
+    let Some((_, first)) =
+        learners.iter().find(|(vehicle, _)| vehicle.0 == 0).filter(|_| frames_left > 0)
+    else {
+        return;
+    };
+    let map_position = |state| model.game.map_position_of(state) as u32;
+    let mut followers: Vec<_> = followers.iter().collect();
+    followers.sort_unstable_by_key(|(vehicle, _)| **vehicle);
+    let others =
+        learners.iter().filter(|(vehicle, _)| (1..=RECORDED_VEHICLES).contains(&vehicle.index()));
+    let other_learners =
+        in_order(others.map(|(_, learner)| learner)).into_iter().map(Learner::state);
+    let states = followers
+        .iter()
+        .map(|(_, position)| model.state_at(position.position(model)))
+        .chain(other_learners);
+    recorder.frames.push(states.take(RECORDED_VEHICLES).map(map_position).collect());
+    if frames_left == 1 {
+        let frames = std::mem::take(&mut recorder.frames);
+        recorder.replay.clips.pop_if(|clip| clip.is_frozen);
+        recorder.replay.clips.push(Clip {
+            iteration: clock.iteration + 1,
+            samples: clock.samples(&setup),
+            tick: clock.tick,
+            is_frozen: clock.phase != Phase::Training,
+            learner: first.own.trail(frames.len()).map(map_position).collect(),
+            estimate: by_map_position(&first.own.knowledge.estimate),
+            census: by_map_position(&census.shares()),
+            frames,
+        });
+    }
+}

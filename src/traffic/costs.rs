@@ -1,0 +1,124 @@
+//! What a link costs at a given flow: the BPR function, plus weighted toll and length.
+
+use crate::basics::error::Result;
+use crate::network::{Link, LinkId, Network};
+
+/// The Bureau of Public Roads' own parameters, for links that state none.
+const USUAL_B: f64 = 0.15;
+const USUAL_POWER: f64 = 4.0;
+
+/// How much a unit of toll and of length cost, in units of time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weights {
+    pub toll: f64,
+    pub length: f64,
+}
+
+/// `base + delay * (flow / capacity)^power`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LinkCost {
+    /// Infinite for a closed link.
+    base: f64,
+    delay: f64,
+    capacity: f64,
+    power: f64,
+}
+
+impl LinkCost {
+    const fn constant(base: f64) -> Self {
+        Self { base, delay: 0.0, capacity: 1.0, power: 1.0 }
+    }
+
+    pub fn is_open(self) -> bool {
+        self.base.is_finite()
+    }
+
+    fn rise(self, flow: f64) -> f64 {
+        let load = flow.max(0.0) / self.capacity;
+        self.delay * if self.power == USUAL_POWER { load.powi(4) } else { load.powf(self.power) }
+    }
+
+    pub fn at(self, flow: f64) -> f64 {
+        self.base + self.rise(flow)
+    }
+
+    /// The derivative by the flow, kept finite at zero.
+    pub fn slope(self, flow: f64) -> f64 {
+        let flow = flow.max(1e-9 * self.capacity);
+        self.power * self.rise(flow) / flow
+    }
+
+    /// The integral from zero: this link's term of Beckmann's objective.
+    pub fn integral(self, flow: f64) -> f64 {
+        if flow > 0.0 { flow * (self.base + self.rise(flow) / (self.power + 1.0)) } else { 0.0 }
+    }
+}
+
+/// Every link's cost, with a note for each kind of assumption that was needed.
+pub(super) fn link_costs(
+    network: &Network,
+    names: &[String],
+    weights: Weights,
+) -> Result<(Vec<LinkCost>, Vec<String>)> {
+    let mut assumed: Vec<(&str, Vec<&str>)> = Vec::new();
+    let costs = network.links().iter().zip(names).enumerate().map(|(index, (link, name))| {
+        let mut assume = |what| match assumed.iter_mut().find(|(known, _)| *known == what) {
+            Some((_, links)) => links.push(name),
+            None => assumed.push((what, vec![name])),
+        };
+        link_cost(link, weights, &mut assume)
+            .map_err(|cause| network.link_error(LinkId::new(index), format!("link {name} {cause}")))
+    });
+    let costs = costs.collect::<Result<_>>()?;
+    Ok((
+        costs,
+        assumed
+            .iter()
+            .map(|(what, links)| format!("{what}: {}, such as {}.", links.len(), links[0]))
+            .collect(),
+    ))
+}
+
+fn link_cost(
+    link: &Link,
+    weights: Weights,
+    assume: &mut impl FnMut(&'static str),
+) -> Result<LinkCost, &'static str> {
+    let time = link
+        .free_flow_time
+        .ok_or("has no free-flow time, nor a length and a speed, and Traffic needs one")?;
+    let length = if weights.length > 0.0 {
+        link.length.ok_or("has no length for `length_weight` to weigh")?
+    } else {
+        0.0
+    };
+    let base = time + weights.toll * link.toll + weights.length * length;
+    if base < 0.0 {
+        return Err("has a negative cost, since its toll pays more than its time costs");
+    }
+    if !base.is_finite() {
+        assume("Links with an infinite time, which are closed");
+        return Ok(LinkCost::constant(f64::INFINITY));
+    }
+    let (delay, power) = (time * link.b.unwrap_or(USUAL_B), link.power.unwrap_or(USUAL_POWER));
+    if delay == 0.0 || power == 0.0 {
+        return Ok(LinkCost::constant(base + delay));
+    }
+    Ok(match link.capacity {
+        None => {
+            assume("Links with no capacity, which are never congested");
+            LinkCost::constant(base)
+        }
+        Some(0.0) => {
+            assume("Links with a capacity of zero, which are closed");
+            LinkCost::constant(f64::INFINITY)
+        }
+        Some(f64::INFINITY) => LinkCost::constant(base),
+        Some(capacity) => {
+            if link.b.is_none() || link.power.is_none() {
+                assume("Links that lack a BPR parameter, which get B = 0.15 or the power 4");
+            }
+            LinkCost { base, delay, capacity, power }
+        }
+    })
+}

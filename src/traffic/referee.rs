@@ -1,0 +1,91 @@
+//! The referee of Traffic, which compares link flows with Wardrop's equilibrium.
+
+use std::sync::Arc;
+
+use super::game::Traffic;
+use super::{assignment, flows};
+use crate::basics::figure::finite;
+use crate::basics::policy::Backup;
+use crate::game::Model;
+use crate::referee::exact::{Equilibrium, Problem};
+use crate::referee::{Case, Criterion, Populations, Reading, Referee, Remedies, usual_criteria};
+use crate::results::{Checks, Flows};
+
+pub(crate) struct TrafficReferee(pub Arc<Traffic>);
+
+impl Referee for TrafficReferee {
+    fn backup(&self, _: Backup) -> Backup {
+        Backup::Max
+    }
+
+    fn solve(&self, problem: &Problem<'_>, guess: Option<&[f64]>) -> Equilibrium {
+        assignment::solve(problem.model, &self.0, guess)
+    }
+
+    fn measure(&self, problem: &Problem<'_>, population: &[f64]) -> Equilibrium {
+        let residual = gap(&self.0, problem.model, population);
+        Equilibrium { residual, tolerance: assignment::TOLERANCE, ..problem.measure(population) }
+    }
+
+    fn distance(&self, masses: &[f64], other: &[f64]) -> f64 {
+        flows::flow_distance(&self.0.flows(masses), &self.0.flows(other))
+    }
+
+    fn criteria(&self) -> Vec<Box<dyn Criterion>> {
+        let mut criteria = usual_criteria();
+        criteria.push(Box::new(RelativeGap(Arc::clone(&self.0))));
+        criteria
+    }
+
+    fn has_flows(&self) -> bool {
+        true
+    }
+
+    fn flows(&self, model: &Model, masses: Populations<'_>) -> Option<Flows> {
+        let by_link = |masses: &[f64]| self.0.flows(&model.by_map_position(masses));
+        let [crowd, equilibrium] =
+            [masses.crowd, masses.equilibrium].map(|masses| masses.map(by_link));
+        Some(flows::results(
+            &self.0,
+            &by_link(masses.own),
+            crowd.as_deref(),
+            equilibrium.as_deref(),
+        ))
+    }
+
+    fn remedies(&self) -> Remedies {
+        Remedies {
+            softening: Some("Raise `learner.iterations`."),
+            not_greedy: Some(
+                "Traffic is judged against Wardrop's equilibrium, in which nobody takes a dearer route. Try `policy=Greedy`.",
+            ),
+            at_rest: Some(
+                "The averaged flows still carry the routes of early iterations. Raise `learner.iterations`.",
+            ),
+        }
+    }
+
+    /// Its sparse factors fall apart by destination, and fill in little.
+    fn bytes_per_state(&self) -> f64 {
+        1200.0
+    }
+}
+
+/// The share of all travel cost that the best routes would save.
+struct RelativeGap(Arc<Traffic>);
+
+impl Criterion for RelativeGap {
+    fn name(&self) -> &'static str {
+        Checks::RELATIVE_GAP
+    }
+
+    fn read(&self, case: &Case<'_>) -> Reading {
+        let gap = |masses: &[f64]| gap(&self.0, case.problem.model, masses);
+        let noise = case.ideal_visits.of(gap).min(1.0);
+        Reading::new(finite(gap(case.estimate)), case.tolerances.relative_gap, noise)
+    }
+}
+
+fn gap(traffic: &Traffic, model: &Model, masses: &[f64]) -> f64 {
+    assignment::relative_gap(traffic, &traffic.flows(&model.by_map_position(masses))).abs()
+}
