@@ -22,8 +22,10 @@
 //! The features `cli`, `report` and `sweep` are on by default.
 
 #![warn(missing_docs)]
-// Without a front door, a few of the rooms' helpers have no caller.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "some helpers serve only the command")
+)]
 
 mod basics;
 #[doc(hidden)]
@@ -84,3 +86,7 @@ struct RustGameManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/extending.md")]
 struct Extending;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/simulation.md")]
+struct SimulationManual;

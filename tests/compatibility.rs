@@ -5,18 +5,8 @@ mod common;
 use std::fs;
 use std::path::Path;
 
-use common::{column, distance, json, qmi};
+use common::{column, copy, distance, json, qmi};
 use qmi_sim::{Outcome, Scenario, Verdict};
-
-fn copy(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        match entry.path().is_dir() {
-            true => copy(&entry.path(), &to.join(entry.file_name())),
-            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
-        }
-    }
-}
 
 fn stored() -> tempfile::TempDir {
     let place = tempfile::tempdir().unwrap();

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{distance, run, summary};
+use common::{distance, run};
 use qmi_sim::Verdict;
 
 const SMALL_RING: &str = "(game: Ring(cells: 10, speeds: 5, stimulus_offset: 2), learner: (iterations: 12, steps: 100000))";
@@ -53,11 +53,10 @@ fn sixteen_pooled_learners_have_a_fraction_of_the_error_of_one() {
 #[test]
 fn more_sharing_brings_learners_closer_together_and_costs_more() {
     let groups = ["Independent", "Gossip", "Pooled"].map(|mode| {
-        let found = summary(&run(
-            "sioux-falls-pooled",
-            &[&format!("learner.sharing={mode}"), "crowd.vehicles=500"],
-        ));
-        ["spread", "numbers_communicated"].map(|name| found["groups"][0][name].as_f64().unwrap())
+        let outcome =
+            run("sioux-falls-pooled", &[&format!("learner.sharing={mode}"), "crowd.vehicles=500"]);
+        let group = &outcome.findings().groups[0];
+        [group.spread, group.numbers_communicated as f64]
     });
     assert!(groups[0][1] == 0.0 && groups[2][0] < 1e-12, "{groups:?}");
     assert!(
@@ -96,11 +95,8 @@ fn the_gain_from_deviating_matches_a_lone_vehicle_and_the_mean_field() {
                 "learner.steps=1000",
             ],
         );
-        let found = &summary(&outcome)["deviation_gain"];
-        (
-            ["low", "mean", "high"].map(|end| found[end].as_f64().unwrap()),
-            outcome.exploitability().unwrap(),
-        )
+        let found = outcome.findings().deviation_gain.unwrap();
+        ([found.low, found.mean, found.high], outcome.exploitability().unwrap())
     };
     // Alone, its cell holds the whole population. The policy is uniform, and so is the census.
     let regret = |cell: u32| {

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{distance, public_network, run, scenario, summary};
+use common::{distance, public_network, run, scenario};
 use qmi_sim::{Finding, Scenario, Verdict};
 use serde_json::Value;
 
@@ -71,8 +71,8 @@ fn both_methods_learn_the_ring() {
             "{outcome}"
         );
         assert!(distance(&outcome.crowd(), &exact) < 0.01, "{outcome}");
-        let trips = &summary(&outcome)["trips"];
-        let [learner, crowd] = ["learner", "crowd"].map(|who| trips[who]["mean"].as_f64().unwrap());
+        let trips = &outcome.findings().trips;
+        let [learner, crowd] = [&trips.learner, &trips.crowd].map(|who| who.as_ref().unwrap().mean);
         assert!((learner / crowd - 1.0).abs() < 0.03, "laps take {learner} and {crowd}");
     }
 }
@@ -88,7 +88,7 @@ fn averaged_qmi_learns_sioux_falls() {
         "{outcome}"
     );
     // The mean time between visits to a state is one over its mass (Kac).
-    let trip = summary(&outcome)["trips"]["learner"]["mean"].as_f64().unwrap();
+    let trip = outcome.findings().trips.learner.as_ref().unwrap().mean;
     assert!((trip * exact[76] - 1.0).abs() < 0.05, "a trip takes {trip}");
 }
 

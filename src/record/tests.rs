@@ -99,3 +99,21 @@ fn a_checkpoint_that_is_cut_or_changed_anywhere_is_refused_by_name() {
         }
     }
 }
+
+#[test]
+fn of_many_that_race_for_a_folder_only_one_holds_it_at_a_time() {
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+    let parent = tempfile::tempdir().unwrap();
+    let (holders, turns) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let race = || {
+        while turns.load(SeqCst) < 2000 {
+            if let Ok(_folder) = Folder::claim(parent.path()) {
+                turns.fetch_add(1, SeqCst);
+                assert_eq!(holders.fetch_add(1, SeqCst), 0);
+                std::thread::yield_now();
+                holders.fetch_sub(1, SeqCst);
+            }
+        }
+    };
+    std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(race))));
+}

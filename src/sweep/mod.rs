@@ -6,6 +6,8 @@
 
 mod axes;
 mod begun;
+#[cfg(test)]
+mod changed_defaults;
 mod charts;
 mod checkpoints;
 mod columns;

@@ -18,7 +18,7 @@ pub(super) fn subtitle(summary: &Summary) -> String {
 
 pub(super) fn banner(record: &Record) -> Banner {
     let found = &record.summary.findings;
-    let rows = found.checks.labelled().into_iter().map(|(label, check)| {
+    let rows = found.checks.labelled().map(|(label, check)| {
         let figures = [check.value, Some(check.tolerance), Some(check.noise)];
         let figures = figures.map(|figure| Maybe(figure).to_string());
         [label].into_iter().chain(figures).chain([check.finding.to_string()]).collect()

@@ -1,0 +1,79 @@
+//! Stored runs and sweeps keep the values that they began with when a default changes.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::SweepBuilder;
+use crate::record::{EarlierWork, RunOptions, run_in_folder};
+use crate::scenario::{DefaultsOf, ScenarioBuilder};
+
+fn later(builder: ScenarioBuilder) -> ScenarioBuilder {
+    builder.with_defaults(DefaultsOf::Changed(|defaults| {
+        defaults.step_size = crate::learn::tabular::StepSize::Constant(0.3);
+        defaults.semi_sgd_rate *= 2.0;
+        defaults.tolerance /= 2.0;
+    }))
+}
+
+fn fixture(format: u32, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/data/format-{format}/{name}"))
+}
+
+fn resuming() -> RunOptions {
+    RunOptions { earlier_work: EarlierWork::Resume, ..RunOptions::default() }
+}
+
+/// Later versions may add columns, so each of the stored ones is looked up by its name.
+#[track_caller]
+fn assert_same_columns(stored: &Path, found: &Path) {
+    let rows = |path: &Path| -> Vec<std::collections::BTreeMap<String, String>> {
+        csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
+    };
+    let (stored, found) = (rows(stored), rows(found));
+    assert_eq!(stored.len(), found.len());
+    for (stored, found) in stored.iter().zip(&found) {
+        stored.iter().for_each(|(name, cell)| assert_eq!(*cell, found[name], "{name}"));
+    }
+}
+
+#[test]
+fn a_checkpoint_of_each_format_ends_as_its_unbroken_run_did() {
+    for format in [1, 2] {
+        let today = ScenarioBuilder::from_file(fixture(format, "scenario.ron")).unwrap();
+        let [today, later] = [today.clone(), later(today)].map(|builder| builder.build().unwrap());
+        assert_ne!(today.to_ron(), later.to_ron());
+        for scenario in [today, later] {
+            let folder = tempfile::tempdir().unwrap();
+            let checkpoint = fixture(format, "interrupted/checkpoint.qmi");
+            fs::copy(checkpoint, folder.path().join("checkpoint.qmi")).unwrap();
+            run_in_folder(&scenario, folder.path(), &resuming()).unwrap();
+            for name in ["states.csv", "policy.csv", "history.csv", "groups.csv", "summary.json"] {
+                let [stored, found] = [fixture(format, "run"), folder.path().into()]
+                    .map(|run| fs::read_to_string(run.join(name)).unwrap());
+                assert_eq!(stored, found, "format {format}: {name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn half_a_sweep_of_each_format_ends_as_the_whole_one_did() {
+    for (format, prepare) in
+        [1, 2].into_iter().flat_map(|format| [(format, later as fn(_) -> _), (format, |same| same)])
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let journal = fs::read_to_string(fixture(format, "sweep/journal.qmi")).unwrap();
+        let half: String = journal.split_inclusive('\n').take(4).collect();
+        fs::write(folder.path().join("journal.qmi"), half).unwrap();
+        let sweep = SweepBuilder::from_file(fixture(format, "sweep.ron")).unwrap();
+        sweep
+            .scenarios(prepare)
+            .build()
+            .unwrap()
+            .run_in_folder(folder.path(), &resuming())
+            .unwrap();
+        for name in ["runs.csv", "history.csv"] {
+            assert_same_columns(&fixture(format, "sweep").join(name), &folder.path().join(name));
+        }
+    }
+}
