@@ -60,3 +60,17 @@ fn a_sweep_gives_its_report_and_keeps_its_runs() {
     assert!(status == 0 && noted.contains("4 of 4 runs are done already"), "{noted}");
     assert_eq!(column(place.path().join("sweep/runs.csv"), "mse"), before);
 }
+
+/// Only a crowd of more than 256 was stored in two parts.
+#[test]
+fn each_vehicle_of_a_large_crowd_gets_its_own_position_back() {
+    let (place, stored) = (tempfile::tempdir().unwrap(), Path::new("tests/data/format-1-crowd"));
+    fs::copy(stored.join("checkpoint.qmi"), place.path().join("checkpoint.qmi")).unwrap();
+    assert!(qmi(place.path(), &["run", ".", "--resume"]).0 < 2);
+    for name in ["states.csv", "history.csv"] {
+        assert_eq!(
+            fs::read(place.path().join(name)).unwrap(),
+            fs::read(stored.join(name)).unwrap()
+        );
+    }
+}

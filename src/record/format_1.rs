@@ -89,7 +89,10 @@ pub(super) fn migrate(world: &[u8], setup: &Setup) -> Result<StateWriter> {
         return Err(misfit());
     }
     let positions = input.0.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
-    out.put("positions", &positions.collect::<Vec<u32>>())?;
+    let mut positions: Vec<u32> = positions.collect();
+    // They were stored table by table, and the table of the timed vehicles came last.
+    positions.rotate_right(setup.followers().min(TIMED_VEHICLES) as usize);
+    out.put("positions", &positions)?;
     Ok(migrated)
 }
 
