@@ -70,7 +70,7 @@ pub use results::{
     GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, Reference, SettlingSummary, Stabiliser,
     TripSummary, Trips, Untrained, Verdict,
 };
-pub use run::{Solution, run, run_on_threads, solve};
+pub use run::{Solution, SolveOptions, run, run_on_threads, solve, solve_with};
 pub use scenario::{Scenario, ScenarioBuilder};
 pub use sim::{
     Census, Clock, Learner, Observations, Phase, Simulation, TickSet, Vehicle, Vehicles,

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
@@ -34,13 +35,10 @@ pub(super) enum Command {
     )]
     Run(Run),
     /// Find the exact equilibrium, with no learner and no crowd
-    #[command(after_help = "Example:\n  qmi solve sioux-falls --set policy.inverse_temperature=1")]
-    Solve {
-        #[command(flatten)]
-        source: Source,
-        #[command(flatten)]
-        output: Output,
-    },
+    #[command(
+        after_help = "Examples:\n  qmi solve sioux-falls --set policy.inverse_temperature=1\n  qmi solve city.ron --gap 1e-8 --time-limit 60"
+    )]
+    Solve(Solve),
     /// Validate a scenario, and describe its game and its cost
     #[command(after_help = "Example:\n  qmi check my.ron")]
     Check(Source),
@@ -83,6 +81,28 @@ pub(super) enum Command {
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(qmi completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Solve {
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub output: Output,
+    /// For Traffic: the relative gap to reach [default: 1e-6, and on to 1e-10 while that is cheap]
+    #[arg(long, value_name = "GAP")]
+    pub gap: Option<f64>,
+    /// For Traffic: keep the flows reached after this long, as Ctrl-C does
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+    /// The most threads to use. Results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, such as `60` or `0.5`")
 }
 
 #[derive(Debug, Args)]

@@ -39,7 +39,7 @@ fn execute(command: Command) -> Result<Answer> {
     let stop = &signals::listen();
     match command {
         Command::Run(arguments) => return running::run(&arguments, stop),
-        Command::Solve { source, output } => return running::solve(&source, &output, stop),
+        Command::Solve(arguments) => return running::solve(&arguments, stop),
         Command::Many(command) => return sweeping::execute(command, stop),
         Command::Report { folder, open } => reporting::rebuild(&folder, open)?,
         Command::Check(source) => describing::check(&source)?,

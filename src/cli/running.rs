@@ -1,17 +1,18 @@
 //! The commands that work on one scenario and leave a folder.
 
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use super::answer::Answer;
-use super::arguments::Run;
+use super::arguments::{Run, Solve};
 use super::console::{progress_bar, say};
-use super::options::{Output, Source, run_options};
+use super::options::{Output, run_options};
 use crate::basics::error::Result;
-use crate::basics::figure::Count;
+use crate::basics::figure::{Count, Figure};
 use crate::basics::stop::Stop;
 use crate::record::{Folder, RUN_RESULTS, Session};
 use crate::results::Verdict;
-use crate::run::{self, Solution};
+use crate::run::{self, Solution, SolveOptions};
 use crate::scenario::Scenario;
 use crate::scenario::file_paths::named_files;
 use crate::sim::{Clock, Phase, Setup};
@@ -90,12 +91,18 @@ fn show_progress() -> impl FnMut(&Setup, Clock) {
     }
 }
 
-pub(super) fn solve(source: &Source, output: &Output, stop: &Stop) -> Result<Answer> {
+pub(super) fn solve(arguments: &Solve, stop: &Stop) -> Result<Answer> {
+    let Solve { source, output, gap, time_limit, threads } = arguments;
+    let threads = threads.unwrap_or_else(run::default_threads);
+    let options = SolveOptions { gap: *gap, time_limit: *time_limit, threads, stop: stop.clone() };
     let scenario = source.load(None)?;
     let folder = output.claim(&format!("{} equilibrium", scenario.name()), RUN_RESULTS, false)?;
     folder
         .ensure_replaceable(&Solution::file_names(&scenario), &named_files(&scenario.to_ron()))?;
-    let solution = run::solve(&scenario)?;
+    // Only the solver of Traffic has something to keep when it is stopped half-way.
+    let keeps_flows = scenario.traffic.is_some() && scenario.solver.is_none();
+    let _unsaved = keeps_flows.then(|| stop.unsaved_work());
+    let solution = run::solve_watched(&scenario, &options, show_gap(gap.unwrap_or(1e-6)))?;
     stop.saving(|| folder.publish(&solution.files()?, RUN_RESULTS))?;
     super::reporting::pass_on_warnings(&folder);
     say(format_args!("{solution}\nResults: {}", folder.path().display()))?;
@@ -103,5 +110,20 @@ pub(super) fn solve(source: &Source, output: &Output, stop: &Stop) -> Result<Ans
         let note = "this equilibrium is unstable, so the game may have others; `qmi run` is judged against the one nearest to its learner";
         super::console::warn(format_args!("note: {note}"));
     }
-    Ok(solution.converged().into())
+    stop.check().map(|()| solution.converged().into())
+}
+
+/// A bar of the gap's powers of ten. A log, which shows no bar, gets a line now and then.
+fn show_gap(target: f64) -> impl FnMut(u64, f64) {
+    const QUIET: Duration = Duration::from_secs(2);
+    let (bar, mut last_line) = (progress_bar(100), Instant::now());
+    move |round, gap| {
+        let text = format!("round {}, relative gap {}", Count(round), Figure(gap));
+        if bar.is_hidden() && last_line.elapsed() >= QUIET {
+            super::console::warn(&text);
+            last_line = Instant::now();
+        }
+        bar.set_position((100.0 * gap.ln() / target.ln()).min(100.0) as u64);
+        bar.set_message(text);
+    }
 }

@@ -1,5 +1,6 @@
 //! What this crate knows of a game beyond the public trait.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::rules::{Game, Population};
@@ -26,6 +27,16 @@ pub(crate) trait Mechanics: Game {
     /// positions: equally many for each state of this game, in order and with the same actions.
     fn hidden_motion(&self) -> Option<Arc<dyn FullGame>> {
         None
+    }
+
+    /// The ticks that a trip with no loop can take, in a game whose rewards rest on finished trips.
+    fn trip_ticks(&self) -> Option<RangeInclusive<u64>> {
+        None
+    }
+
+    /// For a checksum: the numbers that define the game, if its tables do not hold them all.
+    fn further_numbers(&self) -> Vec<f64> {
+        Vec::new()
     }
 
     /// Every transition's probability in table order, for games that share work between pairs.

@@ -241,6 +241,7 @@ impl Model {
         let numbers =
             self.rewards(&self.start).into_iter().chain(self.kernel_at_start.iter().copied());
         let words = numbers
+            .chain(self.game.further_numbers())
             .map(|number| (number as f32).to_bits())
             .chain(self.successors.iter().map(|state| state.0));
         hasher.update(&words.flat_map(u32::to_le_bytes).collect::<Vec<u8>>());

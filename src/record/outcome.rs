@@ -15,7 +15,7 @@ use crate::results::files::{
     CHECKPOINT, Files, GROUPS, HISTORY, LINKS, MAP, POLICY, REPORT, SCENARIO, SCENE, STATES,
     SUMMARY, TIMING,
 };
-use crate::results::{LinkRow, Outcome, PolicyRow, Record, Summary};
+use crate::results::{LinkRow, Outcome, PolicyRow, Record, Rows, Summary};
 use crate::sim::Setup;
 
 /// Every name that `run` or `solve` may write, and so must not find unasked.
@@ -29,8 +29,16 @@ impl Record {
     pub fn files(&self) -> Result<Files> {
         let mut files = Files::default();
         files.add(SCENARIO, self.scenario.clone());
-        files.add(STATES, table::write(&self.states)?);
-        files.add(POLICY, table::write(&self.policy)?);
+        if let Some(Rows(rows)) = &self.rows {
+            files.add(STATES, table::write_each(|write| rows.states(&mut |row| write(&row)))?);
+            let choices = |write: &mut dyn FnMut(&PolicyRow)| {
+                rows.choices(&mut |rows| rows.iter().for_each(&mut *write));
+            };
+            files.add(POLICY, table::write_each(choices)?);
+        } else if !self.summary.lacks_state_tables {
+            files.add(STATES, table::write(&self.states)?);
+            files.add(POLICY, table::write(&self.policy)?);
+        }
         files.add(HISTORY, table::write(&self.history)?);
         if !self.groups.is_empty() {
             files.add(GROUPS, table::write(&self.groups)?);
@@ -53,15 +61,19 @@ impl Record {
                 .with_help(help));
         }
         let summary: Summary = read_json(&folder.join(SUMMARY))?;
-        let policy: Vec<PolicyRow> = table::read(&folder.join(POLICY))?;
+        let (states, policy): (_, Vec<PolicyRow>) = match summary.lacks_state_tables {
+            true => (Vec::new(), Vec::new()),
+            false => (table::read(&folder.join(STATES))?, table::read(&folder.join(POLICY))?),
+        };
         // A file of the user's own may have the name of one that this run did not write.
         let learners: u64 = summary.findings.groups.iter().map(|group| group.count).sum();
         let has_groups = learners > 1 && folder.join(GROUPS).exists();
         let has_links = summary.findings.traffic.is_some();
         Ok(Self {
-            states: table::read(&folder.join(STATES))?,
+            states,
             space: Arc::new(Space::new(policy.chunk_by(|a, b| a.state == b.state).map(<[_]>::len))),
             policy,
+            rows: None,
             history: table::read(&folder.join(HISTORY))?,
             groups: if has_groups { table::read(&folder.join(GROUPS))? } else { Vec::new() },
             links: if has_links { table::read(&folder.join(LINKS))? } else { Vec::new() },
@@ -115,7 +127,8 @@ impl Outcome {
 
     /// The names that a run of `setup` writes, apart from its charts.
     pub(crate) fn file_names(setup: &Setup) -> Vec<&'static str> {
-        let mut names = vec![SUMMARY, SCENARIO, STATES, POLICY, HISTORY, SCENE, TIMING];
+        let mut names = vec![SUMMARY, SCENARIO, HISTORY, SCENE, TIMING];
+        names.extend([STATES, POLICY].into_iter().filter(|_| setup.kind.has_state_tables()));
         names.extend(cfg!(feature = "report").then_some(REPORT));
         names.extend((setup.learners() > 1).then_some(GROUPS));
         names.extend(network_file_names(setup));
@@ -126,7 +139,7 @@ impl Outcome {
 pub(super) fn network_file_names(setup: &Setup) -> impl Iterator<Item = &'static str> {
     let has_map =
         matches!(setup.model.game.shape(), Shape::Network(RoadMap { coordinates: Some(_), .. }));
-    setup.referee.has_flows().then_some(LINKS).into_iter().chain(has_map.then_some(MAP))
+    setup.kind.has_flows(setup).then_some(LINKS).into_iter().chain(has_map.then_some(MAP))
 }
 
 impl Folder {

@@ -10,7 +10,7 @@ use super::outcome::{RUN_RESULTS, network_file_names};
 use super::table;
 use crate::basics::error::Result;
 use crate::results::files::{self, Files};
-use crate::results::{FlowSummary, Flows, PolicyRow};
+use crate::results::{FlowSummary, Flows, PolicyRow, Rows};
 use crate::run::{Solution, SolverRow};
 use crate::scenario::Scenario;
 
@@ -43,23 +43,36 @@ impl Solution {
 
     /// The names that solving `scenario` writes.
     pub(crate) fn file_names(scenario: &Scenario) -> Vec<&'static str> {
-        let mut names = vec![files::SUMMARY, files::SCENARIO, files::STATES];
+        let mut names = vec![files::SUMMARY, files::SCENARIO];
+        names.extend(scenario.setup.kind.has_state_tables().then_some(files::STATES));
         names.extend(scenario.solver.map(|_| files::HISTORY));
-        match scenario.setup.referee.has_flows() {
+        match scenario.traffic.is_some() {
             true => names.extend(network_file_names(&scenario.setup)),
             false => names.push(files::POLICY),
         }
         names
     }
 
+    /// `None` if the states are too many.
+    fn states_table(&self) -> Result<Option<Vec<u8>>> {
+        let table = match &self.rows {
+            Some(Rows(rows)) => table::write_each(|write| {
+                rows.states(&mut |row| {
+                    write(&StateRow { state: row.state, equilibrium: row.estimate })
+                });
+            }),
+            None if self.equilibrium.population.is_empty() => return Ok(None),
+            None => {
+                let rows = self.scenario.state_names().into_iter().zip(self.population());
+                table::write(rows.map(|(state, &equilibrium)| StateRow { state, equilibrium }))
+            }
+        };
+        table.map(Some)
+    }
+
     pub(crate) fn files(&self) -> Result<Files> {
         let (scenario, model, found) =
             (&self.scenario, &self.scenario.setup.model, &self.equilibrium);
-        let states = model
-            .state_names()
-            .into_iter()
-            .zip(&found.population)
-            .map(|(name, &equilibrium)| StateRow { state: name, equilibrium });
         let summary = Summary {
             format: files::FORMAT,
             name: scenario.name(),
@@ -74,7 +87,7 @@ impl Solution {
         };
         let mut files = Files::default();
         files.add(files::SCENARIO, scenario.to_ron());
-        files.add(files::STATES, table::write(states)?);
+        self.states_table()?.into_iter().for_each(|table| files.add(files::STATES, table));
         match &self.flows {
             Some(Flows { links, .. }) => files.add_links(&model.game.shape(), links)?,
             None => files

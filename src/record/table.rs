@@ -10,8 +10,14 @@ use crate::basics::error::{Error, Result};
 use crate::basics::{limits, text};
 
 pub(crate) fn write<T: Serialize>(rows: impl IntoIterator<Item = T>) -> Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| writer.serialize(row)).map_err(unwritable)?;
+    write_each(|writer| rows.into_iter().for_each(|row| writer(&row)))
+}
+
+/// The same, for rows that `make` hands over one at a time.
+pub(crate) fn write_each<T: Serialize>(make: impl FnOnce(&mut dyn FnMut(&T))) -> Result<Vec<u8>> {
+    let (mut writer, mut fault) = (csv::Writer::from_writer(Vec::new()), None);
+    make(&mut |row| fault = fault.take().or_else(|| writer.serialize(row).err()));
+    fault.map_or(Ok(()), Err).map_err(unwritable)?;
     writer.into_inner().map_err(unwritable)
 }
 

@@ -34,3 +34,4 @@ pub(crate) use role::Referee;
 pub(crate) use role::Remedies;
 pub(crate) use settling::Settled;
 pub(crate) use settling::Settling;
+pub(crate) use verdict::Standing;

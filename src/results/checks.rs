@@ -111,6 +111,7 @@ pub struct Checks(Vec<(String, Check)>);
 impl Checks {
     pub(crate) const CROWD: &str = "crowd";
     pub(crate) const EQUILIBRIUM: &str = "equilibrium";
+    pub(crate) const POLICY: &str = "policy";
     pub(crate) const RELATIVE_GAP: &str = "relative_gap";
 
     /// They include the crowd's and the equilibrium's.

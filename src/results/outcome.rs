@@ -5,10 +5,12 @@ use super::checks::{Check, Checks, Verdict};
 use super::findings::{Findings, GroupRow, HistoryRow};
 use super::flows::Flows;
 use super::record::Record;
+use super::rows::Rows;
 
 /// The verdict of a run, with the figures behind it. `Display` gives the short summary.
 ///
 /// Populations are in the order of [`Scenario::state_names`](crate::Scenario::state_names).
+/// They and the policy are empty for a Traffic game with more than 2,000,000 states.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(crate) record: Record,
@@ -47,32 +49,38 @@ impl Outcome {
 
     /// The learner's M, or the mean of its group's.
     pub fn estimate(&self) -> Vec<f64> {
-        self.record.states.iter().map(|row| row.estimate).collect()
+        self.record.column(|row| row.estimate)
     }
 
     /// The crowd's settled census, averaged over time.
     pub fn crowd(&self) -> Vec<f64> {
-        self.record.states.iter().map(|row| row.crowd).collect()
+        self.record.column(|row| row.crowd)
     }
 
     /// The equilibrium that the estimate was compared with, if one was found.
     pub fn equilibrium(&self) -> Option<Vec<f64>> {
-        self.record.states.iter().map(|row| row.equilibrium).collect()
+        self.record.column(|row| row.equilibrium).into_iter().collect()
     }
 
     /// The exact stationary population of the final policy.
     pub fn induced(&self) -> Vec<f64> {
-        self.record.states.iter().map(|row| row.induced).collect()
+        self.record.column(|row| row.induced)
     }
 
     /// The final policy, which the crowd followed: the probability of each action.
     pub fn policy(&self) -> ActionTable {
+        if let Some([policy, _]) = self.record.rows.as_ref().map(Rows::action_tables) {
+            return policy;
+        }
         let rows = self.record.policy.iter();
         ActionTable::new(&self.record.space, rows.map(|row| row.probability).collect())
     }
 
     /// The learner's action values, or the mean of its group's. `None` if it keeps none.
     pub fn q(&self) -> Option<ActionTable> {
+        if let Some([_, q]) = self.record.rows.as_ref().map(Rows::action_tables) {
+            return Some(q);
+        }
         let values = self.record.policy.iter().map(|row| row.q).collect::<Option<_>>()?;
         Some(ActionTable::new(&self.record.space, values))
     }

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::findings::{Findings, GroupRow, HistoryRow};
 use super::flows::LinkRow;
 use super::replay::Replay;
+use super::rows::{PolicyRow, Rows, StateRow};
 use crate::basics::space::Space;
-use crate::game::{Model, Shape};
+use crate::game::Shape;
 
 /// Everything in a run's folder that follows from the scenario and the seed.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +20,8 @@ pub(crate) struct Record {
     pub policy: Vec<PolicyRow>,
     /// Which rows of `policy` are those of each state.
     pub space: Arc<Space>,
+    /// Stands for the three above, which are then empty, after a planning run.
+    pub rows: Option<Rows>,
     pub history: Vec<HistoryRow>,
     /// Empty for a lone learner.
     pub groups: Vec<GroupRow>,
@@ -42,27 +45,9 @@ pub(crate) struct Summary {
     pub findings: Findings,
     /// How the input was taken.
     pub notes: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct StateRow {
-    #[serde(with = "crate::basics::cell")]
-    pub state: String,
-    pub estimate: f64,
-    pub crowd: f64,
-    pub induced: f64,
-    pub equilibrium: Option<f64>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct PolicyRow {
-    #[serde(with = "crate::basics::cell")]
-    pub state: String,
-    #[serde(with = "crate::basics::cell")]
-    pub action: String,
-    pub probability: f64,
-    /// `None` for an agent that keeps no values.
-    pub q: Option<f64>,
+    /// Whether the states are too many for `states.csv` and `policy.csv`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lacks_state_tables: bool,
 }
 
 /// What a report needs beyond the tables.
@@ -73,15 +58,12 @@ pub(crate) struct Scene {
     pub replay: Replay,
 }
 
-impl PolicyRow {
-    /// `q` is empty for an agent that keeps no values.
-    pub fn all(model: &Model, policy: &[f64], q: &[f64]) -> Vec<Self> {
-        let rows = model.space.pairs().enumerate().map(|(pair, (state, action))| Self {
-            state: model.game.state_name(state),
-            action: model.game.action_name(state, action),
-            probability: policy[pair],
-            q: q.get(pair).copied(),
-        });
-        rows.collect()
+impl Record {
+    /// One cell of every state's row.
+    pub fn column<T>(&self, cell: impl Fn(&StateRow) -> T) -> Vec<T> {
+        match &self.rows {
+            Some(rows) => rows.column(cell),
+            None => self.states.iter().map(cell).collect(),
+        }
     }
 }

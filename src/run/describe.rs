@@ -8,17 +8,18 @@ use crate::scenario::Scenario;
 pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
     let (setup, model) = (&scenario.setup, &scenario.setup.model);
     let [learner_steps, vehicle_steps] = setup.work().map(Figure);
-    let mut lines = vec![
-        ("game", model.game.describe()),
-        (
-            "size",
-            format!(
-                "{}, {}",
-                Counted(model.state_count() as u64, "state"),
-                Counted(model.space.pair_count() as u64, "state-action pair")
-            ),
-        ),
-    ];
+    let size = match scenario.planned_traffic() {
+        Some(traffic) => [
+            Counted(traffic.destination_count() as u64, "destination"),
+            Counted(traffic.roads.streets.node_count() as u64, "node"),
+        ],
+        None => [
+            Counted(model.state_count() as u64, "state"),
+            Counted(model.space.pair_count() as u64, "state-action pair"),
+        ],
+    };
+    let mut lines =
+        vec![("game", model.game.describe()), ("size", format!("{}, {}", size[0], size[1]))];
     lines.extend(setup.groups.iter().enumerate().map(|(index, group)| {
         let sharing = if group.count > 1 {
             format!(", {} of them, {}", Count(group.count), group.sharing_name)
@@ -46,6 +47,11 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         ("crowd", format!("{vehicles}, {ticks} an iteration")),
         ("cost", format!("{work}, about {} of memory", Bytes(setup.memory()))),
     ]);
+    if scenario.planned_traffic().is_some() {
+        lines
+            .push(("knowledge", "the driver has the road map, and learns only the traffic".into()));
+        return lines;
+    }
     if !model.is_small() {
         lines.push(("assumptions", "not checked here, as the game is large".into()));
         return lines;

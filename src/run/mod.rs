@@ -1,9 +1,11 @@
 //! One scenario, from start to verdict.
 mod describe;
 mod solve;
+mod solve_options;
 mod start;
 pub(crate) use describe::describe;
-pub(crate) use solve::SolverRow;
-pub use solve::{Solution, solve};
+pub use solve::{Solution, solve, solve_with};
+pub(crate) use solve::{SolverRow, solve_watched};
+pub use solve_options::SolveOptions;
 pub(crate) use start::{admit, default_threads};
 pub use start::{run, run_on_threads};

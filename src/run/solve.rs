@@ -1,22 +1,32 @@
 //! The exact equilibrium of a scenario, with no learner and no crowd.
 
 use std::fmt;
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use serde::Serialize;
 
+use super::solve_options::SolveOptions;
 use crate::basics::error::Result;
 use crate::basics::figure::{Count, Figure, Maybe, finite};
+use crate::basics::space::Space;
 use crate::basics::statistics::spread_over;
 use crate::referee::exact::{Equilibrium, Iterate, Problem, distance, mse};
 use crate::referee::{Populations, Referee};
-use crate::results::{ActionTable, Flows, Stability};
+use crate::results::{ActionTable, Flows, Rows, Stability};
 use crate::scenario::{Scenario, Solver};
+use crate::traffic::{Traffic, assign};
 
 /// An equilibrium, or the solver's best attempt at one. `Display` gives the short summary.
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(crate) scenario: Scenario,
+    /// Its tables are empty where Traffic's own solver found it. These two then stand for them.
     pub(crate) equilibrium: Equilibrium,
+    pub(crate) rows: Option<Rows>,
+    population: OnceLock<Vec<f64>>,
+    /// What ended the solver early, if anything did.
+    cut_short_by: Option<&'static str>,
     exploitability: Option<f64>,
     pub(crate) flows: Option<Flows>,
     /// Empty unless a baseline was asked for. Its last row is the last iteration.
@@ -43,6 +53,59 @@ pub(crate) struct SolverRow {
 /// # Ok::<(), qmi_sim::Error>(())
 /// ```
 pub fn solve(scenario: &Scenario) -> Result<Solution> {
+    solve_with(scenario, &SolveOptions::default())
+}
+
+/// The same, with a say in how far the solver of Traffic goes. If it is stopped or out of time, it
+/// returns the flows that it has reached.
+pub fn solve_with(scenario: &Scenario, options: &SolveOptions) -> Result<Solution> {
+    solve_watched(scenario, options, |_, _| {})
+}
+
+/// For Traffic, `watch` is given each round's number and relative gap.
+pub(crate) fn solve_watched(
+    scenario: &Scenario,
+    options: &SolveOptions,
+    watch: impl FnMut(u64, f64),
+) -> Result<Solution> {
+    let traffic = scenario.traffic.as_ref().filter(|_| scenario.solver.is_none());
+    options.check(traffic.is_some())?;
+    match traffic {
+        Some(traffic) => solve_traffic(scenario, traffic, options, watch),
+        None => solve_model(scenario),
+    }
+}
+
+fn solve_traffic(
+    scenario: &Scenario,
+    traffic: &Arc<Traffic>,
+    options: &SolveOptions,
+    mut watch: impl FnMut(u64, f64),
+) -> Result<Solution> {
+    let (start, mut cut_short_by) = (Instant::now(), None);
+    let found = assign(traffic, options.gap, options.threads.get(), |round, gap| {
+        watch(round, gap);
+        let is_late = options.time_limit.is_some_and(|limit| start.elapsed() >= limit);
+        let is_asked = options.stop.is_requested();
+        cut_short_by =
+            is_asked.then_some("an interruption").or(is_late.then_some("the time limit"));
+        cut_short_by.is_none()
+    })?;
+    let [population, policy, q] = Default::default();
+    let (residual, tolerance) = (found.gap, found.tolerance);
+    Ok(Solution {
+        scenario: scenario.clone(),
+        equilibrium: Equilibrium { population, policy, q, residual, tolerance },
+        rows: found.rows,
+        population: OnceLock::new(),
+        cut_short_by,
+        exploitability: None,
+        flows: Some(found.flows),
+        history: Vec::new(),
+    })
+}
+
+fn solve_model(scenario: &Scenario) -> Result<Solution> {
     let (setup, referee) = (&scenario.setup, &*scenario.setup.referee);
     let problem = setup.problem(setup.lead());
     let (equilibrium, history) = match scenario.solver {
@@ -57,7 +120,16 @@ pub fn solve(scenario: &Scenario) -> Result<Solution> {
         .is_none()
         .then(|| problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population));
     let exploitability = assessment.and_then(|assessment| finite(assessment.exploitability));
-    Ok(Solution { scenario: scenario.clone(), equilibrium, exploitability, flows, history })
+    Ok(Solution {
+        scenario: scenario.clone(),
+        equilibrium,
+        rows: None,
+        population: OnceLock::new(),
+        cut_short_by: None,
+        exploitability,
+        flows,
+        history,
+    })
 }
 
 fn run_baseline(
@@ -122,6 +194,7 @@ impl Solution {
         let setup = &self.scenario.setup;
         let spectrum = || setup.problem(setup.lead()).spectrum(&self.equilibrium.population);
         self.converged()
+            && self.flows.is_none()
             && setup.model.state_count() <= 200
             && spectrum().is_some_and(|spectrum| spectrum.stability() == Stability::Repels)
     }
@@ -130,17 +203,32 @@ impl Solution {
 impl Solution {
     /// The share of the vehicles in each state, in the order of [`Scenario::state_names`].
     pub fn population(&self) -> &[f64] {
-        &self.equilibrium.population
+        match &self.rows {
+            Some(rows) => self.population.get_or_init(|| rows.column(|row| row.estimate)),
+            None => &self.equilibrium.population,
+        }
     }
 
     /// The probability of each action.
     pub fn policy(&self) -> ActionTable {
-        ActionTable::new(&self.scenario.setup.model.space, self.equilibrium.policy.clone())
+        let [policy, _] = self.action_tables();
+        policy
     }
 
     /// The value of each action.
     pub fn q(&self) -> ActionTable {
-        ActionTable::new(&self.scenario.setup.model.space, self.equilibrium.q.clone())
+        let [_, q] = self.action_tables();
+        q
+    }
+
+    fn action_tables(&self) -> [ActionTable; 2] {
+        let Equilibrium { policy, q, .. } = &self.equilibrium;
+        let space = match &self.rows {
+            Some(rows) => return rows.action_tables(),
+            None if policy.is_empty() => &Arc::new(Space::new([])),
+            None => &self.scenario.setup.model.space,
+        };
+        [policy, q].map(|values| ActionTable::new(space, values.clone()))
     }
 
     /// The link flows of a Traffic game.
@@ -195,6 +283,7 @@ impl fmt::Display for Solution {
                 ("fullest states", listed.join(", ")),
             ]);
         }
+        figures.extend(self.cut_short_by.map(|cause| ("ended by", cause.to_owned())));
         figures.extend(self.history.last().map(|last| {
             let (iterations, gap) = (Count(last.iteration), Maybe(last.estimate_vs_equilibrium));
             (

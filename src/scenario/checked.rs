@@ -8,6 +8,7 @@ use crate::basics::space::{ActionId, StateId};
 use crate::learn::Plan;
 use crate::referee::exact::Baseline;
 use crate::sim::Setup;
+use crate::traffic::Traffic;
 
 /// A game, a learner and a crowd, checked and ready to run.
 ///
@@ -20,6 +21,8 @@ use crate::sim::Setup;
 #[derive(Clone)]
 pub struct Scenario {
     pub(crate) setup: Setup,
+    /// The roads and the demand of a Traffic game, whichever learner it has.
+    pub(crate) traffic: Option<Arc<Traffic>>,
     /// What `solve` uses in place of the referee's own method.
     pub(crate) solver: Option<Solver>,
     pub(super) source: Arc<ScenarioSource>,
@@ -40,13 +43,20 @@ impl Scenario {
         &self.setup.origin.name
     }
 
-    /// The names of the game's states, in the order of every population.
+    /// The names of the game's states, in the order of every population. Empty for a Traffic game
+    /// with more than 2,000,000.
     pub fn state_names(&self) -> Vec<String> {
-        self.setup.model.state_names()
+        match self.planned_traffic() {
+            Some(traffic) => traffic.state_names(),
+            None => self.setup.model.state_names(),
+        }
     }
 
     /// The names of the actions that are legal in `state`, in the order of a policy's row.
     pub fn action_names(&self, state: StateId) -> Vec<String> {
+        if let Some(traffic) = self.planned_traffic() {
+            return traffic.action_names(state);
+        }
         let game = &self.setup.model.game;
         let actions = (0..game.action_count(state)).map(ActionId::new);
         actions.map(|action| game.action_name(state, action)).collect()
@@ -60,6 +70,11 @@ impl Scenario {
     /// The scenario as RON, with every default filled in.
     pub fn to_ron(&self) -> String {
         self.setup.origin.ron.clone()
+    }
+
+    /// The game, if its learners are planning drivers. Its model is then only a view by link.
+    pub(crate) fn planned_traffic(&self) -> Option<&Arc<Traffic>> {
+        self.traffic.as_ref().filter(|_| self.setup.drivers.is_empty())
     }
 
     /// What a user should hear that does not belong in the results, as it names folders.

@@ -209,6 +209,11 @@ impl Context<'_> {
                 tabular(move |known| RuleDriver(QLearning::new(known, sizes.clone()))),
                 Backup::Max,
             ),
+            Method::Planning => {
+                let message =
+                    "the planning driver needs a road map and trips, so it is for Traffic only";
+                return Err(Error::input(message).in_field(field));
+            }
             Method::Outside => (
                 Arc::new(|known| (Box::<OutsideDriver>::default(), known.without_values())),
                 Backup::Max,

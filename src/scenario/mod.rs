@@ -12,6 +12,7 @@ mod format_1;
 mod games;
 mod groups;
 pub(crate) mod outline;
+mod planning;
 mod references;
 mod resolve;
 pub(crate) mod ron_text;

@@ -10,7 +10,7 @@ use super::groups::{Context, check_plan};
 use super::source::{DefaultsOf, ScenarioSource};
 use super::spec::{CrowdSpec, FORMAT, GameSpec, Method, PolicySpec, Sharing, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
-use super::{Scenario, format_1, games, ron_text};
+use super::{Scenario, format_1, games, planning, ron_text};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::Operator;
@@ -35,7 +35,9 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     let name = spec.name.get_or_insert_with(|| source.default_name.clone()).clone();
     limits::NAME.admit(name.len() as u64).map_err(|error| error.in_field("name"))?;
     let Whole(seed) = *spec.seed.get_or_insert(Whole(1));
-    let BuiltGame { game, referee, defaults } = games::build(&mut spec.game, source)?;
+    let built = games::build(&mut spec.game, source)?;
+    let BuiltGame { game, referee, defaults, world, traffic } = planning::choose(built, &mut spec)?;
+    let is_planning = traffic.is_some() && spec.learner.method == Some(Method::Planning);
     #[cfg(test)]
     let defaults = defaults.changed_by(source.defaults);
     let is_traffic = matches!(spec.game, GameSpec::Traffic(_));
@@ -80,8 +82,15 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
         steps,
         ticks: spec.crowd.ticks.map(|Whole(ticks)| ticks),
     };
-    let (lead, driver) = context.group(&mut spec.learner, "learner", "learner".into())?;
-    let (mut groups, mut drivers) = (vec![lead], vec![driver]);
+    let mut drivers = Vec::new();
+    let mut group = |spec: &mut _, field: &str, name| match is_planning {
+        true => planning::group(&context, spec, field, name),
+        false => context.group(spec, field, name).map(|(group, driver)| {
+            drivers.push(driver);
+            group
+        }),
+    };
+    let mut groups = vec![group(&mut spec.learner, "learner", "learner".into())?];
     limits::RIVALS.admit(spec.rivals.len() as u64).map_err(|error| error.in_field("rivals"))?;
     for (index, rival) in spec.rivals.iter_mut().enumerate() {
         let field = format!("rivals.{index}");
@@ -90,14 +99,13 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
                 .in_field(field));
         }
         rival.feedback = rival.feedback.or(spec.learner.feedback);
-        let (group, driver) = context.group(rival, &field, format!("rival {}", index + 1))?;
+        let group = group(rival, &field, format!("rival {}", index + 1))?;
         if groups.iter().any(|other| other.name == group.name) {
             return Err(
                 Error::input(format!("two groups are named `{}`", group.name)).in_field(field)
             );
         }
         groups.push(group);
-        drivers.push(driver);
     }
     let (vehicles, crowd) = crowd(&mut spec.crowd, &context, &groups)?;
     let check = &mut spec.check;
@@ -142,12 +150,13 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
             tolerances,
         },
         origin: Arc::new(origin),
+        kind: world,
         drivers,
         is_driven_from_outside: methods.any(|method| *method == Some(Method::Outside)),
         crowd,
         measures_deviation,
     };
-    Ok(Scenario { setup, solver, source: Arc::new(source.clone()), format_1_ron })
+    Ok(Scenario { setup, traffic, solver, source: Arc::new(source.clone()), format_1_ron })
 }
 
 fn operator(policy: PolicySpec) -> Result<Operator> {

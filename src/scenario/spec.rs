@@ -109,6 +109,7 @@ pub(crate) struct LearnerSpec {
     pub iterations: Option<Whole>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub steps: Option<Whole>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub step_size: Option<StepSize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimate_rate: Option<f64>,
@@ -116,7 +117,9 @@ pub(crate) struct LearnerSpec {
     pub optimism: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub backup: Option<Backup>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub sharpening: Option<Sharpening>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub exploration: Option<Exploration>,
     pub feedback: Option<Feedback>,
     pub count: Option<Whole>,
@@ -131,6 +134,7 @@ pub(crate) enum Method {
     Optimistic,
     SemiSgd,
     TwoTimescale,
+    Planning,
     /// Its actions come from the calling program.
     Outside,
     Rust(String),

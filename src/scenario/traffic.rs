@@ -1,16 +1,14 @@
 //! Builds the Traffic game that a scenario describes.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use super::built::BuiltGame;
-use super::defaults::Defaults;
 use super::references::{place_nodes, read_file};
 use super::traffic_spec::{DemandSpec, FlowsSpec, RoadSpec, RoadsSpec, TrafficSpec};
 use super::values::Allowed;
 use crate::basics::error::Result;
 use crate::network::{Demand, Link, Network, read_flows};
-use crate::traffic::{Roads, Traffic, TrafficReferee, Weights};
+use crate::traffic::{Roads, Traffic, Weights};
 
 pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> {
     let weights = Weights {
@@ -45,9 +43,7 @@ pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> 
     let mut game = Traffic::new(roads, &demand, *spec.skip_unroutable.get_or_insert(false))
         .map_err(|error| error.in_field("game"))?;
     game.reference = reference;
-    let defaults = Defaults::traffic(game.layout.stages.len(), game.roads.costs.len() + 1);
-    let game = Arc::new(game);
-    Ok(BuiltGame { referee: Arc::new(TrafficReferee(Arc::clone(&game))), game, defaults })
+    Ok(super::planning::by_link(game))
 }
 
 /// The reverse of a two-way road follows it.

@@ -5,9 +5,12 @@ use bevy_ecs::prelude::*;
 use crate::basics::space::StateId;
 
 /// How many vehicles were in each state at the end of the last tick, learners included.
+///
+/// A world of planning drivers has no table of states, and counts by link: in the order of the
+/// network, and then the vehicles that are between trips.
 #[derive(Resource, Debug)]
 pub struct Census {
-    pub(super) counts: Vec<f64>,
+    pub(crate) counts: Vec<f64>,
     pub(super) vehicles: f64,
 }
 

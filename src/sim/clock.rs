@@ -95,7 +95,7 @@ impl Clock {
     }
 
     /// Whether this tick's steps reached a multiple of `interval`.
-    pub(super) fn crossed(&self, interval: u64) -> bool {
+    pub(crate) fn crossed(&self, interval: u64) -> bool {
         self.steps / interval > self.steps_before_tick / interval
     }
 
@@ -117,7 +117,7 @@ pub(super) fn tick_ends(clock: Res<Clock>) -> bool {
     clock.ends_tick
 }
 
-pub(super) fn learners_share(clock: Res<Clock>, setup: Res<Setup>) -> bool {
+pub(crate) fn learners_share(clock: Res<Clock>, setup: Res<Setup>) -> bool {
     clock.phase == Phase::Training && setup.groups.iter().any(|group| group.sharing.is_some())
 }
 
@@ -125,10 +125,10 @@ pub(super) fn iteration_ends(clock: Res<Clock>) -> bool {
     clock.ends_iteration
 }
 
-pub(super) fn training_ends(clock: Res<Clock>, setup: Res<Setup>) -> bool {
+pub(crate) fn training_ends(clock: Res<Clock>, setup: Res<Setup>) -> bool {
     clock.ends_iteration && clock.iteration + 1 == setup.iterations
 }
 
-pub(super) fn during(phase: Phase) -> impl Fn(Res<Clock>) -> bool {
+pub(crate) fn during(phase: Phase) -> impl Fn(Res<Clock>) -> bool {
     move |clock| clock.phase == phase
 }

@@ -15,6 +15,11 @@ const BASE: f64 = 30e6;
 impl Setup {
     /// The peak memory of a run in bytes, erring on the high side.
     pub fn memory(&self) -> f64 {
+        let own = self.kind.memory(self).unwrap_or_else(|| self.table_memory());
+        BASE + PER_FOLLOWER * self.followers() as f64 + own
+    }
+
+    fn table_memory(&self) -> f64 {
         let model = &self.model;
         let (states, pairs) = (model.state_count() as f64, model.space.pair_count() as f64);
         // Its own moves if they depend on its estimate, and otherwise perhaps steps drawn ahead.
@@ -25,8 +30,7 @@ impl Setup {
         let versions = self.versions() as f64
             * PER_VERSION_TRANSITION
             * model.motion().successors.len() as f64;
-        BASE + PER_FOLLOWER * self.followers() as f64
-            + learner * self.learners() as f64
+        learner * self.learners() as f64
             + PER_TRANSITION * model.successors.len() as f64
             + versions
             + states * self.referee.bytes_per_state()

@@ -25,7 +25,7 @@ pub(super) fn take_census(
 }
 
 /// Only a user's system can change the number of vehicles.
-pub(super) fn ensure_everyone_is_there(
+pub(crate) fn ensure_everyone_is_there(
     vehicles: Query<(), With<Vehicle>>,
     setup: Res<Setup>,
 ) -> Result<()> {

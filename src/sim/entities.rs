@@ -12,6 +12,6 @@ pub(super) fn reserve_entities(world: &mut World, vehicles: u64) {
 }
 
 /// Every component of one kind, for code that only reads the world.
-pub(super) fn all<C: Component>(world: &World) -> Vec<&C> {
+pub(crate) fn all<C: Component>(world: &World) -> Vec<&C> {
     world.try_query::<&C>().map_or_else(Vec::new, |mut query| query.iter(world).collect())
 }

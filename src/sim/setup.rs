@@ -5,13 +5,15 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::DriverFactory;
+use super::kind::WorldKind;
 use crate::referee::Terms;
 
 #[derive(Resource, Clone)]
 pub(crate) struct Setup {
     pub terms: Terms,
     pub origin: Arc<Origin>,
-    /// By group.
+    pub kind: Arc<dyn WorldKind>,
+    /// By group, in a world of tables.
     pub drivers: Vec<DriverFactory>,
     pub is_driven_from_outside: bool,
     pub crowd: Crowd,

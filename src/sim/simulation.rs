@@ -3,28 +3,27 @@
 use std::fmt;
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::system::{RunSystemOnce, ScheduleSystem};
+use bevy_ecs::system::ScheduleSystem;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::census::Census;
 use super::clock::{Clock, Phase};
-use super::counting::take_census;
-use super::crowd::spawn_crowd;
+use super::crowd::CrowdTrips;
 use super::entities::{all, reserve_entities};
-use super::learners::{
-    Communication, Published, consensus, hand_out_actions, in_order, observations, spawn_learners,
-};
-use super::recorders::{Finished, Freeze, History, Probe, ReplayRecorder};
-use super::schedule::{Fault, TickSchedule, TickSet};
+use super::fault::Fault;
+use super::kind::Judging;
+use super::learners::{Communication, hand_out_actions, in_order, observations};
+use super::recorders::{History, ReplayRecorder};
+use super::schedule::TickSchedule;
 use super::setup::Setup;
 use super::snapshot::{self, KeptResource, SavedResources};
 use super::workers::Workers;
-use super::{Learner, Observations, SimdLevel};
+use super::{Learner, Observations, SimdLevel, TickSet};
 use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::ActionId;
-use crate::referee::{Consensus, Detail};
+use crate::referee::Detail;
 use crate::results::{ActionTable, Outcome};
 
 /// A scenario's world, to step and to look at between steps.
@@ -58,14 +57,10 @@ impl Simulation {
         world.insert_resource(ReplayRecorder::new(setup, detail));
         world.init_resource::<Clock>();
         world.init_resource::<Fault>();
-        world.init_resource::<Freeze>();
-        world.init_resource::<Probe>();
-        world.init_resource::<Published>();
+        world.init_resource::<CrowdTrips>();
         world.init_resource::<SavedResources>();
-        spawn_learners(&mut world, setup);
-        spawn_crowd(&mut world, setup);
-        world.run_system_once(take_census).expect("its resources are in place");
-        Self { world, schedule: TickSchedule::new(), detail, kept: Vec::new() }
+        setup.kind.populate(&mut world);
+        Self { world, schedule: TickSchedule::new(&*setup.kind), detail, kept: Vec::new() }
     }
 
     /// Runs one tick. Once the run [is finished](Self::is_finished), it does nothing.
@@ -123,29 +118,21 @@ impl Simulation {
         self.world.resource()
     }
 
-    /// The learner's M, or the mean of its group's.
+    /// The learner's M, or the mean of its group's, in the order of the [`Census`].
     pub fn estimate(&self) -> Vec<f64> {
-        let lead = self.lead();
-        let (share, mut mean) =
-            (1.0 / lead.len() as f64, vec![0.0; self.setup().model.state_count()]);
-        for learner in lead {
-            mean.iter_mut()
-                .zip(learner.knowledge().estimate())
-                .for_each(|(mean, own)| *mean += share * own);
-        }
-        mean
+        self.setup().kind.estimate(&self.world)
     }
 
     /// The policy that the learner would publish now. At the end of an outer iteration it is the one
-    /// that the crowd gets. It fails if your own agent gives no valid policy.
+    /// that the crowd gets. It fails if your own agent gives no valid policy, or if a Traffic game has
+    /// too many states for a table.
     pub fn policy(&self) -> Result<ActionTable> {
-        Ok(ActionTable::new(&self.setup().model.space, self.consensus()?.policy))
+        Ok(self.setup().kind.policy(&self.world)?.0)
     }
 
     /// The values behind that policy, or `None` for an agent that keeps none.
     pub fn q(&self) -> Result<Option<ActionTable>> {
-        let values = Some(self.consensus()?.q).filter(|values| !values.is_empty());
-        Ok(values.map(|values| ActionTable::new(&self.setup().model.space, values)))
+        Ok(self.setup().kind.policy(&self.world)?.1)
     }
 
     /// Adds bevy systems to a part of every tick. They run in the order in which they are added.
@@ -213,25 +200,14 @@ impl Simulation {
         }
     }
 
-    fn lead(&self) -> Vec<&Learner> {
-        in_order(all::<Learner>(&self.world).into_iter().filter(|learner| learner.group == 0))
-    }
-
-    fn consensus(&self) -> Result<Consensus> {
-        match self.is_training() {
-            true => consensus(&self.lead(), self.setup(), self.clock().iteration),
-            false => Ok(self.world.resource::<Published>().groups[0].clone()),
-        }
-    }
-
     pub(crate) fn setup(&self) -> &Setup {
         self.world.resource()
     }
 
-    pub(crate) fn finished(&self) -> Result<Finished> {
+    pub(crate) fn finished(&self) -> Result<Judging> {
         self.world.resource::<Fault>().check()?;
-        Finished::of(&self.world, self.detail)
-            .ok_or_else(|| Error::input("the crowd has not settled"))
+        let finished = self.setup().kind.finished(&self.world, self.detail);
+        finished.ok_or_else(|| Error::input("the crowd has not settled"))
     }
 
     pub(crate) fn save_world(&self, out: &mut StateWriter) -> Result<()> {

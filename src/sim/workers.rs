@@ -10,7 +10,7 @@ use bevy_tasks::{TaskPool, TaskPoolBuilder};
 const LEAST_WORK: u64 = 80_000;
 
 #[derive(Resource)]
-pub(super) struct Workers {
+pub(crate) struct Workers {
     threads: usize,
     pool: OnceLock<TaskPool>,
 }
@@ -18,6 +18,10 @@ pub(super) struct Workers {
 impl Workers {
     pub fn new(threads: usize) -> Self {
         Self { threads: threads.max(1), pool: OnceLock::new() }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
     }
 
     /// How many threads pay off for about `nanoseconds` of work.

@@ -143,7 +143,8 @@ fn solved(scenario: &Scenario, detail: Detail) -> Result<Measured> {
     run::admit(scenario)?;
     let solution = run::solve(scenario)?;
     let (last, problem) = (solution.history.last(), scenario.setup.problem(scenario.setup.lead()));
-    let assumptions = (detail == Detail::Full && solution.converged()).then(|| {
+    let has_model = scenario.planned_traffic().is_none();
+    let assumptions = (detail == Detail::Full && solution.converged() && has_model).then(|| {
         problem.assumptions(&scenario.setup.referee.solve(&problem, Some(solution.population())))
     });
     let figures = kept([

@@ -1,33 +1,40 @@
 //! Traffic assignment as a mean field game: many origins and destinations, and real costs.
 
-use super::layout::{Layout, TripStage};
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::{Mutex, OnceLock};
+
+use super::layout::Layout;
 use super::roads::Roads;
+use super::search::{DEAREST, Prices, Search};
 use crate::basics::error::{Error, Result};
 use crate::basics::figure::{Count, Figure};
 use crate::basics::limits;
 use crate::basics::space::{ActionId, StateId};
-use crate::game::{Game, Mechanics, Population, Presentation, RoadMap, Shape};
-use crate::network::{Demand, LinkId, NodeId, Trip};
+use crate::game::{RoadMap, Shape};
+use crate::network::{Demand, NodeId, Trip};
+use crate::sim::Workers;
 
-/// A learner pays at least this share of a mean trip for any link. On a cycle of free links it
-/// would otherwise be content to drive for ever.
-const LEAST_COST: f64 = 1e-3;
+/// Keeps every sum of flows times costs finite.
+const MOST_DEMAND: f64 = 1e100;
 
-/// A trip is `restart`, a departure, and then its links.
+/// Roads and the demand on them. A trip is `restart`, a departure, and then its links.
 #[derive(Debug)]
 pub(crate) struct Traffic {
     pub roads: Roads,
     /// Sorted by destination.
     pub trips: Vec<Trip>,
-    pub layout: Layout,
+    /// By destination: which of `trips` are bound for it.
+    pub(super) destinations: Vec<Range<usize>>,
     pub total_demand: f64,
-    /// The mean cost of a trip on empty roads.
-    free_trip_cost: f64,
+    /// The mean cost of a trip on empty roads, and the ticks that it takes there.
+    pub(super) free_trip_cost: f64,
+    pub free_trip_ticks: f64,
     /// By link, from the scenario's flow file.
     pub reference: Option<Vec<f64>>,
-    /// By link: its state for each destination.
-    states_on: Vec<Vec<StateId>>,
-    notes: Vec<String>,
+    pub(super) notes: Vec<String>,
+    state_count: OnceLock<Option<usize>>,
+    layout: OnceLock<Option<Layout>>,
 }
 
 impl Traffic {
@@ -35,25 +42,30 @@ impl Traffic {
         let mut notes = [&roads.notes, demand.notes()].concat();
         let mut wanted = demand.trips().to_vec();
         wanted.sort_by_key(|trip| trip.destination);
-        let by_destination = || wanted.chunk_by(|a, b| a.destination == b.destination);
-        let (destinations, links) = (by_destination().count(), roads.costs.len());
-        // Dead ends may halve the count, so a game that is plainly too large is refused here, and
-        // the rest as their states are laid out.
-        if (destinations * links) as u64 > 2 * limits::STATES.most {
-            let limit = limits::STATES.most;
-            return Err(Error::input(format!(
-                "too many states: {destinations} destinations times {links} links, and the limit is {limit}"
-            )));
+        if wanted.iter().map(|trip| trip.volume).sum::<f64>() > MOST_DEMAND {
+            let message =
+                format!("the demand is too large: its total must be at most {MOST_DEMAND:e}");
+            return Err(Error::input(message).in_field("game.demand"));
         }
-        let free_costs = roads.costs_at(&vec![0.0; links]);
-        let (mut trips, mut unroutable, mut free_cost) = (Vec::new(), Vec::new(), 0.0);
-        for bound in by_destination() {
-            let tree = roads.tree(bound[0].destination, &free_costs);
+        let streets = &*roads.streets;
+        let prices = Prices::new(streets, &roads.costs_at(&vec![0.0; roads.costs.len()]));
+        let mut search = Search::new(streets);
+        let (mut trips, mut destinations, mut unroutable) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut free_cost, mut free_links) = (0.0, 0.0);
+        for bound in wanted.chunk_by(|a, b| a.destination == b.destination) {
+            let first = trips.len();
+            search.start(streets, &prices, bound[0].destination);
             for &trip in bound {
-                let cost = tree.costs[trip.origin.index()];
-                free_cost += if cost.is_finite() { cost * trip.volume } else { 0.0 };
-                if cost.is_finite() { trips.push(trip) } else { unroutable.push(trip) }
+                let cost = search.cost_from(streets, &prices, trip.origin);
+                if cost.is_finite() {
+                    free_cost += trip.volume * cost;
+                    free_links += trip.volume * search.route(streets, trip.origin).count() as f64;
+                    trips.push(trip);
+                } else {
+                    unroutable.push(trip);
+                }
             }
+            destinations.extend((first < trips.len()).then_some(first..trips.len()));
         }
         if let Some(first) = unroutable.first() {
             let [from, to] =
@@ -69,23 +81,27 @@ impl Traffic {
             }
             notes.push(format!("Some demand is left out: {fact}."));
         }
-        let layout = Layout::new(&roads, &trips)?;
-        let mut states_on = vec![Vec::new(); links];
-        for state in (0..layout.stages.len()).map(StateId::new) {
-            layout.link_of(state).inspect(|link| states_on[link.index()].push(state));
-        }
         let total_demand: f64 = trips.iter().map(|trip| trip.volume).sum();
-        let free_trip_cost = if free_cost > 0.0 { free_cost / total_demand } else { 1.0 };
         Ok(Self {
             roads,
             trips,
-            layout,
+            destinations,
             total_demand,
-            free_trip_cost,
+            free_trip_cost: if free_cost > 0.0 { free_cost / total_demand } else { 1.0 },
+            free_trip_ticks: 2.0 + free_links / total_demand,
             reference: None,
-            states_on,
             notes,
+            state_count: OnceLock::new(),
+            layout: OnceLock::new(),
         })
+    }
+
+    pub fn destination_count(&self) -> usize {
+        self.destinations.len()
+    }
+
+    pub(super) fn trips_to(&self, destination: usize) -> &[Trip] {
+        &self.trips[self.destinations[destination].clone()]
     }
 
     /// The flow on each link, from masses by map position. Each trip spends two ticks at the last map position.
@@ -96,111 +112,82 @@ impl Traffic {
         on_links.iter().map(|mass| self.total_demand * mass / trips.max(1e-12)).collect()
     }
 
-    /// No route uses a link twice, so a flow above the whole demand is an artefact of wandering.
-    fn charge(&self, link: LinkId, flow: f64) -> f64 {
-        self.roads.costs[link.index()]
-            .at(flow.min(self.total_demand))
-            .max(LEAST_COST * self.free_trip_cost)
+    /// What a learner pays on each link among these masses by map position.
+    pub(super) fn charges(&self, by_map_position: &[f64]) -> Vec<f64> {
+        let flows = self.flows(by_map_position).into_iter().zip(&self.roads.costs);
+        flows.map(|(flow, cost)| cost.at(flow.min(self.total_demand)).min(DEAREST)).collect()
     }
 
-    fn after(&self, state: StateId, action: ActionId) -> StateId {
-        self.layout.choices(state).get(action.index()).copied().unwrap_or(self.layout.restart())
-    }
-}
-
-impl Game for Traffic {
-    fn state_count(&self) -> usize {
-        self.layout.stages.len()
+    /// The share of the vehicles at each map position, from the flow on each link.
+    pub(super) fn shares(&self, flows: &[f64]) -> Vec<f64> {
+        let mut masses = [flows, &[2.0 * self.total_demand]].concat();
+        crate::basics::random::normalise(&mut masses);
+        masses
     }
 
-    fn action_count(&self, state: StateId) -> usize {
-        self.layout.choices(state).len().max(1)
+    /// Does `work` for each destination and its one of `items`, with a search begun at `costs`.
+    pub(super) fn search_all<T: Send>(
+        &self,
+        costs: &[f64],
+        workers: &Workers,
+        items: impl Iterator<Item = T> + Send,
+        work: impl Fn(&mut Search, &Prices, usize, T) + Sync,
+    ) {
+        let streets = &*self.roads.streets;
+        let (prices, queue) = (Prices::new(streets, costs), Mutex::new(items.enumerate()));
+        let threads = workers.worth(self.search_time()).min(self.destination_count());
+        workers.each(0..threads, |_| {
+            let mut search = Search::new(streets);
+            while let Some((destination, item)) = queue.lock().ok().and_then(|mut rest| rest.next())
+            {
+                search.start(streets, &prices, self.trips_to(destination)[0].destination);
+                work(&mut search, &prices, destination, item);
+            }
+        });
     }
 
-    /// Counts trips by `restart` alone, since adding up the departures too would slow every step.
-    fn reward(&self, state: StateId, _: ActionId, population: Population<'_>) -> f64 {
-        self.layout.link_of(state).map_or(0.0, |link| {
-            let mass: f64 =
-                self.states_on[link.index()].iter().map(|&state| population.mass(state)).sum();
-            -self.charge(
-                link,
-                self.total_demand * mass / population.mass(self.layout.restart()).max(1e-12),
-            )
+    /// Roughly the nanoseconds of a search from every destination.
+    pub fn search_time(&self) -> u64 {
+        let streets = &self.roads.streets;
+        10 * self.destination_count() as u64 * (streets.node_count() + streets.link_count()) as u64
+    }
+
+    /// Of destination and link, if they are few enough for a table. Counting them needs none.
+    pub fn state_count(&self) -> Option<usize> {
+        *self.state_count.get_or_init(|| {
+            let (mut states, mut pairs) = (1, 1);
+            for destination in 0..self.destination_count() {
+                let own = Layout::new(&self.roads, self.trips_to(destination)).ok()?;
+                let own_states = (0..own.restart().index()).map(StateId::new);
+                states += own_states.len();
+                pairs += own_states.map(|state| own.action_count(state)).sum::<usize>();
+                limits::STATES.admit(states as u64).and(limits::PAIRS.admit(pairs as u64)).ok()?;
+            }
+            Some(states)
         })
     }
 
-    fn transitions(
-        &self,
-        state: StateId,
-        action: ActionId,
-        _: Population<'_>,
-        next: &mut Vec<(StateId, f64)>,
-    ) {
-        if state == self.layout.restart() {
-            next.extend(
-                self.layout
-                    .departures
-                    .iter()
-                    .zip(&self.trips)
-                    .map(|(&departure, trip)| (departure, trip.volume / self.total_demand)),
-            );
-        } else {
-            next.push((self.after(state, action), 1.0));
-        }
+    /// Every state, laid out when it is first asked for. `None` if there are too many.
+    pub(super) fn layout(&self) -> Option<&Layout> {
+        let lay_out =
+            || self.state_count().and_then(|_| Layout::new(&self.roads, &self.trips).ok());
+        self.layout.get_or_init(lay_out).as_ref()
     }
 
-    fn state_name(&self, state: StateId) -> String {
-        let name = |node| self.roads.network.node_name(node);
-        match self.layout.stages[state.index()] {
-            TripStage::Departure { origin, destination } => {
-                format!("from {} to {}", name(origin), name(destination))
-            }
-            TripStage::Link { link, destination } => {
-                format!("{} to {}", self.roads.names[link.index()], name(destination))
-            }
-            TripStage::Restart => "restart".into(),
-        }
+    /// Empty if there are too many.
+    pub fn state_names(&self) -> Vec<String> {
+        let Some(layout) = self.layout() else { return Vec::new() };
+        let states = (0..layout.stages.len()).map(StateId::new);
+        states.map(|state| layout.state_name(&self.roads, state)).collect()
     }
 
-    fn action_name(&self, state: StateId, action: ActionId) -> String {
-        match self.layout.link_of(self.after(state, action)) {
-            Some(link) => self.roads.names[link.index()].clone(),
-            None if state == self.layout.restart() => "next trip".into(),
-            None => "restart".into(),
-        }
+    pub fn action_names(&self, state: StateId) -> Vec<String> {
+        let Some(layout) = self.layout() else { return Vec::new() };
+        let actions = (0..layout.action_count(state)).map(ActionId::new);
+        actions.map(|action| layout.action_name(&self.roads, state, action)).collect()
     }
 
-    fn home(&self) -> Option<StateId> {
-        Some(self.layout.restart())
-    }
-}
-
-impl Mechanics for Traffic {
-    fn carries_value(&self, state: StateId) -> bool {
-        state != self.layout.restart()
-    }
-
-    fn fill_rewards(&self, population: Population<'_>, rewards: &mut [f64]) {
-        let states = || (0..self.state_count()).map(StateId::new);
-        let mut by_map_position = vec![0.0; self.map_position_count()];
-        states().for_each(|state| {
-            by_map_position[self.map_position_of(state)] += population.mass(state)
-        });
-        let charges = self
-            .flows(&by_map_position)
-            .into_iter()
-            .enumerate()
-            .map(|(link, flow)| -self.charge(LinkId::new(link), flow));
-        let charges: Vec<f64> = charges.chain([0.0]).collect();
-        let by_pair = states().flat_map(|state| {
-            std::iter::repeat_n(charges[self.map_position_of(state)], self.action_count(state))
-        });
-        rewards.iter_mut().zip(by_pair).for_each(|(reward, charge)| *reward = charge);
-    }
-}
-
-impl Presentation for Traffic {
-    fn describe(&self) -> String {
+    pub(super) fn describe(&self) -> String {
         let [pairs, links] =
             [self.trips.len(), self.roads.costs.len()].map(|count| Count(count as u64));
         format!(
@@ -209,26 +196,14 @@ impl Presentation for Traffic {
         )
     }
 
-    fn shape(&self) -> Shape {
+    pub(super) fn shape(&self) -> Shape {
         let ends = |end: fn(&Trip) -> NodeId| {
-            Vec::from_iter(self.trips.iter().map(end).collect::<std::collections::BTreeSet<_>>())
+            Vec::from_iter(self.trips.iter().map(end).collect::<BTreeSet<_>>())
         };
         Shape::Network(RoadMap::of(
             &self.roads.network,
             &ends(|trip| trip.origin),
             &ends(|trip| trip.destination),
         ))
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.notes.clone()
-    }
-
-    fn map_position_count(&self) -> usize {
-        self.roads.costs.len() + 1
-    }
-
-    fn map_position_of(&self, state: StateId) -> usize {
-        self.layout.link_of(state).map_or(self.roads.costs.len(), LinkId::index)
     }
 }

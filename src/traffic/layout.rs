@@ -1,12 +1,13 @@
-//! The states of the Traffic game, and which follows which.
+//! The states of the Traffic game, and which follows which. Only the tabular learners lay them all
+//! out at once.
 //!
 //! Each destination has a state for every trip to it that is about to depart, and one for every
 //! link that such a trip can use. U-turns and self loops are left out, as no cheapest route has one.
 
-use super::Roads;
+use super::roads::Roads;
 use crate::basics::error::Result;
 use crate::basics::limits;
-use crate::basics::space::StateId;
+use crate::basics::space::{ActionId, StateId};
 use crate::network::{LinkId, NodeId, Trip};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +64,36 @@ impl Layout {
         }
     }
 
+    pub fn state_name(&self, roads: &Roads, state: StateId) -> String {
+        let name = |node| roads.network.node_name(node);
+        match self.stages[state.index()] {
+            TripStage::Departure { origin, destination } => {
+                ["from ", name(origin), " to ", name(destination)].concat()
+            }
+            TripStage::Link { link, destination } => {
+                [&roads.names[link.index()], " to ", name(destination)].concat()
+            }
+            TripStage::Restart => "restart".into(),
+        }
+    }
+
+    pub fn action_count(&self, state: StateId) -> usize {
+        self.choices(state).len().max(1)
+    }
+
+    /// Where `action` leads from any state but `restart`.
+    pub fn after(&self, state: StateId, action: ActionId) -> StateId {
+        self.choices(state).get(action.index()).copied().unwrap_or(self.restart())
+    }
+
+    pub fn action_name(&self, roads: &Roads, state: StateId, action: ActionId) -> String {
+        match self.link_of(self.after(state, action)) {
+            Some(link) => roads.names[link.index()].clone(),
+            None if state == self.restart() => "next trip".into(),
+            None => "restart".into(),
+        }
+    }
+
     /// Numbers the links breadth first from the origins, so that only those in reach get a state.
     fn add_destination(&mut self, roads: &Roads, trips: &[Trip]) {
         let (network, destination) = (&roads.network, trips[0].destination);
@@ -108,7 +139,7 @@ fn links_that_arrive(roads: &Roads, destination: NodeId) -> Vec<bool> {
             roads.costs[id.index()].is_open() && link.tail != link.head && link.tail != destination;
         if is_usable
             && !std::mem::replace(&mut arrives[id.index()], true)
-            && roads.passable[link.tail.index()]
+            && !roads.streets.is_terminal[link.tail.index()]
         {
             frontier.extend(
                 network

@@ -1,14 +1,24 @@
-//! All that is special to traffic assignment: its game, its solver, its referee and its results.
+//! All that is special to traffic assignment: its game, its solver, its learners, its referee and
+//! its results.
 
 mod assignment;
 mod costs;
+mod distance;
 mod flows;
 mod game;
 mod layout;
-mod referee;
+mod loading;
+mod planning;
 mod roads;
+mod routes;
+mod search;
+mod streets;
+mod tables;
+mod tabular;
 
+pub(crate) use assignment::assign;
 pub(crate) use costs::Weights;
 pub(crate) use game::Traffic;
-pub(crate) use referee::TrafficReferee;
+pub(crate) use planning::{LinkView, PlanningWorld};
 pub(crate) use roads::Roads;
+pub(crate) use tabular::{TabularTraffic, TrafficReferee};

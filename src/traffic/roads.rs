@@ -1,11 +1,12 @@
-//! A network with its costs, and the cheapest routes through it.
+//! A network with its costs.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use super::costs::{LinkCost, Weights, link_costs};
-use crate::basics::error::Result;
-use crate::network::{LinkId, Network, NodeId};
+use super::streets::Streets;
+use crate::basics::error::{Error, Result};
+use crate::basics::figure::Figure;
+use crate::network::Network;
 
 #[derive(Debug)]
 pub(crate) struct Roads {
@@ -13,26 +14,16 @@ pub(crate) struct Roads {
     /// These two are by link.
     pub names: Vec<String>,
     pub costs: Vec<LinkCost>,
-    /// By node: whether a route may pass through it.
-    pub(super) passable: Vec<bool>,
+    pub streets: Arc<Streets>,
     pub(super) notes: Vec<String>,
-}
-
-/// The cheapest way to one destination, by node.
-pub(crate) struct Tree {
-    /// Infinite where there is none.
-    pub costs: Vec<f64>,
-    first_links: Vec<Option<LinkId>>,
 }
 
 impl Roads {
     pub fn new(network: Network, weights: Weights) -> Result<Self> {
         let names = network.link_names();
         let (costs, notes) = link_costs(&network, &names, weights)?;
-        let passable = (0..network.node_count())
-            .map(|node| network.allows_through(NodeId::new(node)))
-            .collect();
-        Ok(Self { notes: [network.notes(), &notes].concat(), network, names, costs, passable })
+        let streets = Arc::new(Streets::new(&network, |link| costs[link.index()].is_open()));
+        Ok(Self { notes: [network.notes(), &notes].concat(), network, names, costs, streets })
     }
 
     pub fn costs_at(&self, flows: &[f64]) -> Vec<f64> {
@@ -54,36 +45,14 @@ impl Roads {
         self.costs.iter().zip(flows).map(|(cost, flow)| cost.integral(*flow)).sum()
     }
 
-    /// Dijkstra's algorithm, backwards from `destination`.
-    pub fn tree(&self, destination: NodeId, link_costs: &[f64]) -> Tree {
-        let nodes = self.network.node_count();
-        let mut tree = Tree { costs: vec![f64::INFINITY; nodes], first_links: vec![None; nodes] };
-        tree.costs[destination.index()] = 0.0;
-        // The bits of numbers that are not negative sort as the numbers do.
-        let mut frontier = BinaryHeap::from([Reverse((0, destination))]);
-        while let Some(Reverse((bits, node))) = frontier.pop() {
-            let cost = f64::from_bits(bits);
-            if cost > tree.costs[node.index()]
-                || (node != destination && !self.passable[node.index()])
-            {
-                continue;
-            }
-            for &link in self.network.incoming(node) {
-                let (tail, through) =
-                    (self.network.links()[link.index()].tail, cost + link_costs[link.index()]);
-                if through < tree.costs[tail.index()] {
-                    (tree.costs[tail.index()], tree.first_links[tail.index()]) =
-                        (through, Some(link));
-                    frontier.push(Reverse((through.to_bits(), tail)));
-                }
-            }
-        }
-        tree
-    }
-
-    pub fn route(&self, tree: &Tree, origin: NodeId) -> Vec<LinkId> {
-        let onward =
-            |link: &LinkId| tree.first_links[self.network.links()[link.index()].head.index()];
-        std::iter::successors(tree.first_links[origin.index()], onward).collect()
+    /// Refuses flows whose cost is beyond reckoning with.
+    pub fn ensure_affordable(&self, flows: &[f64]) -> Result<()> {
+        let overflows = |&link: &usize| {
+            flows[link] > 0.0 && self.costs[link].at(flows[link]) >= super::search::DEAREST
+        };
+        let Some(link) = (0..flows.len()).find(overflows) else { return Ok(()) };
+        let (name, flow) = (&self.names[link], Figure(flows[link]));
+        Err(Error::input(format!("the cost of link {name} overflows at its flow of {flow}"))
+            .with_help("check its capacity and its power, and the unit of the demand"))
     }
 }

@@ -20,6 +20,7 @@ pub(crate) use systems::steer_crowd;
 pub(crate) use systems::step_crowd;
 pub(crate) use tally::Tally;
 pub(crate) use trips::CrowdTrips;
+pub(crate) use trips::TIMED_VEHICLES;
 pub(crate) use trips::TripTimer;
 pub(crate) use trips::time_trips;
 pub(crate) use vehicle::Sampled;

@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use super::kernel::SimdLevel;
 use super::motion::PolicyVersions;
 use super::tally::Tally;
-use super::trips::{CrowdTrips, TIMED_VEHICLES, TripTimer};
+use super::trips::{TIMED_VEHICLES, TripTimer};
 use super::vehicle::{Sampled, Vehicle, VersionedPosition};
 use crate::basics::random::Purpose;
 use crate::basics::random::keyed::TickKey;
@@ -47,7 +47,6 @@ pub(crate) fn spawn_crowd(world: &mut World, setup: &Setup) {
     world.spawn_batch(followers);
     world.insert_resource(tally);
     world.insert_resource(PolicyVersions::new(setup));
-    world.insert_resource(CrowdTrips::default());
 }
 
 /// Where motion depends on the population, the crowd's depends on its own census.

@@ -9,7 +9,7 @@ use crate::sim::setup::Setup;
 use crate::sim::trip_times::TripTimes;
 
 /// Timing every vehicle would cost more than moving it.
-pub(super) const TIMED_VEHICLES: usize = 256;
+pub(crate) const TIMED_VEHICLES: usize = 256;
 
 #[derive(Component, Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct TripTimer {

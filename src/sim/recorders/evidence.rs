@@ -71,6 +71,7 @@ impl Finished {
             states: states.collect(),
             policy: PolicyRow::all(model, &lead.policy, &lead.q),
             space: Arc::clone(&model.space),
+            rows: None,
             summary: Summary {
                 format: FORMAT,
                 name: setup.origin.name.clone(),
@@ -79,6 +80,7 @@ impl Finished {
                 game_checksum: model.checksum(),
                 findings: judgement.findings,
                 notes: setup.origin.notes.clone(),
+                lacks_state_tables: false,
             },
             history: judgement.history,
             groups: judgement.group_history,

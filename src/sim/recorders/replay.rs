@@ -5,6 +5,7 @@
 use bevy_ecs::prelude::*;
 
 use super::freeze::Freeze;
+use crate::basics::space::StateId;
 use crate::referee::Detail;
 use crate::results::{Clip, Replay};
 use crate::sim::census::Census;
@@ -44,16 +45,59 @@ impl ReplayRecorder {
         }
     }
 
+    /// Records what is due in this tick. `ticks_to_test` is how long a settling crowd has until it
+    /// is next tested, `sample` gives the other vehicles' states, and `first` the first learner's
+    /// latest so many states and its estimate.
+    pub fn record<S: Iterator<Item = StateId>>(
+        &mut self,
+        (census, clock, setup): (&Census, &Clock, &Setup),
+        ticks_to_test: Option<u64>,
+        sample: impl FnOnce() -> S,
+        first: impl FnOnce(usize) -> Option<(Vec<StateId>, Vec<f64>)>,
+    ) {
+        if !self.is_on {
+            return;
+        }
+        let model = &*setup.model;
+        let by_map_position = |masses: &[f64]| {
+            model.by_map_position(masses).into_iter().map(|mass| mass as f32).collect()
+        };
+        if clock.phase == Phase::Training
+            && self.row_interval.is_some_and(|interval| clock.tick.is_multiple_of(interval))
+        {
+            self.replay.space_time.push((clock.tick, by_map_position(&census.shares())));
+        }
+        let frames_left = self.frames_left(clock, ticks_to_test);
+        if frames_left == 0 {
+            return;
+        }
+        let map_position = |state| model.game.map_position_of(state) as u32;
+        self.frames.push(sample().take(RECORDED_VEHICLES).map(map_position).collect());
+        if frames_left == 1
+            && let Some((trail, estimate)) = first(self.frames.len())
+        {
+            self.replay.clips.pop_if(|clip| clip.is_frozen);
+            self.replay.clips.push(Clip {
+                iteration: clock.iteration + 1,
+                samples: clock.samples(setup),
+                tick: clock.tick,
+                is_frozen: clock.phase != Phase::Training,
+                learner: trail.into_iter().map(map_position).collect(),
+                estimate: by_map_position(&estimate),
+                census: by_map_position(&census.shares()),
+                frames: std::mem::take(&mut self.frames),
+            });
+        }
+    }
+
     /// How many frames the clip that this tick belongs to still lacks, this one included.
-    fn frames_left(&self, clock: &Clock, freeze: &Freeze) -> u64 {
-        match (clock.phase, &freeze.settling) {
+    fn frames_left(&self, clock: &Clock, ticks_to_test: Option<u64>) -> u64 {
+        match (clock.phase, ticks_to_test) {
             (Phase::Training, _) => FRAMES
                 .saturating_sub((clock.tick - 1) % self.clip_interval)
                 .min(self.training_ticks + 1 - clock.tick),
             // Any test may find the crowd settled, so the ticks before each are recorded.
-            (Phase::Settling, Some(settling)) if settling.ticks_to_test() <= FRAMES => {
-                settling.ticks_to_test()
-            }
+            (Phase::Settling, Some(ticks @ ..=FRAMES)) => ticks,
             _ => 0,
         }
     }
@@ -62,51 +106,22 @@ impl ReplayRecorder {
 pub(crate) fn record_replay(
     mut recorder: ResMut<ReplayRecorder>,
     followers: Query<(&Vehicle, &VersionedPosition), With<Sampled>>,
-    learners: Query<(&Vehicle, &Learner)>,
+    learners: Query<&Learner>,
     (census, freeze, clock, setup): (Res<Census>, Res<Freeze>, Res<Clock>, Res<Setup>),
 ) {
-    if !recorder.is_on {
-        return;
-    }
     let model = &*setup.model;
-    let by_map_position = |masses: &[f64]| {
-        model.by_map_position(masses).into_iter().map(|mass| mass as f32).collect()
+    let sample = || {
+        let mut followers: Vec<_> = followers.iter().collect();
+        followers.sort_unstable_by_key(|(vehicle, _)| **vehicle);
+        let others =
+            learners.iter().filter(|one| (1..=RECORDED_VEHICLES).contains(&one.vehicle.index()));
+        let states = followers.into_iter().map(|(_, at)| model.state_at(at.position(model)));
+        states.chain(in_order(others).into_iter().map(Learner::state))
     };
-    if clock.phase == Phase::Training
-        && recorder.row_interval.is_some_and(|interval| clock.tick.is_multiple_of(interval))
-    {
-        recorder.replay.space_time.push((clock.tick, by_map_position(&census.shares())));
-    }
-    let frames_left = recorder.frames_left(&clock, &freeze);
-    let Some((_, first)) =
-        learners.iter().find(|(vehicle, _)| vehicle.0 == 0).filter(|_| frames_left > 0)
-    else {
-        return;
+    let first = |steps| {
+        let first = learners.iter().find(|learner| learner.vehicle.0 == 0)?;
+        Some((first.own.trail(steps).collect(), first.own.knowledge.estimate.clone()))
     };
-    let map_position = |state| model.game.map_position_of(state) as u32;
-    let mut followers: Vec<_> = followers.iter().collect();
-    followers.sort_unstable_by_key(|(vehicle, _)| **vehicle);
-    let others =
-        learners.iter().filter(|(vehicle, _)| (1..=RECORDED_VEHICLES).contains(&vehicle.index()));
-    let other_learners =
-        in_order(others.map(|(_, learner)| learner)).into_iter().map(Learner::state);
-    let states = followers
-        .iter()
-        .map(|(_, position)| model.state_at(position.position(model)))
-        .chain(other_learners);
-    recorder.frames.push(states.take(RECORDED_VEHICLES).map(map_position).collect());
-    if frames_left == 1 {
-        let frames = std::mem::take(&mut recorder.frames);
-        recorder.replay.clips.pop_if(|clip| clip.is_frozen);
-        recorder.replay.clips.push(Clip {
-            iteration: clock.iteration + 1,
-            samples: clock.samples(&setup),
-            tick: clock.tick,
-            is_frozen: clock.phase != Phase::Training,
-            learner: first.own.trail(frames.len()).map(map_position).collect(),
-            estimate: by_map_position(&first.own.knowledge.estimate),
-            census: by_map_position(&census.shares()),
-            frames,
-        });
-    }
+    let ticks_to_test = freeze.settling.as_ref().map(|settling| settling.ticks_to_test());
+    recorder.record((&census, &clock, &setup), ticks_to_test, sample, first);
 }

@@ -1,66 +1,111 @@
 //! Gradient projection on path flows (Jayakrishnan, Tsai, Prashker and Rajadhyaksha, 1994).
 //!
-//! Each trip keeps the paths that it uses. A round adds each trip's cheapest path, then moves flow
-//! from dearer paths to the cheapest by Newton steps.
+//! Each trip keeps the paths that it uses. A round searches for cheaper ones, on threads and at
+//! fixed costs, and then moves flow from dearer paths to the cheapest by Newton steps.
 
 use crate::network::LinkId;
+use crate::sim::Workers;
 use crate::traffic::game::Traffic;
+use crate::traffic::routes::{Index, Routes};
+use crate::traffic::search::DEAREST;
 
-/// Passes over the known paths are far cheaper than searches for new ones.
-const PASSES_PER_ROUND: usize = 10;
+/// Passes over the known paths are far cheaper than a search for new ones. They go on until this
+/// share of what the search found is left to save.
+const LEFT_TO_SAVE: f64 = 0.02;
+const MOST_PASSES: usize = 40;
 
 #[derive(Clone, Debug)]
-pub(super) struct Path {
-    pub links: Vec<LinkId>,
+pub(in crate::traffic) struct Path {
+    pub links: Box<[LinkId]>,
     pub flow: f64,
 }
 
-pub(super) struct Assignment<'a> {
+impl Path {
+    fn cost(&self, costs: &[f64]) -> f64 {
+        self.links.iter().map(|link| costs[link.index()]).sum()
+    }
+}
+
+pub(in crate::traffic) struct Assignment<'a> {
     traffic: &'a Traffic,
     /// By trip.
     pub paths: Vec<Vec<Path>>,
     /// These three are by link.
     pub flows: Vec<f64>,
-    costs: Vec<f64>,
+    pub costs: Vec<f64>,
     marks: Vec<i8>,
+    /// The links in which two paths differ, each with the sign of its change.
+    changed: Vec<(usize, f64)>,
 }
 
 impl<'a> Assignment<'a> {
-    /// A trip with no paths takes its cheapest in the first round.
-    pub fn new(traffic: &'a Traffic, paths: Vec<Vec<Path>>) -> Self {
+    /// A trip with no paths takes its cheapest.
+    pub fn new(traffic: &'a Traffic, paths: Vec<Vec<Path>>, workers: &Workers) -> Self {
         let links = traffic.roads.costs.len();
         let mut assignment = Self {
             traffic,
             paths,
             flows: vec![0.0; links],
-            costs: Vec::new(),
+            costs: vec![0.0; links],
             marks: vec![0; links],
+            changed: Vec::new(),
         };
         assignment.recount();
+        if assignment.paths.iter().any(Vec::is_empty) {
+            assignment.search(workers);
+            assignment.recount();
+        }
         assignment
     }
 
-    pub fn improve(&mut self) {
-        let (traffic, mut index) = (self.traffic, 0);
-        for bound in traffic.trips.chunk_by(|a, b| a.destination == b.destination) {
-            let tree = traffic.roads.tree(bound[0].destination, &self.costs);
-            for trip in bound {
-                let links = traffic.roads.route(&tree, trip.origin);
-                if self.paths[index].is_empty() {
-                    links.iter().for_each(|&link| self.add_flow(link, trip.volume));
-                    self.paths[index].push(Path { links, flow: trip.volume });
-                } else if self.paths[index].iter().all(|path| path.links != links) {
-                    self.paths[index].push(Path { links, flow: 0.0 });
+    /// Gives each trip its cheapest path, and returns what all trips would pay on those.
+    pub fn search(&mut self, workers: &Workers) -> f64 {
+        let (traffic, costs) = (self.traffic, &self.costs);
+        let (streets, mut rest) = (&*traffic.roads.streets, &mut self.paths[..]);
+        let mut totals = vec![0.0; traffic.destination_count()];
+        let paths =
+            traffic.destinations.iter().map_while(|trips| rest.split_off_mut(..trips.len()));
+        let items = paths.zip(&mut totals);
+        traffic.search_all(costs, workers, items, |search, prices, destination, (paths, total)| {
+            for (trip, paths) in traffic.trips_to(destination).iter().zip(paths) {
+                let cheapest = search.cost_from(streets, prices, trip.origin);
+                *total += trip.volume * cheapest;
+                // The same path may add up to a little more in this order.
+                if paths.iter().all(|path| path.cost(costs) > cheapest * (1.0 + 1e-13)) {
+                    let flow = if paths.is_empty() { trip.volume } else { 0.0 };
+                    paths.reserve_exact(1);
+                    paths.push(Path { links: search.route(streets, trip.origin).collect(), flow });
                 }
-                self.balance(index);
-                index += 1;
+            }
+        });
+        totals.iter().sum()
+    }
+
+    /// `saving` is what the last search found that the cheapest paths would save.
+    pub fn balance(&mut self, saving: f64) {
+        let split: Vec<usize> =
+            (0..self.paths.len()).filter(|&trip| self.paths[trip].len() > 1).collect();
+        let enough = LEFT_TO_SAVE * saving;
+        let trifle = 0.5 * enough / split.len() as f64;
+        for _ in 0..MOST_PASSES {
+            if split.iter().map(|&trip| self.balance_trip(trip, trifle)).sum::<f64>() <= enough {
+                break;
             }
         }
-        for _ in 0..PASSES_PER_ROUND {
-            (0..self.paths.len()).for_each(|trip| self.balance(trip));
-        }
-        self.paths.iter_mut().for_each(|paths| paths.retain(|path| path.flow > 0.0));
+        split.into_iter().for_each(|trip| self.paths[trip].retain(|path| path.flow > 0.0));
         self.recount();
+    }
+
+    pub fn routes(&self) -> Routes {
+        let (traffic, streets) = (self.traffic, &*self.traffic.roads.streets);
+        let (mut routes, mut index) = (Routes::new(traffic), Index::new(streets));
+        routes.departures = traffic.trips.iter().map(|trip| trip.volume).collect();
+        for (bush, trips) in routes.bushes.iter_mut().zip(&traffic.destinations) {
+            let used = self.paths[trips.clone()].iter().flatten().filter(|path| path.flow > 0.0);
+            let links = used.flat_map(|path| path.links.iter().map(|link| (*link, path.flow)));
+            bush.add(streets, &mut index, links);
+        }
+        routes
     }
 
     /// Clears the rounding error that many small moves leave in the link flows.
@@ -69,76 +114,77 @@ impl<'a> Assignment<'a> {
         for path in self.paths.iter().flatten() {
             path.links.iter().for_each(|link| self.flows[link.index()] += path.flow);
         }
-        self.costs = self.traffic.roads.costs_at(&self.flows);
-    }
-
-    fn add_flow(&mut self, link: LinkId, flow: f64) {
-        let link = link.index();
-        self.flows[link] += flow;
-        self.costs[link] = self.traffic.roads.costs[link].at(self.flows[link]);
-    }
-
-    fn balance(&mut self, trip: usize) {
-        if self.paths[trip].len() < 2 {
-            return;
+        for link in 0..self.flows.len() {
+            self.costs[link] = self.cost_at(link, self.flows[link]);
         }
+    }
+
+    fn cost_at(&self, link: usize, flow: f64) -> f64 {
+        self.traffic.roads.costs[link].at(flow).min(DEAREST)
+    }
+
+    /// Returns what the trip's cheapest path would have saved before. A `trifle` is left alone.
+    fn balance_trip(&mut self, trip: usize, trifle: f64) -> f64 {
         let mut paths = std::mem::take(&mut self.paths[trip]);
-        let cost =
-            |path: &Path| path.links.iter().map(|link| self.costs[link.index()]).sum::<f64>();
-        let cheapest = paths
-            .iter()
-            .map(cost)
-            .enumerate()
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .map_or(0, |(index, _)| index);
+        let (mut cheapest, mut least, mut paid, mut volume) = (0, f64::INFINITY, 0.0, 0.0);
+        for (index, path) in paths.iter().enumerate() {
+            let cost = path.cost(&self.costs);
+            paid += path.flow * cost;
+            volume += path.flow;
+            if cost < least {
+                (cheapest, least) = (index, cost);
+            }
+        }
+        let saving = paid - volume * least;
         paths.swap(0, cheapest);
-        if let Some((best, others)) = paths.split_first_mut() {
-            others
-                .iter_mut()
-                .filter(|path| path.flow > 0.0)
-                .for_each(|path| self.shift(path, best));
+        if let Some((best, others)) = paths.split_first_mut().filter(|_| saving > trifle) {
+            for path in others.iter_mut().filter(|path| path.flow > 0.0) {
+                self.shift(path, best);
+            }
         }
         self.paths[trip] = paths;
+        saving
     }
 
     /// Moves flow from `from` to `to` until they cost about the same.
     fn shift(&mut self, from: &mut Path, to: &mut Path) {
-        let mut changed = Vec::new();
-        for (path, sign) in [(&*from, -1), (&*to, 1)] {
-            path.links.iter().for_each(|link| self.marks[link.index()] += sign);
-        }
-        for &link in from.links.iter().chain(&to.links) {
-            let sign = std::mem::take(&mut self.marks[link.index()]);
-            changed.extend((sign != 0).then_some((link, f64::from(sign))));
-        }
-        let costs = &self.traffic.roads.costs;
-        let excess_after = |moved: f64| {
-            -changed
-                .iter()
-                .map(|&(link, sign)| {
-                    sign * costs[link.index()].at(self.flows[link.index()] + sign * moved)
-                })
-                .sum::<f64>()
-        };
-        let excess =
-            -changed.iter().map(|&(link, sign)| sign * self.costs[link.index()]).sum::<f64>();
+        self.compare(&from.links, &to.links);
+        let excess = -self.changed.iter().map(|&(link, sign)| sign * self.costs[link]).sum::<f64>();
         if excess <= 0.0 {
             return;
         }
-        let slope: f64 = changed
-            .iter()
-            .map(|(link, _)| costs[link.index()].slope(self.flows[link.index()]))
-            .sum();
-        let mut moved = from.flow.min(excess / slope);
+        let slope = |link: usize| self.traffic.roads.costs[link].slope(self.flows[link]);
+        let slope: f64 = self.changed.iter().map(|&(link, _)| slope(link)).sum();
+        let mut moved = if slope < DEAREST { from.flow.min(excess / slope) } else { from.flow };
         // On a steep cost the step can overshoot by far.
-        for _ in 0..60 {
-            if excess_after(moved) >= -0.5 * excess {
+        for halvings in (0..60).rev() {
+            let mut excess_after = 0.0;
+            for &(link, sign) in &self.changed {
+                self.costs[link] = self.cost_at(link, self.flows[link] + sign * moved);
+                excess_after -= sign * self.costs[link];
+            }
+            if excess_after >= -0.5 * excess || halvings == 0 {
                 break;
             }
             moved /= 2.0;
         }
-        changed.into_iter().for_each(|(link, sign)| self.add_flow(link, sign * moved));
+        self.changed.iter().for_each(|&(link, sign)| self.flows[link] += sign * moved);
         from.flow -= moved;
         to.flow += moved;
+    }
+
+    /// Fills `changed`. Two paths of a trip mostly start and end alike.
+    fn compare(&mut self, from: &[LinkId], to: &[LinkId]) {
+        let start = from.iter().zip(to).take_while(|(a, b)| a == b).count();
+        let (from, to) = (&from[start..], &to[start..]);
+        let end = from.iter().rev().zip(to.iter().rev()).take_while(|(a, b)| a == b).count();
+        let (from, to) = (&from[..from.len() - end], &to[..to.len() - end]);
+        from.iter().for_each(|link| self.marks[link.index()] -= 1);
+        to.iter().for_each(|link| self.marks[link.index()] += 1);
+        self.changed.clear();
+        for link in from.iter().chain(to).map(|link| link.index()) {
+            let sign = std::mem::take(&mut self.marks[link]);
+            self.changed.extend((sign != 0).then_some((link, f64::from(sign))));
+        }
     }
 }

@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use super::game::Traffic;
-use super::{assignment, flows};
+use super::equilibrium;
+use super::game::TabularTraffic;
 use crate::basics::figure::finite;
 use crate::basics::policy::Backup;
 use crate::game::Model;
 use crate::referee::exact::{Equilibrium, Problem};
 use crate::referee::{Case, Criterion, Populations, Reading, Referee, Remedies, usual_criteria};
 use crate::results::{Checks, Flows};
+use crate::traffic::game::Traffic;
+use crate::traffic::{assignment, flows};
 
-pub(crate) struct TrafficReferee(pub Arc<Traffic>);
+pub(crate) struct TrafficReferee(pub Arc<TabularTraffic>);
 
 impl Referee for TrafficReferee {
     fn backup(&self, _: Backup) -> Backup {
@@ -19,21 +21,21 @@ impl Referee for TrafficReferee {
     }
 
     fn solve(&self, problem: &Problem<'_>, guess: Option<&[f64]>) -> Equilibrium {
-        assignment::solve(problem.model, &self.0, guess)
+        equilibrium::solve(problem.model, &self.0, guess)
     }
 
     fn measure(&self, problem: &Problem<'_>, population: &[f64]) -> Equilibrium {
-        let residual = gap(&self.0, problem.model, population);
+        let residual = gap(&self.0.traffic, problem.model, population);
         Equilibrium { residual, tolerance: assignment::TOLERANCE, ..problem.measure(population) }
     }
 
     fn distance(&self, masses: &[f64], other: &[f64]) -> f64 {
-        flows::flow_distance(&self.0.flows(masses), &self.0.flows(other))
+        self.0.traffic.distance(masses, other)
     }
 
     fn criteria(&self) -> Vec<Box<dyn Criterion>> {
         let mut criteria = usual_criteria();
-        criteria.push(Box::new(RelativeGap(Arc::clone(&self.0))));
+        criteria.push(Box::new(RelativeGap(Arc::clone(&self.0.traffic))));
         criteria
     }
 
@@ -42,11 +44,11 @@ impl Referee for TrafficReferee {
     }
 
     fn flows(&self, model: &Model, masses: Populations<'_>) -> Option<Flows> {
-        let by_link = |masses: &[f64]| self.0.flows(&model.by_map_position(masses));
+        let by_link = |masses: &[f64]| self.0.traffic.flows(&model.by_map_position(masses));
         let [crowd, equilibrium] =
             [masses.crowd, masses.equilibrium].map(|masses| masses.map(by_link));
         Some(flows::results(
-            &self.0,
+            &self.0.traffic,
             &by_link(masses.own),
             crowd.as_deref(),
             equilibrium.as_deref(),

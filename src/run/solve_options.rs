@@ -1,0 +1,48 @@
+//! How far the solver of Traffic goes.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use super::start::default_threads;
+use crate::basics::error::{Error, Result};
+use crate::basics::limits;
+use crate::basics::stop::Stop;
+
+/// How a Traffic game is solved. Start from the default, and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// The relative gap to stop at, and to call converged. By default 1e-6 is converged, and the
+    /// solver goes on towards 1e-10 while that is cheap.
+    pub gap: Option<f64>,
+    /// The solver ends with the first round that passes it. By default there is none.
+    pub time_limit: Option<Duration>,
+    /// The most threads to use; by default all cores. No result depends on them.
+    pub threads: NonZeroUsize,
+    /// Keep a clone, to end the solver after its present round from another thread.
+    pub stop: Stop,
+}
+
+impl Default for SolveOptions {
+    fn default() -> Self {
+        Self { gap: None, time_limit: None, threads: default_threads(), stop: Stop::default() }
+    }
+}
+
+impl SolveOptions {
+    /// `has_rounds` is whether the solver of Traffic will be used.
+    pub(super) fn check(&self, has_rounds: bool) -> Result<()> {
+        limits::THREADS.admit(self.threads.get() as u64)?;
+        if !has_rounds && (self.gap.is_some() || self.time_limit.is_some()) {
+            let message =
+                "a target gap and a time limit are for Traffic only, with no `solver` field";
+            return Err(Error::input(message));
+        }
+        match self.gap {
+            Some(gap) if !(gap > 0.0 && gap < 1.0) => {
+                Err(Error::input(format!("the target gap must lie between 0 and 1, not {gap}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}

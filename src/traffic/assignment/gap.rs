@@ -1,0 +1,26 @@
+//! How far link flows are from an equilibrium.
+
+use crate::sim::Workers;
+use crate::traffic::game::Traffic;
+
+/// The share of all travel cost that vehicles would save on the cheapest routes, at the costs of
+/// `flows`. Sampled flows do not meet the demand exactly, so theirs can be negative.
+pub(in crate::traffic) fn relative_gap(traffic: &Traffic, flows: &[f64]) -> f64 {
+    let (streets, costs) = (&*traffic.roads.streets, traffic.roads.costs_at(flows));
+    let mut totals = vec![0.0; traffic.destination_count()];
+    traffic.search_all(
+        &costs,
+        &Workers::new(1),
+        totals.iter_mut(),
+        |search, prices, index, total| {
+            for trip in traffic.trips_to(index) {
+                *total += trip.volume * search.cost_from(streets, prices, trip.origin);
+            }
+        },
+    );
+    share_saved(traffic.roads.total_cost(flows), totals.iter().sum())
+}
+
+pub(super) fn share_saved(paid: f64, cheapest: f64) -> f64 {
+    if paid == cheapest { 0.0 } else { (paid - cheapest) / paid.max(cheapest) }
+}

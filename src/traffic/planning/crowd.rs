@@ -1,0 +1,122 @@
+//! The followers: each draws its own trip from the demand, and its own way at every node.
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::demand::City;
+use super::motorist::Motorist;
+use super::publishing::Published;
+use crate::basics::random::Purpose;
+use crate::basics::random::keyed::TickKey;
+use crate::network::LinkId;
+use crate::sim::{Census, Clock, Phase, Setup, Vehicle, VersionedPosition, Workers};
+use crate::traffic::routes::{Bush, NOWHERE, Routes};
+
+/// A rough cost in nanoseconds, to decide whether threads pay.
+const MOVE_COST: u64 = 20;
+
+/// The trip that a vehicle is on. Its link is its map position.
+#[derive(Component, Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Journey {
+    /// `NOWHERE` on `restart`.
+    pub trip: u32,
+    pub destination: u32,
+    /// The number of its link in the destination's bush, until the bush grows.
+    pub exit: u32,
+}
+
+impl Journey {
+    pub const NONE: Self = Self { trip: NOWHERE, destination: 0, exit: NOWHERE };
+
+    /// One tick, from the map position `at`. Returns the next.
+    #[inline]
+    fn advance(&mut self, at: u32, city: &City, routes: &Routes, draw: u32) -> u32 {
+        if self.trip == NOWHERE {
+            let trip = city.draw_trip(draw);
+            *self = Self { trip, destination: city.destination_of(trip), exit: NOWHERE };
+            return at;
+        }
+        let bush = &routes.bushes[self.destination as usize];
+        let first = match at == city.between_trips() {
+            true => bush.first_exit(city.traffic.trips[self.trip as usize].origin),
+            false => self.onward(bush, city, LinkId::new(at as usize)),
+        };
+        let fork = bush.fork(first);
+        if fork.is_empty() {
+            *self = Self::NONE;
+            return city.between_trips();
+        }
+        let weight: f64 = fork.iter().map(|exit| exit.weight).sum();
+        let (mut luck, mut taken) = (weight * (f64::from(draw) + 0.5) / 2f64.powi(32), 0);
+        for exit in &fork[..fork.len() - 1] {
+            luck -= exit.weight;
+            taken += usize::from(luck >= 0.0);
+        }
+        self.exit = first + taken as u32;
+        fork[taken].link.index() as u32
+    }
+
+    #[inline]
+    fn onward(self, bush: &Bush, city: &City, link: LinkId) -> u32 {
+        match bush.0.get(self.exit as usize) {
+            Some(exit) if exit.link == link => exit.onward,
+            _ => bush.first_exit(city.traffic.roads.streets.head(link)),
+        }
+    }
+}
+
+/// Puts each follower somewhere along a trip of its own, so that the crowd does not set out as a wave.
+pub(super) fn placement(
+    city: &City,
+    untrained: &Routes,
+    seed: u64,
+) -> impl FnMut(Vehicle) -> (VersionedPosition, Journey) {
+    let [trips, moments] = [0, 1].map(|which| TickKey::new(seed, Purpose::Placement, which));
+    let mut stages = Vec::new();
+    move |vehicle| {
+        let (mut at, mut journey) = (city.between_trips(), Journey::NONE);
+        stages.clear();
+        while stages.is_empty() || journey.trip != NOWHERE {
+            stages.push((VersionedPosition(at), journey));
+            at = journey.advance(at, city, untrained, trips.draw(vehicle.0));
+        }
+        stages[((u64::from(moments.draw(vehicle.0)) * stages.len() as u64) >> 32) as usize]
+    }
+}
+
+/// Once the policy is frozen, the learners follow it too.
+pub(super) fn move_crowd(
+    mut vehicles: Query<(&Vehicle, &mut VersionedPosition, &mut Journey)>,
+    (city, published, workers): (Res<City>, Res<Published>, Res<Workers>),
+    (clock, setup): (Res<Clock>, Res<Setup>),
+) {
+    let key = TickKey::new(setup.seed, Purpose::CrowdMove, clock.tick);
+    let first = if clock.phase == Phase::Training { setup.learners() as u32 } else { 0 };
+    let (city, routes) = (&*city, &published.0);
+    for (vehicles, mut positions, mut journeys) in
+        vehicles.contiguous_iter_mut().expect("these components are stored in tables")
+    {
+        let share =
+            vehicles.len().div_ceil(workers.worth(MOVE_COST * vehicles.len() as u64)).max(1);
+        let positions = positions.bypass_change_detection().chunks_mut(share);
+        let journeys = journeys.bypass_change_detection().chunks_mut(share);
+        let slices = vehicles.chunks(share).zip(positions).zip(journeys);
+        workers.each(slices, |((vehicles, positions), journeys)| {
+            for ((vehicle, position), journey) in vehicles.iter().zip(positions).zip(journeys) {
+                if vehicle.0 >= first {
+                    position.0 = journey.advance(position.0, city, routes, key.draw(vehicle.0));
+                }
+            }
+        });
+    }
+}
+
+pub(super) fn trail_retired_motorists(mut motorists: Query<(&mut Motorist, &VersionedPosition)>) {
+    motorists.iter_mut().for_each(|(mut motorist, at)| motorist.own.leave_trail(at.0));
+}
+
+pub(super) fn take_census(positions: Query<&VersionedPosition>, mut census: ResMut<Census>) {
+    let counts = &mut census.counts[..];
+    counts.fill(0.0);
+    positions.iter().for_each(|position| counts[position.0 as usize] += 1.0);
+}
