@@ -66,9 +66,9 @@ pub use game::{Game, Population};
 pub use learn::{Agent, Choices, Knowledge, LearningRule, Observation, SharingRule, Stage};
 pub use record::{EarlierWork, RunOptions, run_in_folder};
 pub use results::{
-    ActionTable, Assumptions, Check, Checks, Feedback, Finding, Findings, FlowSummary, Flows,
-    GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, Reference, SettlingSummary, Stabiliser,
-    TripSummary, Trips, Untrained, Verdict,
+    ActionTable, Assumptions, Check, Checks, CountSummary, Feedback, Finding, Findings,
+    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, Reference,
+    SettlingSummary, Stabiliser, TripRow, TripSummary, Trips, Untrained, Verdict,
 };
 pub use run::{Solution, SolveOptions, run, run_on_threads, solve, solve_with};
 pub use scenario::{Scenario, ScenarioBuilder};

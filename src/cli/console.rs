@@ -7,6 +7,7 @@ use std::path::Path;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::basics::error::{Error, Result};
+use crate::network::WARNING;
 
 /// Keeps a name in a user's file from steering the terminal.
 fn printable(text: impl Display) -> String {
@@ -27,6 +28,12 @@ pub(super) fn say(text: impl Display) -> Result<()> {
 pub(super) fn warn(text: impl Display) {
     // There is nowhere left to report a failure to.
     drop(writeln!(io::stderr().lock(), "{}", printable(text)));
+}
+
+/// How the input was taken. A warning names itself.
+pub(super) fn note(note: &str) {
+    let label = if note.starts_with(WARNING) { "" } else { "note: " };
+    warn(format_args!("{label}{note}"));
 }
 
 /// Shows only on a terminal, and clears itself when dropped.

@@ -59,7 +59,7 @@ impl Source {
             .warnings()
             .iter()
             .chain(scenario.notes())
-            .for_each(|note| super::console::warn(format_args!("note: {note}")));
+            .for_each(|note| super::console::note(note));
         Ok(scenario)
     }
 

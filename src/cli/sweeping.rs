@@ -20,7 +20,7 @@ pub(super) fn execute(command: SweepCommand, stop: &Stop) -> Result<Answer> {
     match command {
         SweepCommand::Sweep { sweep, shard, check, work } => {
             let sweep = Sweep::named(&sweep, stop)?;
-            sweep.notes.iter().for_each(|note| warn(format_args!("note: {note}")));
+            sweep.notes.iter().for_each(|note| super::console::note(note));
             if check { describe(&sweep) } else { run_sweep(&sweep, shard, &work, stop) }
         }
         SweepCommand::Merge { shards, output, open } => merge(&shards, &output, open, stop),

@@ -34,7 +34,7 @@ impl Routing {
         let [from, to] = [origin, destination].map(|node| network.node_name(node));
         let links = network.links();
         let arrives = flood(&network, destination, |node| {
-            network.incoming(node).iter().map(|link| links[link.index()].tail).collect()
+            network.open(network.incoming(node)).map(|link| links[link.index()].tail).collect()
         });
         if origin == destination || !arrives[origin.index()] {
             let cause = if origin == destination {
@@ -48,22 +48,26 @@ impl Routing {
                 .with_help("a link is one-way, from its first node to its second")
                 .in_field("game.destination"));
         }
-        let head = |link: &LinkId| links[link.index()].head;
+        let head = |link: LinkId| links[link.index()].head;
         let entered = flood(&network, origin, |node| {
             let onward = if node == destination { &[] } else { network.outgoing(node) };
-            onward.iter().map(head).collect()
+            network.open(onward).map(head).collect()
         });
         let exits = (0..network.node_count())
             .map(|node| {
-                let onward = network.outgoing(NodeId::new(node)).iter();
-                let viable = onward.filter(|link| arrives[head(link).index()]);
+                let onward = network.open(network.outgoing(NodeId::new(node)));
+                let viable = onward.filter(|&link| arrives[head(link).index()]);
                 viable.map(|link| StateId::new(link.index())).collect()
             })
             .collect();
         let on_a_route = links
             .iter()
-            .map(|link| {
-                link.tail != destination && entered[link.tail.index()] && arrives[link.head.index()]
+            .enumerate()
+            .map(|(index, link)| {
+                !network.is_closed(LinkId::new(index))
+                    && link.tail != destination
+                    && entered[link.tail.index()]
+                    && arrives[link.head.index()]
             })
             .collect();
         Ok(Self {
@@ -197,7 +201,7 @@ impl Presentation for Routing {
             .any(|node| !self.network.allows_through(NodeId::new(node)))
         {
             notes.push(
-                "Routing lets trips pass through zones: FIRST THRU NODE is not applied.".into(),
+                "Routing lets trips pass through zones: centroids and FIRST THRU NODE are not applied.".into(),
             );
         }
         notes

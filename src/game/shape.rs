@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::network::{Network, NodeId};
+use crate::network::{LinkId, Network, NodeId};
 
 /// How a game's states lie in space, for drawing them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,23 +33,35 @@ pub(crate) struct RoadMap {
     pub links: Vec<[usize; 2]>,
     pub origins: Vec<usize>,
     pub destinations: Vec<usize>,
+    /// By link: its points, or none for a straight line. Empty if all are straight.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub courses: Vec<Vec<[f64; 2]>>,
+    /// The system of the coordinates, where the files name it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crs: Option<String>,
 }
 
 impl RoadMap {
+    /// Without the virtual nodes and links.
     pub fn of(network: &Network, origins: &[NodeId], destinations: &[NodeId]) -> Self {
-        let nodes = (0..network.node_count()).map(NodeId::new);
-        let links = network.links().iter();
+        let nodes = (0..network.own_node_count()).map(NodeId::new);
+        let links = network.links()[..network.own_link_count()].iter();
+        let own = |node: &NodeId| network.own_node(*node).index();
+        let courses = (0..links.len()).map(|link| network.course(LinkId::new(link)));
+        let is_straight = courses.clone().all(<[_]>::is_empty);
         Self {
             nodes: nodes.map(|node| network.node_name(node).to_owned()).collect(),
             coordinates: network.coordinates().map(|places| {
-                places
+                places[..network.own_node_count()]
                     .iter()
                     .map(|place| place.map(|along| if along.is_nan() { 0.0 } else { along }))
                     .collect()
             }),
-            links: links.map(|link| [link.tail.index(), link.head.index()]).collect(),
-            origins: origins.iter().map(|node| node.index()).collect(),
-            destinations: destinations.iter().map(|node| node.index()).collect(),
+            links: links.map(|link| [own(&link.tail), own(&link.head)]).collect(),
+            origins: origins.iter().map(own).collect(),
+            destinations: destinations.iter().map(own).collect(),
+            courses: if is_straight { Vec::new() } else { courses.map(<[_]>::to_vec).collect() },
+            crs: network.crs().map(str::to_owned),
         }
     }
 }

@@ -14,7 +14,10 @@ pub(super) const NETWORK: Role =
     Role { name: "network", words: &["link", "links", "net", "network", "edge", "edges"] };
 pub(super) const NODES: Role = Role { name: "node", words: &["node", "nodes"] };
 pub(super) const DEMAND: Role = Role { name: "demand", words: &["demand", "trips", "od"] };
-pub(super) const FLOWS: Role = Role { name: "flow", words: &["flow", "flows"] };
+pub(super) const FLOWS: Role = Role { name: "flow", words: &["flow", "flows", "count", "counts"] };
+pub(super) const MOVEMENTS: Role =
+    Role { name: "movement", words: &["movement", "movements", "turn", "turns"] };
+pub(super) const GEOMETRY: Role = Role { name: "geometry", words: &["geometry"] };
 pub(super) const CONFIG: Role = Role { name: "config", words: &["config"] };
 
 /// `path` itself, or the file with this role if `path` is a folder.
@@ -43,8 +46,7 @@ pub(super) fn resolve(path: &Path, role: &Role) -> Result<PathBuf> {
 /// The file whose name differs from that of `network` only in its role. With `or_bare`, one
 /// named by its role alone, such as `node.csv`, will also do.
 pub(super) fn beside(network: &Path, role: &Role, or_bare: bool) -> Option<PathBuf> {
-    let folder = network.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let mut found = list(folder.unwrap_or(Path::new(".")), role).ok()?;
+    let mut found = list(folder_of(network), role).ok()?;
     found.retain(|(file, _)| file.file_name() != network.file_name());
     found.sort_by_key(|(file, _)| file.extension() != network.extension());
     let own_rest = without_role(network, &NETWORK).unwrap_or_else(|| words(network));
@@ -53,8 +55,24 @@ pub(super) fn beside(network: &Path, role: &Role, or_bare: bool) -> Option<PathB
     Some(network.with_file_name(sibling.or_else(bare)?.0.file_name()?))
 }
 
+/// The table beside `network` whose name is `name`, such as `use_group`, in any case.
+pub(super) fn named(network: &Path, name: &str) -> Option<PathBuf> {
+    let is_it = |file: &PathBuf| words(file).concat() == name.replace('_', "");
+    let found = tables(folder_of(network)).ok()?.into_iter().find(is_it)?;
+    Some(network.with_file_name(found.file_name()?))
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// The tables in `folder` that have this role, each with the other words of its name.
 fn list(folder: &Path, role: &Role) -> std::io::Result<Vec<(PathBuf, Vec<String>)>> {
+    let with_rest = |file: PathBuf| without_role(&file, role).map(|rest| (file, rest));
+    Ok(tables(folder)?.into_iter().filter_map(with_rest).collect())
+}
+
+fn tables(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let mut found = Vec::new();
     for entry in folder.read_dir()? {
         let entry = entry?;
@@ -64,7 +82,7 @@ fn list(folder: &Path, role: &Role) -> std::io::Result<Vec<(PathBuf, Vec<String>
             ["csv", "tsv", "tntp", "txt"].iter().any(|known| extension.eq_ignore_ascii_case(known));
         let is_hidden = entry.file_name().to_string_lossy().starts_with(['.', '~']);
         if is_table && !is_hidden && file.is_file() {
-            found.extend(without_role(&file, role).map(|rest| (file, rest)));
+            found.push(file);
         }
     }
     found.sort();

@@ -7,12 +7,11 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::graph::{Format, Link, Network, NodeId};
-use super::notes::{Notes, Tally};
+use super::notes::{Notes, Tally, WARNING};
+use super::passage::{Joined, join};
+use super::settings::Settings;
 use super::{Demand, files};
 use crate::basics::error::Result;
-
-/// If most links take longer than this many minutes, a unit is probably not what it seems.
-const PLAUSIBLE_MINUTES: f64 = 120.0;
 
 /// A summary of a network and its demand.
 #[derive(Clone, Debug, Serialize)]
@@ -63,12 +62,22 @@ impl Inspection {
         {
             inspection.looks_wrong.push(format!("the demand file cannot be used: {error}"));
         }
+        if inspection.trips.is_none() || network.format == Format::Tntp {
+            inspection.check_passage(&network);
+        }
         Ok(inspection)
     }
 
     fn add_notes(&mut self, notes: &Notes) {
-        self.assumed.extend(notes.all.iter().filter(|note| !notes.doubts.contains(note)).cloned());
-        self.looks_wrong.extend_from_slice(&notes.doubts);
+        for note in &notes.all {
+            let (list, note) = match note.strip_prefix(WARNING) {
+                Some(doubt) => (&mut self.looks_wrong, doubt),
+                None => (&mut self.assumed, note.as_str()),
+            };
+            if !list.iter().any(|known| known == note) {
+                list.push(note.into());
+            }
+        }
     }
 
     fn check_nodes(&mut self, network: &Network) {
@@ -82,6 +91,9 @@ impl Inspection {
         check("dead ends, which no link leaves", &mut |node| has_entry(node) && !has_exit(node));
         check("nodes that no link enters", &mut |node| has_exit(node) && !has_entry(node));
         check("nodes on no link", &mut |node| !network.is_on_a_link(node));
+    }
+
+    fn check_passage(&mut self, network: &Network) {
         let closed = network.nodes().filter(|&node| !network.allows_through(node));
         let closed: Tally = closed.map(|node| network.node_name(node)).collect();
         self.assumed.extend(closed.report("nodes that routes may not pass through"));
@@ -90,7 +102,8 @@ impl Inspection {
     fn check_links(&mut self, network: &Network) {
         let (links, names) = (network.links(), network.link_names());
         let tally = |applies: &mut dyn FnMut(&Link) -> bool| -> Tally {
-            let named = links.iter().zip(&names);
+            let named = links.iter().zip(&names).zip(&network.details);
+            let named = named.filter(|(_, details)| !details.is_closed).map(|(named, _)| named);
             named.filter(|(link, _)| applies(link)).map(|(_, name)| name).collect()
         };
         let mut seen = HashSet::new();
@@ -105,7 +118,6 @@ impl Inspection {
             self.looks_wrong.extend(tally(applies).report(what));
         };
         check("links from a node to itself", &mut |link| link.tail == link.head);
-        check("links with zero capacity", &mut |link| link.capacity == Some(0.0));
         check("links with no capacity", &mut |link| has_capacities && link.capacity.is_none());
         check("links with no free-flow time", &mut |link| {
             has_times && link.free_flow_time.is_none()
@@ -113,23 +125,20 @@ impl Inspection {
         check("links with an infinite free-flow time", &mut |link| {
             link.free_flow_time == Some(f64::INFINITY)
         });
-        let slow = links.iter().filter(|link| link.free_flow_time > Some(PLAUSIBLE_MINUTES));
-        if 2 * slow.count() > links.len() {
-            self.looks_wrong.push(format!(
-                "most links take over {PLAUSIBLE_MINUTES} minutes: check the units of length, speed and time"
-            ));
-        }
     }
 
     fn add_demand(&mut self, file: &Path, network: &Network) -> Result<()> {
-        let demand = Demand::read(file, network)?;
+        let mut demand = Demand::read(file, network)?;
+        demand.scale(None)?;
+        let Joined { network, demand, .. } = &join(network.clone(), demand, &Settings::default())?;
+        self.add_notes(&network.notes);
         self.demand_file = Some(file.display().to_string());
         self.trips = Some(demand.trips().len());
         self.total_demand = Some(demand.trips().iter().map(|trip| trip.volume).sum());
         self.add_notes(&demand.notes);
 
         let within = demand.trips().iter().filter(|trip| trip.origin == trip.destination);
-        let within: Tally = within.map(|trip| network.node_name(trip.origin)).collect();
+        let within: Tally = within.map(|trip| network.zone_name(trip.origin)).collect();
         self.assumed.extend(within.report("zones with trips within them, which use no link"));
 
         let stranded = demand.without_route(network);

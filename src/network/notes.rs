@@ -10,12 +10,13 @@ use crate::basics::text::{self, Text};
 /// How many examples a message names.
 const EXAMPLES: usize = 5;
 
+/// Starts a note that points to a fault in the files, or to a guess that may change the results.
+pub(crate) const WARNING: &str = "warning: ";
+
 /// What was assumed while reading, and what looked wrong.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Notes {
     pub(super) all: Vec<String>,
-    /// Those of `all` that point to a fault in the files.
-    pub(super) doubts: Vec<String>,
 }
 
 impl Notes {
@@ -31,14 +32,16 @@ impl Notes {
     }
 
     pub(super) fn doubt(&mut self, text: &Text, note: impl Display) {
-        self.assume(text, note);
-        self.doubts.extend(self.all.last().cloned());
+        self.warn(text.note(note));
+    }
+
+    pub(super) fn warn(&mut self, note: impl Display) {
+        self.all.push(format!("{WARNING}{note}"));
     }
 
     /// Records that an optional file is left out because of `error`.
     pub(super) fn give_up(&mut self, consequence: &str, error: &Error) {
-        self.all.push(format!("{consequence}: {error}"));
-        self.doubts.extend(self.all.last().cloned());
+        self.warn(format_args!("{consequence}: {error}"));
     }
 }
 
@@ -70,6 +73,23 @@ impl Tally {
         let more = if self.count > EXAMPLES { ", ..." } else { "" };
         let examples = self.examples.join(", ");
         (self.count > 0).then(|| format!("{what}: {} ({examples}{more})", self.count))
+    }
+
+    /// The same, followed by what the user can do about it.
+    pub(super) fn advice(&self, what: &str, remedy: &str) -> Option<String> {
+        self.report(what).map(|report| format!("{report}; {remedy}"))
+    }
+
+    pub(super) fn advise(&self, what: &str, remedy: &str, text: &Text, notes: &mut Notes) {
+        if let Some(note) = self.advice(what, remedy) {
+            notes.assume(text, note);
+        }
+    }
+
+    pub(super) fn warn(&self, what: &str, remedy: &str, text: &Text, notes: &mut Notes) {
+        if let Some(note) = self.advice(what, remedy) {
+            notes.doubt(text, note);
+        }
     }
 
     pub(super) fn assume(&self, what: &str, text: &Text, notes: &mut Notes) {

@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
-use super::graph::{Format, Network};
+use super::graph::{Factors, Format, Network};
 use super::headings::{B, CAPACITY, Column, HEAD, LENGTH, POWER, TAIL, TIME};
 use super::key::key;
+use super::kinds;
 use super::limits::MAX_TITLE_LINES;
-use super::links;
+use super::links::{self, Context};
 use super::notes::{Notes, Tally};
 use super::table::{Cell, Numbers, Separator, Table, lines, pieces, tabbed};
-use super::units::Units;
+use super::vocabulary::Vocabulary;
 use crate::basics::error::{Error, Result};
 use crate::basics::text::Text;
 
@@ -17,6 +18,10 @@ const STANDARD_HEADER: [&str; 10] =
     ["from", "to", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "type"];
 /// The columns whose place is the same in every TNTP network, however they are headed.
 const FIXED_COLUMNS: [Column; 7] = [TAIL, HEAD, CAPACITY, LENGTH, TIME, B, POWER];
+
+/// The tags that are read, or that bear on nothing, besides those that start with `NUMBER OF`.
+const KNOWN_TAGS: &str = "endofmetadata originalheader firstthrunode totalodflow tollfactor \
+    distancefactor demandmultiplier name location comment source";
 
 /// What comes before the data of a TNTP file.
 pub(super) struct Preamble<'a> {
@@ -43,7 +48,7 @@ impl<'a> Preamble<'a> {
             if let Some((name, value)) =
                 line.text.strip_prefix('<').and_then(|tag| tag.split_once('>'))
             {
-                tags.push((key(name), Cell::at(content, end - value.len()..end)));
+                tags.push((name.to_owned(), Cell::at(content, end - value.len()..end)));
             } else if line.text.starts_with('~') {
                 comments.push(start + 1..end);
             } else if Some(index) < first_tag && !line.text.is_empty() {
@@ -65,7 +70,7 @@ impl<'a> Preamble<'a> {
             name.starts_with("numberof") || matches!(name, "endofmetadata" | "totalodflow")
         };
         let preamble = Self { text, tags, comments, titles, body_start };
-        let is_tntp = preamble.tags.iter().any(|(name, _)| is_known(name))
+        let is_tntp = preamble.tags.iter().any(|(name, _)| is_known(&key(name)))
             || preamble.starts_trips()
             || preamble.header().is_some();
         is_tntp.then_some(preamble)
@@ -80,11 +85,23 @@ impl<'a> Preamble<'a> {
 
     pub(super) fn note_titles(&self, notes: &mut Notes) {
         self.titles.assume("lines skipped above the data", self.text, notes);
+        let is_known = |name: &str| {
+            name.starts_with("numberof") || KNOWN_TAGS.split(' ').any(|tag| tag == name)
+        };
+        let unknown = self.tags.iter().filter(|(name, _)| !is_known(&key(name)));
+        let unknown: Tally = unknown.map(|(name, _)| format!("<{name}>")).collect();
+        let remedy = "`toll_weight`, `length_weight`, `demand_factor` and `units` may say the same";
+        unknown.warn("tags not used, and so taken to have no effect", remedy, self.text, notes);
+    }
+
+    /// The weights of the generalised cost.
+    pub(super) fn factors(&self) -> Result<Factors> {
+        Ok(Factors { toll: self.number("tollfactor")?, length: self.number("distancefactor")? })
     }
 
     /// The number in a tag, such as `numberoflinks`.
     pub(super) fn number(&self, name: &str) -> Result<Option<f64>> {
-        let Some((_, value)) = self.tags.iter().find(|(tag, _)| tag == name) else {
+        let Some((_, value)) = self.tags.iter().find(|(tag, _)| key(tag) == name) else {
             return Ok(None);
         };
         let content = self.text.content.as_str();
@@ -114,14 +131,14 @@ impl<'a> Preamble<'a> {
     }
 
     /// The table of links, or of their flows.
-    pub(super) fn table(&self, notes: &mut Notes) -> Table<'a> {
+    pub(super) fn table(&self, vocabulary: Vocabulary, notes: &mut Notes) -> Table<'a> {
         self.note_titles(notes);
         let header = self.header().unwrap_or_else(|| {
             let order = STANDARD_HEADER.join(", ");
             notes.assume(self.text, format!("the columns are read in the standard order: {order}"));
             Table::implied_header(&STANDARD_HEADER)
         });
-        Table::of_blanks(self.text, header, self.body_start)
+        Table::of_blanks(self.text, header, vocabulary, self.body_start)
     }
 }
 
@@ -139,27 +156,40 @@ pub(super) fn origin_of<'a>(content: &'a str, line: &Cell) -> Option<Cell<'a>> {
     rest.text.starts_with(|c: char| c.is_ascii_digit()).then_some(rest)
 }
 
-pub(super) fn read_network(text: &Text, preamble: &Preamble, notes: &mut Notes) -> Result<Network> {
+pub(super) fn read_network(
+    text: &Text,
+    preamble: &Preamble,
+    context: &Context,
+    notes: &mut Notes,
+) -> Result<Network> {
     if preamble.starts_trips() {
         let start = preamble.body_start;
         return Err(Error::input("this is a TNTP trips file, not a network")
             .at(&text.name, &text.content, start..start + "origin".len())
             .with_help("the network is usually in the file whose name ends in `_net.tntp`"));
     }
-    let mut table = preamble.table(notes);
+    let mut table =
+        preamble.table(Vocabulary::of(kinds::LINKS).with(&context.settings.columns), notes);
     links::refuse_volumes(&table)?;
     for (index, column) in FIXED_COLUMNS.into_iter().enumerate().take(table.header.len()) {
         let (heading, name) = (&table.header[index].text, STANDARD_HEADER[index]);
-        if !table.has(column) && !links::COLUMNS.iter().any(|known| known.is_spelled(heading)) {
+        let own = &table.headings[index];
+        let is_known =
+            own.is_mapped || links::COLUMNS.iter().any(|known| known.has_spelling(&own.key));
+        if !table.has(column) && !is_known {
             notes.assume(text, format!("by its place, the column `{heading}` is read as {name}"));
             table.headings[index].key = key(name);
         }
     }
-    let mut network = links::read_rows(&table, Format::Tntp, Units::default(), notes)?;
+    let mut network = links::read_rows(&table, Format::Tntp, context, notes)?;
     network.declared_zones = preamble.number("numberofzones")?.map(|zones| zones as u64);
-    network.first_through_node = preamble.number("firstthrunode")?.map(|first| first as u64);
-    if network.first_through_node.is_none() {
-        notes.assume(text, "with no <FIRST THRU NODE>, routes may pass through every node");
+    network.factors = preamble.factors()?;
+    if let Some(first) = preamble.number("firstthrunode")? {
+        let is_below = |name: &String| name.parse().is_ok_and(|number: u64| number < first as u64);
+        network.is_barred = network.names.iter().map(is_below).collect();
+    } else if context.settings.through_zones.is_none() {
+        let passes = "with no <FIRST THRU NODE>, routes may pass through every node";
+        notes.assume(text, format!("{passes}; `through_zones: false` keeps them out of zones"));
     }
     for (things, found) in [("links", network.links.len()), ("nodes", network.node_count())] {
         if let Some(declared) = preamble.number(&format!("numberof{things}"))?

@@ -1,58 +1,79 @@
-//! Units of length, speed and time, from headings or a GMNS config table.
+//! The units of a link table's lengths, speeds and times.
 
-use std::path::Path;
+use super::unit::{FOOT, KILOMETRE, MILE, Unit};
+use crate::basics::error::{Error, Result};
 
-use super::headings::{LENGTH_UNIT, SPEED_UNIT};
-use super::notes::Notes;
-use super::table::Table;
-use super::unit::Unit;
-use crate::basics::error::Result;
-
-/// The units of a link table's lengths and speeds, as far as they are stated.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Units {
-    pub(super) length: Option<Unit>,
-    pub(super) speed: Option<Unit>,
+/// In metres, metres per hour and minutes, as far as they are stated.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Units {
+    pub(super) length: Option<f64>,
+    pub(super) speed: Option<f64>,
+    pub(super) time: Option<f64>,
 }
 
 impl Units {
-    /// Reads a GMNS config table.
-    pub(super) fn from_config(path: &Path, notes: &mut Notes) -> Result<Self> {
-        let text = notes.read(path)?;
-        let mut units = Self::default();
-        let Some(table) = Table::with_columns(&text, &[LENGTH_UNIT, SPEED_UNIT], notes) else {
-            return Ok(units);
+    /// The units that a scenario names. An error blames the field under `field`.
+    pub(crate) fn named([length, speed, time]: [Option<&str>; 3], field: &str) -> Result<Self> {
+        let size = |name: Option<&str>, kind, of_kind: fn(Unit) -> Option<f64>, choices| {
+            let unknown = |name| {
+                Error::input(format!("`{name}` is not a known unit of {kind}"))
+                    .with_help(format!("the choices are {choices}"))
+                    .in_field(format!("{field}.{kind}"))
+            };
+            name.map(|name| Unit::named(name).and_then(of_kind).ok_or_else(|| unknown(name)))
+                .transpose()
         };
-        let columns = [table.column(LENGTH_UNIT)?, table.column(SPEED_UNIT)?];
-        table.for_each_row(notes, |row| {
-            let [length, speed] = columns.map(|column| {
-                let unit = row.value(column).map(|cell| {
-                    let unknown =
-                        || cell.error(&text, format!("`{}` is not a known unit", cell.text));
-                    Unit::named(&cell.text).ok_or_else(unknown)
-                });
-                unit.transpose()
-            });
-            units = Self { length: length?, speed: speed? };
-            Ok(())
-        })?;
-        Ok(units)
+        Ok(Self {
+            length: size(length, "length", Unit::length, "`m`, `km`, `ft`, `yd` and `mi`")?,
+            speed: size(speed, "speed", Unit::speed, "`km/h`, `mph`, `m/s` and `ft/s`")?,
+            time: size(time, "time", Unit::time, "`s`, `min` and `h`")?,
+        })
     }
 
-    /// What turns length over speed into minutes, and a description of that for the user.
-    pub(super) fn minutes_factor(self) -> (f64, String) {
-        match (self.length, self.speed) {
-            (Some(Unit::Length(length)), Some(Unit::Speed(speed))) => (
-                60.0 * (length / speed),
-                format!("a length of 1 is {length} m and a speed of 1 is {} km/h", speed / 1000.0),
-            ),
-            (Some(Unit::Length(1.0)), _) => {
-                (0.06, "lengths are in m, with speeds taken as km/h".into())
-            }
-            (Some(Unit::Length(0.3048)), _) => {
-                (60.0 / 5280.0, "lengths are in feet, with speeds taken as mph".into())
-            }
-            _ => (60.0, "speed is taken to be in units of length per hour".into()),
+    /// These units, and those of `others` where these have none.
+    pub(super) fn or(self, others: Self) -> Self {
+        Self {
+            length: self.length.or(others.length),
+            speed: self.speed.or(others.speed),
+            time: self.time.or(others.time),
         }
+    }
+
+    /// The units of length and speed. One that is not stated is the usual partner of the other.
+    pub(super) fn of_length_and_speed(self) -> Option<[f64; 2]> {
+        match (self.length, self.speed) {
+            (Some(length), Some(speed)) => Some([length, speed]),
+            (Some(length), None) if length == 1.0 || length == KILOMETRE => {
+                Some([length, KILOMETRE])
+            }
+            (Some(length), None) => Some([length, MILE]),
+            (None, Some(speed)) if speed == KILOMETRE || speed == MILE => Some([speed, speed]),
+            (None, Some(speed)) if speed == 3600.0 || speed == 60.0 => Some([1.0, speed]),
+            (None, Some(speed)) => Some([FOOT, speed]),
+            (None, None) => None,
+        }
+    }
+
+    /// What turns length over speed into minutes.
+    pub(super) fn minutes_factor(self) -> f64 {
+        self.of_length_and_speed().map_or(60.0, |[length, speed]| 60.0 * (length / speed))
+    }
+
+    /// How length and speed are taken, for the user.
+    pub(super) fn in_words(self) -> String {
+        let Some([length, speed]) = self.of_length_and_speed() else {
+            return "speed is taken to be in units of length per hour".into();
+        };
+        let name = |unit, names: &[&str], otherwise| {
+            let known = names.iter().find(|name| Unit::named(name) == Some(unit));
+            known.map_or(otherwise, |name| name.to_string())
+        };
+        let lengths = ["metres", "km", "feet", "yards", "miles"];
+        let speeds = ["km/h", "mph", "m/s", "ft/s"];
+        format!(
+            "lengths are taken in {} and speeds in {}",
+            name(Unit::Length(length), &lengths, format!("units of {length} m")),
+            name(Unit::Speed(speed), &speeds, format!("units of {} km/h", speed / KILOMETRE)),
+        )
     }
 }

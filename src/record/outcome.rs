@@ -13,15 +13,15 @@ use crate::basics::space::Space;
 use crate::game::{RoadMap, Shape};
 use crate::results::files::{
     CHECKPOINT, Files, GROUPS, HISTORY, LINKS, MAP, POLICY, REPORT, SCENARIO, SCENE, STATES,
-    SUMMARY, TIMING,
+    SUMMARY, TIMING, TRIP_COSTS,
 };
-use crate::results::{LinkRow, Outcome, PolicyRow, Record, Rows, Summary};
+use crate::results::{LinkRow, Outcome, PolicyRow, Record, Rows, Summary, TripRow};
 use crate::sim::Setup;
 
 /// Every name that `run` or `solve` may write, and so must not find unasked.
 pub(crate) const RUN_RESULTS: &[&str] = &[
-    SUMMARY, SCENARIO, STATES, POLICY, HISTORY, GROUPS, LINKS, MAP, SCENE, TIMING, REPORT,
-    CHECKPOINT,
+    SUMMARY, SCENARIO, STATES, POLICY, HISTORY, GROUPS, LINKS, TRIP_COSTS, MAP, SCENE, TIMING,
+    REPORT, CHECKPOINT,
 ];
 
 impl Record {
@@ -46,7 +46,7 @@ impl Record {
         if self.links.is_empty() {
             files.add_map(&self.scene.shape, &self.states)?;
         } else {
-            files.add_links(&self.scene.shape, &self.links)?;
+            files.add_links(&self.scene.shape, &self.links, &self.trips)?;
         }
         files.add(SCENE, serde_json::to_string(&self.scene).map_err(unwritable)?);
         files.add(SUMMARY, json(&self.summary)?);
@@ -69,6 +69,7 @@ impl Record {
         let learners: u64 = summary.findings.groups.iter().map(|group| group.count).sum();
         let has_groups = learners > 1 && folder.join(GROUPS).exists();
         let has_links = summary.findings.traffic.is_some();
+        let has_trips = summary.findings.traffic.is_some_and(|flows| flows.pairs.is_some());
         Ok(Self {
             states,
             space: Arc::new(Space::new(policy.chunk_by(|a, b| a.state == b.state).map(<[_]>::len))),
@@ -77,6 +78,7 @@ impl Record {
             history: table::read(&folder.join(HISTORY))?,
             groups: if has_groups { table::read(&folder.join(GROUPS))? } else { Vec::new() },
             links: if has_links { table::read(&folder.join(LINKS))? } else { Vec::new() },
+            trips: if has_trips { table::read(&folder.join(TRIP_COSTS))? } else { Vec::new() },
             summary,
             scene: read_json(&folder.join(SCENE))?,
             scenario: crate::basics::text::read(
@@ -89,7 +91,10 @@ impl Record {
 }
 
 impl Files {
-    pub fn add_links(&mut self, shape: &Shape, links: &[LinkRow]) -> Result<()> {
+    pub fn add_links(&mut self, shape: &Shape, links: &[LinkRow], trips: &[TripRow]) -> Result<()> {
+        if !trips.is_empty() {
+            self.add(TRIP_COSTS, table::write(trips)?);
+        }
         self.add(LINKS, table::write(links)?);
         self.add_map(shape, links)
     }
@@ -139,7 +144,13 @@ impl Outcome {
 pub(super) fn network_file_names(setup: &Setup) -> impl Iterator<Item = &'static str> {
     let has_map =
         matches!(setup.model.game.shape(), Shape::Network(RoadMap { coordinates: Some(_), .. }));
-    setup.kind.has_flows(setup).then_some(LINKS).into_iter().chain(has_map.then_some(MAP))
+    setup
+        .kind
+        .has_flows(setup)
+        .then_some([LINKS, TRIP_COSTS])
+        .into_iter()
+        .flatten()
+        .chain(has_map.then_some(MAP))
 }
 
 impl Folder {

@@ -89,7 +89,9 @@ impl Solution {
         files.add(files::SCENARIO, scenario.to_ron());
         self.states_table()?.into_iter().for_each(|table| files.add(files::STATES, table));
         match &self.flows {
-            Some(Flows { links, .. }) => files.add_links(&model.game.shape(), links)?,
+            Some(Flows { links, trips, .. }) => {
+                files.add_links(&model.game.shape(), links, trips)?
+            }
             None => files
                 .add(files::POLICY, table::write(PolicyRow::all(model, &found.policy, &found.q))?),
         }

@@ -7,7 +7,8 @@ use super::role::Populations;
 use super::trial::{Trial, hold};
 use crate::basics::figure::finite;
 use crate::results::{
-    Assumptions, Findings, GroupRow, HistoryRow, LinkRow, Reference, SettlingSummary, Untrained,
+    Assumptions, Findings, GroupRow, HistoryRow, LinkRow, Reference, SettlingSummary, TripRow,
+    Untrained,
 };
 
 /// Populations are by state.
@@ -20,6 +21,7 @@ pub(crate) struct Judgement {
     pub group_history: Vec<GroupRow>,
     /// Empty unless the game has flows.
     pub links: Vec<LinkRow>,
+    pub trips: Vec<TripRow>,
 }
 
 pub(crate) fn judge(terms: &Terms, evidence: &Evidence) -> Judgement {
@@ -44,6 +46,7 @@ pub(crate) fn judge(terms: &Terms, evidence: &Evidence) -> Judgement {
     };
     let flows = terms.referee.flows(&terms.model, populations);
     let traffic = flows.as_ref().map(|flows| flows.summary);
+    let (links, trips) = flows.map(|flows| (flows.links, flows.trips)).unwrap_or_default();
     Judgement {
         history: history_rows(terms, lead, &trial, history),
         group_history: evaluations
@@ -55,7 +58,8 @@ pub(crate) fn judge(terms: &Terms, evidence: &Evidence) -> Judgement {
             traffic,
             ..findings(terms, evidence, &evaluations, trial, assumptions)
         },
-        links: flows.map(|flows| flows.links).unwrap_or_default(),
+        links,
+        trips,
         induced: lead.assessment.induced.population.clone(),
         equilibrium,
     }

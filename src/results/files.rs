@@ -10,6 +10,7 @@ pub(crate) const POLICY: &str = "policy.csv";
 pub(crate) const HISTORY: &str = "history.csv";
 pub(crate) const GROUPS: &str = "groups.csv";
 pub(crate) const LINKS: &str = "links.csv";
+pub(crate) const TRIP_COSTS: &str = "trip_costs.csv";
 pub(crate) const MAP: &str = "links.geojson";
 pub(crate) const SCENE: &str = "replay.json";
 pub(crate) const TIMING: &str = "timing.json";

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::basics::figure::{Figure, Maybe};
+use crate::basics::figure::{Counted, Figure, Maybe};
 
 /// One link: a row of `links.csv`. Flows are in the demand's unit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,8 +22,32 @@ pub struct LinkRow {
     pub crowd_flow: Option<f64>,
     /// The referee's. `None` after solving.
     pub equilibrium_flow: Option<f64>,
-    /// From the scenario's flow file.
+    /// From the scenario's flow file, if that covers this link.
     pub reference_flow: Option<f64>,
+    /// The network file's own id. Empty where it has none. A two-way row's links share theirs.
+    #[serde(default, with = "crate::basics::cell")]
+    pub link_id: String,
+    /// `flow` over the capacity of all its lanes, if it has one.
+    #[serde(default)]
+    pub volume_capacity_ratio: Option<f64>,
+}
+
+/// One pair of origin and destination: a row of `trip_costs.csv`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TripRow {
+    /// The zone or node, by the demand's id for it.
+    #[serde(with = "crate::basics::cell")]
+    pub origin: String,
+    /// Likewise.
+    #[serde(with = "crate::basics::cell")]
+    pub destination: String,
+    /// After any `demand_factor`.
+    pub demand: f64,
+    /// Of the cheapest route, at the links' `cost` and with any turn penalties.
+    pub cost: f64,
+    /// The same on empty roads.
+    pub free_flow_cost: f64,
 }
 
 /// How good a set of link flows is.
@@ -36,10 +60,28 @@ pub struct FlowSummary {
     pub objective: Option<f64>,
     /// What a trip costs on average.
     pub mean_trip_cost: Option<f64>,
-    /// Σ|flow − reference| / Σ reference.
+    /// Σ|flow − reference| / Σ reference, over the links that the flow file covers.
     pub flow_vs_reference: Option<f64>,
-    /// The objective of the scenario's flow file.
+    /// The objective of the scenario's flow file, if that covers every link.
     pub reference_objective: Option<f64>,
+    /// The rows of `trip_costs.csv`. `None` for a stored run that has no such table.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pairs: Option<u64>,
+    /// The fit to the flow file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counts: Option<CountSummary>,
+}
+
+/// How well the flows fit a file of counts or other flows, on the links that it covers.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CountSummary {
+    /// How many links it covers.
+    pub links: u64,
+    /// The root of the mean squared difference, in the demand's unit.
+    pub rmse: Option<f64>,
+    /// The share of those links whose GEH statistic is under 5. It is meant for hourly flows.
+    pub geh_under_5: f64,
 }
 
 impl FlowSummary {
@@ -52,14 +94,16 @@ impl FlowSummary {
             ("mean trip cost", Maybe(self.mean_trip_cost).to_string()),
         ];
         figures.extend(self.flow_vs_reference.map(|gap| {
-            (
-                "flow file",
-                format!(
-                    "{}% from its flows, whose objective is {}",
-                    Figure(100.0 * gap),
-                    precise(self.reference_objective)
+            let fit = match (self.reference_objective, self.counts) {
+                (None, Some(counts)) => format!(
+                    " on {}, with an RMSE of {} and a GEH under 5 on {}%",
+                    Counted(counts.links, "link"),
+                    Maybe(counts.rmse),
+                    Figure(100.0 * counts.geh_under_5)
                 ),
-            )
+                (objective, _) => format!(", whose objective is {}", precise(objective)),
+            };
+            ("flow file", format!("{}% from its flows{fit}", Figure(100.0 * gap)))
         }));
         figures
     }
@@ -73,4 +117,6 @@ pub struct Flows {
     pub summary: FlowSummary,
     /// In the order of the network's file.
     pub links: Vec<LinkRow>,
+    /// The pairs that have demand, by origin and then by destination.
+    pub trips: Vec<TripRow>,
 }

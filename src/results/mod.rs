@@ -23,7 +23,7 @@ pub use findings::{
     Findings, GroupRow, GroupSummary, HistoryRow, Reference, SettlingSummary, TripSummary, Trips,
     Untrained,
 };
-pub use flows::{FlowSummary, Flows, LinkRow};
+pub use flows::{CountSummary, FlowSummary, Flows, LinkRow, TripRow};
 pub use outcome::Outcome;
 pub(crate) use record::Record;
 pub(crate) use record::Scene;

@@ -102,7 +102,11 @@ impl Outcome {
 
     /// The link flows of a Traffic game.
     pub fn flows(&self) -> Option<Flows> {
-        self.findings().traffic.map(|summary| Flows { summary, links: self.record.links.clone() })
+        self.findings().traffic.map(|summary| Flows {
+            summary,
+            links: self.record.links.clone(),
+            trips: self.record.trips.clone(),
+        })
     }
 
     /// How the input was taken.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::findings::{Findings, GroupRow, HistoryRow};
-use super::flows::LinkRow;
+use super::flows::{LinkRow, TripRow};
 use super::replay::Replay;
 use super::rows::{PolicyRow, Rows, StateRow};
 use crate::basics::space::Space;
@@ -27,6 +27,7 @@ pub(crate) struct Record {
     pub groups: Vec<GroupRow>,
     /// In the order of the network. Empty unless the game is Traffic.
     pub links: Vec<LinkRow>,
+    pub trips: Vec<TripRow>,
     pub scene: Scene,
     /// As RON, with every default filled in.
     pub scenario: String,
@@ -56,6 +57,15 @@ pub(crate) struct Scene {
     pub format: u64,
     pub shape: Shape,
     pub replay: Replay,
+}
+
+impl Scene {
+    pub fn new(shape: Shape, mut replay: Replay) -> Self {
+        if let Shape::Network(map) = &shape {
+            replay.keep_to_links(map.links.len());
+        }
+        Self { format: super::files::FORMAT, shape, replay }
+    }
 }
 
 impl Record {

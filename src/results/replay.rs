@@ -10,6 +10,24 @@ pub(crate) struct Replay {
     pub space_time: Vec<(u64, Vec<f32>)>,
 }
 
+impl Replay {
+    /// Takes the vehicles on virtual links off the map: they join those at `restart`.
+    pub fn keep_to_links(&mut self, links: usize) {
+        let fold = |shares: &mut Vec<f32>| {
+            let elsewhere =
+                shares.drain(links.min(shares.len())..).reduce(|sum, share| sum + share);
+            shares.extend(elsewhere);
+        };
+        self.space_time.iter_mut().for_each(|(_, census)| fold(census));
+        for clip in &mut self.clips {
+            fold(&mut clip.estimate);
+            fold(&mut clip.census);
+            let positions = clip.frames.iter_mut().flatten().chain(&mut clip.learner);
+            positions.for_each(|position| *position = (*position).min(links as u32));
+        }
+    }
+}
+
 /// Consecutive ticks. Its other fields describe the last of them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Clip {

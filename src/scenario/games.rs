@@ -9,11 +9,11 @@ use super::references::{node, place_nodes, read_file, registered};
 use super::source::ScenarioSource;
 use super::spec::{GameSpec, NetworkSpec, Positions, RingSpec, RoutingSpec, Spec};
 use super::values::{Allowed, count};
-use super::{built_in, ron_text};
+use super::{built_in, ron_text, traffic_files};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::game::{Foreign, Ring, Routing};
-use crate::network::Network;
+use crate::network::{Network, Settings};
 
 pub(super) fn build(spec: &mut GameSpec, source: &ScenarioSource) -> Result<BuiltGame> {
     match spec {
@@ -58,8 +58,14 @@ fn routing(spec: &mut RoutingSpec, folder: &Path) -> Result<BuiltGame> {
     let congestion = Allowed::NOT_NEGATIVE.fill("game.congestion", &mut spec.congestion, 1e5)?;
     let arrival_reward =
         Allowed::ANY.fill("game.arrival_reward", &mut spec.arrival_reward, 10.0)?;
+    let has_file = matches!(spec.network, NetworkSpec::File(_));
+    traffic_files::refuse_without_file(has_file, &[("mode", spec.mode.is_some())])?;
+    let settings = traffic_files::of_links(&spec.mode, &spec.columns, spec.exact_ids)?;
+    let settings = Settings { wants_only_links: true, ..settings };
     let mut network = match &mut spec.network {
-        NetworkSpec::File(path) => read_file(path, folder, "game.network", Network::read)?,
+        NetworkSpec::File(path) => {
+            read_file(path, folder, "game.network", |path| Network::read_with(path, &settings))?
+        }
         NetworkSpec::BuiltIn(name) => {
             let shipped = built_in_routing(name).map_err(|error| error.in_field("game.network"))?;
             spec.network = shipped.network;
@@ -74,6 +80,7 @@ fn routing(spec: &mut RoutingSpec, folder: &Path) -> Result<BuiltGame> {
             Network::from_pairs(&pairs).map_err(|error| error.in_field("game.network"))?
         }
     };
+    traffic_files::ensure_columns_found(&settings)?;
     place_nodes(&mut network, &spec.coordinates)?;
     let ends = [
         node(&network, &spec.origin, "game.origin")?,

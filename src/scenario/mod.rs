@@ -21,6 +21,7 @@ pub(crate) mod spec;
 #[cfg(test)]
 mod tests;
 mod traffic;
+mod traffic_files;
 mod traffic_spec;
 mod values;
 

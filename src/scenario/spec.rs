@@ -79,6 +79,12 @@ pub(crate) struct RoutingSpec {
     pub destination: Name,
     pub congestion: Option<f64>,
     pub arrival_reward: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mode: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub columns: Option<std::collections::BTreeMap<String, String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_ids: Option<bool>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

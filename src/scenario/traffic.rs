@@ -4,28 +4,28 @@ use std::path::Path;
 
 use super::built::BuiltGame;
 use super::references::{place_nodes, read_file};
+use super::traffic_files;
 use super::traffic_spec::{DemandSpec, FlowsSpec, RoadSpec, RoadsSpec, TrafficSpec};
 use super::values::Allowed;
 use crate::basics::error::Result;
-use crate::network::{Demand, Link, Network, read_flows};
-use crate::traffic::{Roads, Traffic, Weights};
+use crate::network::{Demand, Joined, Link, Network, join, read_flows};
+use crate::traffic::{Roads, Traffic};
 
 pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> {
-    let weights = Weights {
-        toll: Allowed::NOT_NEGATIVE.fill("game.toll_weight", &mut spec.toll_weight, 0.0)?,
-        length: Allowed::NOT_NEGATIVE.fill("game.length_weight", &mut spec.length_weight, 0.0)?,
-    };
+    let settings = traffic_files::settings(spec)?;
     let mut network = match &mut spec.network {
-        RoadsSpec::File(path) => read_file(path, folder, "game.network", Network::read)?,
+        RoadsSpec::File(path) => {
+            read_file(path, folder, "game.network", |path| Network::read_with(path, &settings))?
+        }
         RoadsSpec::Roads(roads) => {
             network_of(roads).map_err(|error| error.in_field("game.network"))?
         }
     };
     place_nodes(&mut network, &spec.coordinates)?;
-    let demand = match &mut spec.demand {
-        DemandSpec::File(path) => {
-            read_file(path, folder, "game.demand", |path| Demand::read(path, &network))?
-        }
+    let mut demand = match &mut spec.demand {
+        DemandSpec::File(path) => read_file(path, folder, "game.demand", |path| {
+            Demand::read_with(path, &network, &settings)
+        })?,
         DemandSpec::Trips(trips) => {
             let triples: Vec<_> = trips
                 .iter()
@@ -36,12 +36,19 @@ pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> 
         }
     };
     let reference = spec.flows.as_mut().map(|FlowsSpec::File(path)| {
-        read_file(path, folder, "game.flows", |path| read_flows(path, &network))
+        read_file(path, folder, "game.flows", |path| read_flows(path, &mut network, &settings))
     });
     let reference = reference.transpose()?;
+    traffic_files::ensure_columns_found(&settings)?;
+    let factor =
+        spec.demand_factor.map(|factor| Allowed::POSITIVE.check("game.demand_factor", factor));
+    demand.scale(factor.transpose()?).map_err(|error| error.in_field("game.demand_factor"))?;
+    let Joined { network, demand, obstacles } =
+        join(network, demand, &settings).map_err(|error| error.in_field("game.network"))?;
+    let weights = traffic_files::weights(spec, &network)?;
     let roads = Roads::new(network, weights).map_err(|error| error.in_field("game.network"))?;
     let mut game = Traffic::new(roads, &demand, *spec.skip_unroutable.get_or_insert(false))
-        .map_err(|error| error.in_field("game"))?;
+        .map_err(|error| traffic_files::explain(error, &obstacles).in_field("game"))?;
     game.reference = reference;
     Ok(super::planning::by_link(game))
 }

@@ -1,5 +1,6 @@
 //! The Traffic game as it is written.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,42 @@ pub(crate) struct TrafficSpec {
     pub(super) toll_weight: Option<f64>,
     pub(super) length_weight: Option<f64>,
     pub(super) skip_unroutable: Option<bool>,
+    // Where these are left out, the files decide.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) mode: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) units: Option<UnitsSpec>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) demand_factor: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) columns: Option<BTreeMap<String, String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) lane_capacity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) centroids: Option<Vec<Name>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) through_zones: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) unlisted_turns: Option<UnlistedTurns>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) exact_ids: Option<bool>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Units", deny_unknown_fields)]
+pub(super) struct UnitsSpec {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) length: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) speed: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) time: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum UnlistedTurns {
+    Allowed,
+    Banned,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

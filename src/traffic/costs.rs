@@ -1,7 +1,7 @@
 //! What a link costs at a given flow: the BPR function, plus weighted toll and length.
 
 use crate::basics::error::Result;
-use crate::network::{Link, LinkId, Network};
+use crate::network::{Link, LinkId, Network, WARNING};
 
 /// The Bureau of Public Roads' own parameters, for links that state none.
 const USUAL_B: f64 = 0.15;
@@ -25,6 +25,8 @@ pub(crate) struct LinkCost {
 }
 
 impl LinkCost {
+    const CLOSED: Self = Self::constant(f64::INFINITY);
+
     const fn constant(base: f64) -> Self {
         Self { base, delay: 0.0, capacity: 1.0, power: 1.0 }
     }
@@ -66,39 +68,69 @@ pub(super) fn link_costs(
             Some((_, links)) => links.push(name),
             None => assumed.push((what, vec![name])),
         };
-        link_cost(link, weights, &mut assume)
-            .map_err(|cause| network.link_error(LinkId::new(index), format!("link {name} {cause}")))
+        let id = LinkId::new(index);
+        if network.is_closed(id) {
+            return Ok(LinkCost::CLOSED);
+        }
+        link_cost(link, weights, &mut assume).map_err(|(cause, help)| {
+            network.link_error(id, format!("link {name} {cause}")).with_help(help)
+        })
     });
     let costs = costs.collect::<Result<_>>()?;
-    Ok((
-        costs,
-        assumed
-            .iter()
-            .map(|(what, links)| format!("{what}: {}, such as {}.", links.len(), links[0]))
-            .collect(),
-    ))
+    let notes = assumed
+        .iter()
+        .map(|(what, links)| format!("{what}: {}, such as {}.", links.len(), links[0]));
+    Ok((costs, notes.chain(weight_notes(network, weights)).collect()))
 }
 
+/// They depend on the weights' values alone, so that a filled-in scenario gives the same.
+fn weight_notes(network: &Network, weights: Weights) -> Vec<String> {
+    let stated = network.factors();
+    let tags = [
+        ("TOLL FACTOR", stated.toll, "toll_weight", weights.toll),
+        ("DISTANCE FACTOR", stated.length, "length_weight", weights.length),
+    ];
+    let notes = tags.into_iter().filter_map(|(tag, stated, field, weight)| {
+        stated.map(|stated| format!("The file's <{tag}> is {stated}, and `{field}` is {weight}."))
+    });
+    let tolled = network.links().iter().filter(|link| link.toll != 0.0).count();
+    let unweighted = (tolled > 0 && weights.toll == 0.0).then(|| {
+        format!(
+            "{WARNING}The tolls have no weight, so they change no route (links with a toll: \
+             {tolled}); `toll_weight` sets the time that a unit of toll is worth."
+        )
+    });
+    notes.chain(unweighted).collect()
+}
+
+/// An error is a cause and its remedy.
 fn link_cost(
     link: &Link,
     weights: Weights,
     assume: &mut impl FnMut(&'static str),
-) -> Result<LinkCost, &'static str> {
-    let time = link
-        .free_flow_time
-        .ok_or("has no free-flow time, nor a length and a speed, and Traffic needs one")?;
+) -> Result<LinkCost, (&'static str, &'static str)> {
+    if link.capacity == Some(0.0) {
+        assume("Links with a capacity of zero, which are closed");
+        return Ok(LinkCost::CLOSED);
+    }
+    let time = link.free_flow_time.ok_or((
+        "has no free-flow time, nor a length and a speed, and Traffic needs one",
+        "fill one in, or close the link with a capacity of 0; if a column holds it under another \
+         heading, `columns: {\"HEADING\": \"time\"}` or \"speed\" says so",
+    ))?;
     let length = if weights.length > 0.0 {
-        link.length.ok_or("has no length for `length_weight` to weigh")?
+        link.length.ok_or(("has no length for `length_weight` to weigh", "give it a length"))?
     } else {
         0.0
     };
     let base = time + weights.toll * link.toll + weights.length * length;
     if base < 0.0 {
-        return Err("has a negative cost, since its toll pays more than its time costs");
+        let cause = "has a negative cost, since its toll pays more than its time costs";
+        return Err((cause, "lower `toll_weight`"));
     }
     if !base.is_finite() {
         assume("Links with an infinite time, which are closed");
-        return Ok(LinkCost::constant(f64::INFINITY));
+        return Ok(LinkCost::CLOSED);
     }
     let (delay, power) = (time * link.b.unwrap_or(USUAL_B), link.power.unwrap_or(USUAL_POWER));
     if delay == 0.0 || power == 0.0 {
@@ -106,12 +138,10 @@ fn link_cost(
     }
     Ok(match link.capacity {
         None => {
-            assume("Links with no capacity, which are never congested");
+            assume(
+                "Links with no capacity, which are never congested unless `lane_capacity` is set",
+            );
             LinkCost::constant(base)
-        }
-        Some(0.0) => {
-            assume("Links with a capacity of zero, which are closed");
-            LinkCost::constant(f64::INFINITY)
         }
         Some(f64::INFINITY) => LinkCost::constant(base),
         Some(capacity) => {

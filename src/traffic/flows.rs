@@ -1,10 +1,15 @@
-//! Link flows as results.
+//! Link flows as results, without the virtual links.
 
 use super::assignment::relative_gap;
 use super::game::Traffic;
+use super::trip_costs;
 use crate::basics::figure::finite;
+use crate::network::LinkId;
 use crate::referee::exact::distance;
-use crate::results::{FlowSummary, Flows, LinkRow};
+use crate::results::{CountSummary, FlowSummary, Flows, LinkRow};
+
+/// The GEH statistic below which a modeller accepts a link's flow.
+const GOOD_GEH: f64 = 5.0;
 
 /// Σ|flow − other| / Σ other.
 pub(super) fn flow_distance(flows: &[f64], other: &[f64]) -> f64 {
@@ -20,23 +25,48 @@ pub(super) fn results(
     equilibrium: Option<&[f64]>,
 ) -> Flows {
     let (network, costs) = (&traffic.roads.network, traffic.roads.costs_at(flows));
-    let reference = traffic.reference.as_deref();
-    let links = network.links().iter().enumerate().map(|(index, link)| LinkRow {
+    let reference = traffic.reference.as_deref().unwrap_or_default();
+    let own = network.links()[..network.own_link_count()].iter();
+    let links = own.enumerate().map(|(index, link)| LinkRow {
         from: network.node_name(link.tail).to_owned(),
         to: network.node_name(link.head).to_owned(),
         flow: flows[index],
         cost: costs[index],
         crowd_flow: crowd.map(|flows| flows[index]),
         equilibrium_flow: equilibrium.map(|flows| flows[index]),
-        reference_flow: reference.map(|flows| flows[index]),
+        reference_flow: reference.get(index).copied().flatten(),
+        link_id: network.link_id(LinkId::new(index)).to_owned(),
+        volume_capacity_ratio: link
+            .capacity
+            .filter(|capacity| capacity.is_finite())
+            .and_then(|capacity| finite(flows[index] / capacity)),
     });
+    let compared = flows.iter().zip(reference).filter_map(|(&flow, &count)| Some((flow, count?)));
+    let (modelled, counted): (Vec<f64>, Vec<f64>) = compared.unzip();
     let summary = FlowSummary {
         relative_gap: finite(relative_gap(traffic, flows)),
         objective: finite(traffic.roads.objective(flows)),
         mean_trip_cost: finite(traffic.roads.total_cost(flows) / traffic.total_demand),
-        flow_vs_reference: reference.map(|reference| flow_distance(flows, reference)),
-        reference_objective: reference
-            .and_then(|reference| finite(traffic.roads.objective(reference))),
+        flow_vs_reference: (!counted.is_empty()).then(|| flow_distance(&modelled, &counted)),
+        // It needs the flow on every link and every turn.
+        reference_objective: (counted.len() == flows.len())
+            .then(|| finite(traffic.roads.objective(&counted)))
+            .flatten(),
+        pairs: Some(traffic.trips.len() as u64),
+        counts: (!counted.is_empty()).then(|| compare(&modelled, &counted)),
     };
-    Flows { summary, links: links.collect() }
+    Flows { summary, links: links.collect(), trips: trip_costs::table(traffic, &costs) }
+}
+
+fn compare(flows: &[f64], counts: &[f64]) -> CountSummary {
+    let (links, pairs) = (counts.len() as f64, || flows.iter().zip(counts));
+    let squares: f64 = pairs().map(|(flow, count)| (flow - count).powi(2)).sum();
+    let is_good = |(flow, count): &(&f64, &f64)| {
+        flow == count || 2.0 * (*flow - *count).powi(2) < GOOD_GEH.powi(2) * (*flow + *count)
+    };
+    CountSummary {
+        links: counts.len() as u64,
+        rmse: finite((squares / links).sqrt()),
+        geh_under_5: pairs().filter(is_good).count() as f64 / links,
+    }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Traffic {
     pub(super) free_trip_cost: f64,
     pub free_trip_ticks: f64,
     /// By link, from the scenario's flow file.
-    pub reference: Option<Vec<f64>>,
+    pub reference: Option<Vec<Option<f64>>>,
     pub(super) notes: Vec<String>,
     state_count: OnceLock<Option<usize>>,
     layout: OnceLock<Option<Layout>>,
@@ -188,8 +188,8 @@ impl Traffic {
     }
 
     pub(super) fn describe(&self) -> String {
-        let [pairs, links] =
-            [self.trips.len(), self.roads.costs.len()].map(|count| Count(count as u64));
+        let [pairs, links] = [self.trips.len(), self.roads.network.own_link_count()]
+            .map(|count| Count(count as u64));
         format!(
             "traffic with a demand of {} over {links} links (origin-destination pairs: {pairs})",
             Figure(self.total_demand)

@@ -15,6 +15,7 @@ mod search;
 mod streets;
 mod tables;
 mod tabular;
+mod trip_costs;
 
 pub(crate) use assignment::assign;
 pub(crate) use costs::Weights;

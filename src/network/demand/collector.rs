@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Demand, Trip};
 use crate::basics::error::{Error, Result};
 use crate::basics::text::Text;
-use crate::network::graph::{Network, NodeId};
+use crate::network::graph::{Factors, Network, NodeId, Zone};
 use crate::network::ids::{plain_id, skeleton};
 use crate::network::limits::{MAX_TRIPS, ensure_room};
 use crate::network::notes::{Notes, Tally};
@@ -26,9 +26,14 @@ pub(super) struct Collector<'a> {
     places: HashMap<[NodeId; 2], usize>,
     pub(super) total: f64,
     repeated: Tally,
-    met: HashSet<(NodeId, bool)>,
+    /// Where the trips of each zone that was met start and end, by its place in the network's list.
+    zone_ends: HashMap<usize, NodeId>,
+    areas: Vec<Zone>,
+    plain_nodes: HashSet<NodeId>,
+    respelled: HashSet<String>,
+    respelled_ids: Tally,
     renamed_zones: Tally,
-    arbitrary_zones: Tally,
+    wide_zones: Tally,
     unlisted_zones: Tally,
 }
 
@@ -42,42 +47,76 @@ impl<'a> Collector<'a> {
             places: HashMap::new(),
             total: 0.0,
             repeated: Tally::default(),
-            met: HashSet::new(),
+            zone_ends: HashMap::new(),
+            areas: Vec::new(),
+            plain_nodes: HashSet::new(),
+            respelled: HashSet::new(),
+            respelled_ids: Tally::default(),
             renamed_zones: Tally::default(),
-            arbitrary_zones: Tally::default(),
+            wide_zones: Tally::default(),
             unlisted_zones: Tally::default(),
         }
     }
 
     /// Whether the ids so far fit the nodes better than the zones, which then are only districts.
     pub(super) fn suggests_nodes(&self) -> bool {
-        let moved = self.renamed_zones.count() + self.arbitrary_zones.count();
+        let moved = self.renamed_zones.count() + self.wide_zones.count();
         0 < moved && moved < self.unlisted_zones.count()
     }
 
     pub(super) fn knows(&self, id: &str) -> bool {
-        self.network.zones.contains_key(&*plain_id(id)) || self.network.find_node(id).is_some()
+        self.network.zone_index.find(id).is_some() || self.network.find_node(id).is_some()
+    }
+
+    /// An id that the demand could use.
+    pub(super) fn some_id(&self) -> &str {
+        self.network.zones.first().map_or(&self.network.names[0], |zone| &zone.name)
     }
 
     /// The node at which the trips of `id` start and end.
     pub(super) fn locate(&mut self, id: &str, ids: Ids) -> Result<NodeId> {
         let (network, id) = (self.network, &*plain_id(id));
         let uses_zones = ids == Ids::Zones && !self.ignores_zones && !network.zones.is_empty();
-        let zone = network.zones.get(id).filter(|_| uses_zones);
-        let node = zone.map(|zone| zone.node).or_else(|| network.find_node(id));
-        let node = node.ok_or_else(|| self.unknown(id, uses_zones))?;
-        if uses_zones && self.met.insert((node, zone.is_some())) {
-            let name = network.node_name(node);
-            match zone {
-                None => self.unlisted_zones.add(id),
-                Some(zone) if zone.is_arbitrary => {
-                    self.arbitrary_zones.add(format_args!("{id} at {name}"))
+        let (node, name) = match network.zone_index.find(id).filter(|_| uses_zones) {
+            Some(zone) => (self.end_of_zone(zone), network.zones[zone].name.as_str()),
+            None => {
+                let node = network.find_node(id).ok_or_else(|| self.unknown(id, uses_zones))?;
+                if uses_zones && self.plain_nodes.insert(node) {
+                    self.unlisted_zones.add(id);
                 }
-                Some(_) if name != id => self.renamed_zones.add(format_args!("{id} at {name}")),
-                Some(_) => {}
+                (node, network.node_name(node))
             }
+        };
+        if name != id && self.respelled.insert(id.into()) {
+            self.respelled_ids.add(format_args!("`{id}` as `{name}`"));
         }
         Ok(node)
+    }
+
+    fn end_of_zone(&mut self, index: usize) -> NodeId {
+        let (network, zone) = (self.network, &self.network.zones[index]);
+        *self.zone_ends.entry(index).or_insert_with(|| {
+            let [node] = zone.nodes[..] else {
+                self.wide_zones.add(&zone.name);
+                self.areas.push(zone.clone());
+                return NodeId::new(network.node_count() + self.areas.len() - 1);
+            };
+            if network.node_name(node) != zone.name {
+                self.renamed_zones.add(format_args!(
+                    "{} at {}",
+                    zone.name,
+                    network.node_name(node)
+                ));
+            }
+            node
+        })
+    }
+
+    fn name(&self, end: NodeId) -> &str {
+        match end.index().checked_sub(self.network.node_count()) {
+            Some(area) => &self.areas[area].name,
+            None => self.network.node_name(end),
+        }
     }
 
     fn unknown(&self, id: &str, uses_zones: bool) -> Error {
@@ -86,7 +125,9 @@ impl<'a> Collector<'a> {
         let wanted = skeleton(id);
         // Numbers that differ in a digit are unrelated.
         let least_likeness = if id.contains(char::is_alphabetic) { 0.7 } else { 1.0 };
-        let names = self.network.names.iter().filter(|name| name.len().max(id.len()) <= 64);
+        let zones = self.network.zones.iter().map(|zone| &zone.name);
+        let names =
+            self.network.names.iter().chain(zones).filter(|name| name.len().max(id.len()) <= 64);
         let scored =
             names.map(|name| (strsim::normalized_levenshtein(&skeleton(name), &wanted), name));
         match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -123,7 +164,8 @@ impl<'a> Collector<'a> {
         self.total += volume;
         if let Some(&place) = self.places.get(&ends) {
             self.trips[place].volume += volume;
-            self.repeated.add(self.network.pair_name(origin, destination));
+            let pair = format!("{}-{}", self.name(origin), self.name(destination));
+            self.repeated.add(pair);
         } else {
             ensure_room(self.trips.len(), MAX_TRIPS, "pairs of origin and destination")?;
             self.places.insert(ends, self.trips.len());
@@ -144,11 +186,22 @@ impl<'a> Collector<'a> {
             self.repeated.assume(repeated, text, &mut notes);
             self.renamed_zones.assume("zones placed at a node with another id", text, &mut notes);
             self.unlisted_zones.assume("ids that are no zone, read as nodes", text, &mut notes);
-            let arbitrary = "zones of several nodes and no one centroid, placed at the first";
-            self.arbitrary_zones.doubt(arbitrary, text, &mut notes);
+            let wide = "zones of several nodes, whose trips may start and end at any of them";
+            self.wide_zones.advise(wide, "`centroids: [...]` narrows them", text, &mut notes);
+            self.respelled_ids.assume("ids matched despite their case or spaces", text, &mut notes);
         } else {
             notes.all.extend(self.repeated.report(repeated));
         }
-        Ok(Demand { trips: self.trips, notes })
+        let zone_names = self.zone_ends.iter();
+        let zone_names =
+            zone_names.map(|(&zone, &end)| (end, self.network.zones[zone].name.clone()));
+        Ok(Demand {
+            zone_names: zone_names.collect(),
+            trips: self.trips,
+            areas: self.areas,
+            factors: Factors::default(),
+            multiplier: None,
+            notes,
+        })
     }
 }

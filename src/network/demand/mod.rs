@@ -1,6 +1,7 @@
 //! How many vehicles travel between each origin and destination.
 
 mod collector;
+mod matrix;
 mod origin_blocks;
 mod routes;
 mod tables;
@@ -13,6 +14,7 @@ pub(crate) use trips::{Demand, Trip};
 use super::files;
 use super::graph::Network;
 use super::notes::Notes;
+use super::settings::Settings;
 use super::tntp::Preamble;
 use crate::basics::error::{Error, Result};
 use collector::{Collector, Ids};
@@ -20,15 +22,18 @@ use collector::{Collector, Ids};
 impl Demand {
     /// Reads TNTP trips, a list of trips or a matrix, or the one in a folder.
     pub(crate) fn read(path: &Path, network: &Network) -> Result<Self> {
+        Self::read_with(path, network, &Settings::default())
+    }
+
+    pub(crate) fn read_with(path: &Path, network: &Network, settings: &Settings) -> Result<Self> {
         let mut notes = Notes::default();
         let text = notes.read(&files::resolve(path, &files::DEMAND)?)?;
+        let preamble = Preamble::of(&text);
         let collect = |ids| -> Result<_> {
             let (mut collector, mut notes) = (Collector::new(network, ids), notes.clone());
-            match Preamble::of(&text) {
-                Some(preamble) => {
-                    origin_blocks::read(&text, &preamble, &mut collector, &mut notes)?
-                }
-                None => tables::read(&text, &mut collector, &mut notes)?,
+            match &preamble {
+                Some(preamble) => origin_blocks::read(&text, preamble, &mut collector, &mut notes)?,
+                None => tables::read(&text, &settings.columns, &mut collector, &mut notes)?,
             }
             Ok((collector, notes))
         };
@@ -40,10 +45,35 @@ impl Demand {
             (collector, notes) = by_node;
             notes.doubt(
                 &text,
-                "every id is read as a node, since several are no zone of the node table",
+                "every id is read as a node, since several are no zone of the node table; \
+                 give those nodes a `zone_id` to change this",
             );
         }
-        collector.finish(Some(&text), notes).map_err(in_file)
+        let mut demand = collector.finish(Some(&text), notes).map_err(in_file)?;
+        if let Some(preamble) = &preamble {
+            demand.factors = preamble.factors()?;
+            demand.multiplier = preamble.number("demandmultiplier")?;
+        }
+        Ok(demand)
+    }
+
+    /// Multiplies every volume by `factor`, or else by the file's own multiplier.
+    pub(crate) fn scale(&mut self, factor: Option<f64>) -> Result<()> {
+        let Some(used) = factor.or(self.multiplier) else { return Ok(()) };
+        if let Some(stated) = self.multiplier {
+            self.notes.all.push(format!(
+                "The trips file's <DEMAND MULTIPLIER> is {stated}. The demand is multiplied by \
+                 {used}, which `demand_factor` sets."
+            ));
+        }
+        self.trips.iter_mut().for_each(|trip| trip.volume *= used);
+        let total: f64 = self.trips.iter().map(|trip| trip.volume).sum();
+        if !total.is_finite() || self.trips.iter().any(|trip| trip.volume == 0.0) {
+            let message =
+                format!("times {used:?}, the demand is too large or small to compute with");
+            return Err(Error::input(message));
+        }
+        Ok(())
     }
 
     /// The demand given as origin node, destination node and volume.

@@ -1,4 +1,5 @@
-//! TNTP trips: an `Origin` line, then entries of the form `destination : volume;`.
+//! TNTP trips: an `Origin` line, then entries of the form `destination : volume;`, or with a
+//! comma in place of the colon.
 
 use super::collector::{Collector, Ids};
 use crate::basics::error::{Error, Result};
@@ -54,10 +55,17 @@ fn for_each_entry<'a>(
     let content = text.content.as_str();
     let malformed =
         |cell: &Cell| cell.error(text, "expected `destination : volume;` or `Origin N`");
+    let uncommented = || {
+        lines(content, start).map(|line| {
+            let length = content[line.clone()].find(['~', '#']).unwrap_or(line.len());
+            Cell::at(content, line.start..line.start + length)
+        })
+    };
+    // Beside colons, a comma is part of a number.
+    let has_colons = uncommented().any(|line| line.text.trim_end_matches(':').contains(':'));
+    let is_mark: fn(char) -> bool = if has_colons { |c| c == ':' } else { |c| c == ',' };
     let mut origin = None;
-    for line in lines(content, start) {
-        let length = content[line.clone()].find(['~', '#']).unwrap_or(line.len());
-        let mut entries = Cell::at(content, line.start..line.start + length);
+    for mut entries in uncommented() {
         if let Some(rest) = origin_of(content, &entries) {
             let id_end =
                 rest.span.start + rest.text.find([' ', '\t', ';', ':']).unwrap_or(rest.text.len());
@@ -68,11 +76,11 @@ fn for_each_entry<'a>(
             if matches!(&*entry.text, "" | ":") {
                 continue;
             }
-            let parts: Vec<Cell> = pieces(content, entry.span.clone(), |c| c == ':').collect();
+            let parts: Vec<Cell> = pieces(content, entry.span.clone(), is_mark).collect();
             let (Some(origin), [first, between @ .., last]) = (&origin, parts.as_slice()) else {
                 return Err(malformed(&entry));
             };
-            // Without semicolons, a volume and the next destination stand between two colons.
+            // Without semicolons, a volume and the next destination stand between two marks.
             let mut destination = first.clone();
             for part in between {
                 let gap = part.span.start

@@ -16,7 +16,7 @@ pub(super) fn unserved(mut trips: Vec<Trip>, network: &Network) -> Vec<Trip> {
         reached_from[origin.index()] = Some(origin);
         let mut frontier = vec![origin];
         while let Some(node) = frontier.pop() {
-            for link in network.outgoing(node) {
+            for link in network.open(network.outgoing(node)) {
                 let head = network.links()[link.index()].head;
                 let is_new = reached_from[head.index()].replace(origin) != Some(origin);
                 if is_new && allows_through[head.index()] {

@@ -1,6 +1,8 @@
 //! A demand table, once it is read.
 
-use crate::network::graph::NodeId;
+use std::collections::{BTreeSet, HashMap};
+
+use crate::network::graph::{Factors, Network, NodeId, Zone};
 use crate::network::notes::Notes;
 
 /// The vehicles that travel from one node to another, or to the same one.
@@ -15,6 +17,31 @@ pub(crate) struct Trip {
 /// The demand on a network. It has at least one trip.
 #[derive(Clone, Debug)]
 pub(crate) struct Demand {
-    pub(super) trips: Vec<Trip>,
+    pub(in crate::network) trips: Vec<Trip>,
+    /// The zones of several nodes. Until the network is expanded, trips name them by the numbers
+    /// that follow its last node's.
+    pub(in crate::network) areas: Vec<Zone>,
+    /// The zone's id for each end of a trip that was given as a zone.
+    pub(in crate::network) zone_names: HashMap<NodeId, String>,
+    pub(in crate::network) factors: Factors,
+    /// What the file says that its volumes are to be multiplied by.
+    pub(in crate::network) multiplier: Option<f64>,
     pub(in crate::network) notes: Notes,
+}
+
+impl Demand {
+    /// The network's nodes at which trips may start or end.
+    pub(in crate::network) fn end_nodes(&self, network: &Network) -> BTreeSet<NodeId> {
+        let ends = self.trips.iter().flat_map(|trip| [trip.origin, trip.destination]);
+        let in_areas = self.areas.iter().flat_map(|area| &area.nodes).copied();
+        ends.filter(|node| node.index() < network.node_count()).chain(in_areas).collect()
+    }
+
+    pub(in crate::network) fn move_ends(&mut self, moves: &HashMap<NodeId, NodeId>) {
+        let moved = |node: NodeId| moves.get(&node).copied().unwrap_or(node);
+        for trip in &mut self.trips {
+            (trip.origin, trip.destination) = (moved(trip.origin), moved(trip.destination));
+        }
+        self.zone_names = self.zone_names.drain().map(|(node, name)| (moved(node), name)).collect();
+    }
 }

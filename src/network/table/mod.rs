@@ -1,18 +1,23 @@
 //! The table layer under every reader: separators, title rows, headings and numbers.
 
+mod columns;
 mod number;
 mod rows;
 mod split;
 mod walk;
 
+pub(super) use columns::Sided;
 pub(super) use number::{Numbers, is_number};
 pub(super) use rows::Row;
 pub(super) use split::{Cell, Separator, lines, pieces, tabbed};
 
+use std::cell::OnceCell;
+
 use super::headings::{Column, Heading};
 use super::limits::MAX_TITLE_LINES;
 use super::notes::{Notes, Tally};
-use crate::basics::error::{Error, Result};
+use super::vocabulary::Vocabulary;
+use crate::basics::error::Error;
 use crate::basics::text::Text;
 
 const SEPARATORS: [Separator; 5] = [
@@ -30,17 +35,27 @@ pub(super) struct Table<'a> {
     pub(super) headings: Vec<Heading>,
     separator: Separator,
     body_start: usize,
+    /// By column: whether any row has a value in it.
+    filled: OnceCell<Vec<bool>>,
 }
 
 impl<'a> Table<'a> {
-    fn new(text: &'a Text, header: Vec<Cell<'a>>, separator: Separator, body_start: usize) -> Self {
-        let headings = header.iter().map(|cell| Heading::new(&cell.text)).collect();
-        Self { text, header, headings, separator, body_start }
+    fn new(
+        text: &'a Text,
+        header: Vec<Cell<'a>>,
+        vocabulary: Vocabulary,
+        separator: Separator,
+        body_start: usize,
+    ) -> Self {
+        let names: Vec<&str> = header.iter().map(|cell| &*cell.text).collect();
+        let headings = vocabulary.headings(&names);
+        Self { text, header, headings, separator, body_start, filled: OnceCell::new() }
     }
 
     /// The table under the first line that some separator makes a header for `is_wanted`.
     pub(super) fn find(
         text: &'a Text,
+        vocabulary: Vocabulary,
         notes: &mut Notes,
         is_wanted: impl Fn(&Self) -> bool,
     ) -> Option<Self> {
@@ -51,12 +66,13 @@ impl<'a> Table<'a> {
             let bare = content[line.clone()].trim_start_matches(['~', '#', ' ']);
             let found = SEPARATORS.iter().find_map(|&separator| {
                 let (header, end) = split::row(text, line.end - bare.len(), separator).ok()?;
-                let mut table = Self::new(text, header, separator, end + 1);
+                let mut table = Self::new(text, header, vocabulary, separator, end + 1);
                 // Tabs may pad a TNTP-like table rather than separate its cells.
                 if separator == Separator::Character('\t') && table.is_padded(bare) {
                     table = Self::of_blanks(
                         text,
                         tabbed(content, line.end - bare.len()..line.end),
+                        vocabulary,
                         end + 1,
                     );
                 }
@@ -76,10 +92,11 @@ impl<'a> Table<'a> {
     /// The table whose header has all these columns.
     pub(super) fn with_columns(
         text: &'a Text,
+        vocabulary: Vocabulary,
         columns: &[Column],
         notes: &mut Notes,
     ) -> Option<Self> {
-        Self::find(text, notes, |table| columns.iter().all(|&column| table.has(column)))
+        Self::find(text, vocabulary, notes, |table| columns.iter().all(|&column| table.has(column)))
     }
 
     /// The table that starts at once with a row of as many numbers as there are `names`.
@@ -97,13 +114,19 @@ impl<'a> Table<'a> {
             })
         })?;
         notes.assume(text, format!("with no header, the columns are read as {}", names.join(", ")));
-        Some(Self::new(text, Self::implied_header(names), separator, first.start))
+        let header = Self::implied_header(names);
+        Some(Self::new(text, header, Vocabulary::of(&[]), separator, first.start))
     }
 
     /// The table of blank-separated rows from `body_start` on.
-    pub(super) fn of_blanks(text: &'a Text, mut header: Vec<Cell<'a>>, body_start: usize) -> Self {
+    pub(super) fn of_blanks(
+        text: &'a Text,
+        mut header: Vec<Cell<'a>>,
+        vocabulary: Vocabulary,
+        body_start: usize,
+    ) -> Self {
         header.retain(|cell| !cell.text.is_empty());
-        Self::new(text, header, Separator::Blanks, body_start)
+        Self::new(text, header, vocabulary, Separator::Blanks, body_start)
     }
 
     /// A header for a file that has none.
@@ -125,7 +148,10 @@ impl<'a> Table<'a> {
     /// Tells a header from a title such as "Trips from A to B" above a comma-separated table.
     fn separator_recurs(&self) -> bool {
         self.body_lines().next().is_none_or(|line| match self.separator {
-            Separator::Character(separator) => line.contains(separator),
+            // A first cell in quotes may go on over several lines.
+            Separator::Character(separator) => {
+                line.contains(separator) || line.matches('"').count() == 1
+            }
             Separator::Blanks => {
                 let words = split::words(line, 0..line.len());
                 let width = self.header.len();
@@ -136,30 +162,7 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn has(&self, column: Column) -> bool {
-        column.among(&self.headings).is_some()
-    }
-
-    /// The index of `column`. Two columns with its heading are an error.
-    pub(super) fn column(&self, column: Column) -> Result<Option<usize>> {
-        let Some(index) = column.among(&self.headings) else {
-            return Ok(None);
-        };
-        let is_same = |&other: &usize| {
-            let (first, other) = (&self.headings[index], &self.headings[other]);
-            first.key == other.key && first.unit == other.unit
-        };
-        match (index + 1..self.header.len()).find(is_same).map(|other| &self.header[other]) {
-            Some(twin) => Err(twin
-                .error(self.text, format!("two columns are headed `{}`", twin.text))
-                .with_help("remove or rename one of them")),
-            None => Ok(Some(index)),
-        }
-    }
-
-    /// The index of a column that must be there.
-    pub(super) fn required(&self, column: Column, name: &str) -> Result<usize> {
-        self.column(column)?
-            .ok_or_else(|| self.header_error(format!("this header has no `{name}` column")))
+        column.is_among(&self.headings)
     }
 
     pub(super) fn header_error(&self, message: impl Into<String>) -> Error {
@@ -168,30 +171,18 @@ impl<'a> Table<'a> {
         Error::input(message).at(&self.text.name, &self.text.content, start..end)
     }
 
-    /// Names the columns that are not among `used`, so that a misspelt heading shows.
-    pub(super) fn note_unused(&self, used: &[Option<usize>], notes: &mut Notes) {
-        let cells = self.header.iter().enumerate();
-        let unused =
-            cells.filter(|(index, cell)| !used.contains(&Some(*index)) && !cell.text.is_empty());
-        let names: Vec<&str> = unused.map(|(_, cell)| &*cell.text).collect();
-        if !names.is_empty() {
-            notes.assume(self.text, format!("columns not used: {}", names.join(", ")));
+    /// Takes the line under the header out of the table, if it holds only a first cell for which
+    /// `is_label` holds. pandas names the rows of a pivot there.
+    pub(super) fn take_label(&mut self, is_label: impl Fn(&str) -> bool) -> Option<Cell<'a>> {
+        let content = self.text.content.as_str();
+        let line = lines(content, self.body_start)
+            .find(|line| content[line.clone()].contains(char::is_alphanumeric))?;
+        let (mut cells, end) = split::row(self.text, line.start, self.separator).ok()?;
+        let (first, rest) = cells.split_first()?;
+        if !is_label(&first.text) || rest.iter().any(|cell| !cell.text.is_empty()) {
+            return None;
         }
-    }
-
-    /// Works out how the numbers in `columns` are written.
-    pub(super) fn numbers(
-        &self,
-        columns: &[Option<usize>],
-        notes: &mut Notes,
-    ) -> Result<Numbers<'a>> {
-        let mut numbers = Numbers::new(self.text, self.separator);
-        self.for_each_row(&mut Notes::default(), |row| {
-            let cells = columns.iter().filter_map(|&column| row.cells.get(column?));
-            cells.for_each(|cell| numbers.observe(cell));
-            Ok(())
-        })?;
-        numbers.explain(notes);
-        Ok(numbers)
+        self.body_start = end + 1;
+        Some(cells.swap_remove(0))
     }
 }

@@ -60,7 +60,7 @@ impl<'a> Numbers<'a> {
     }
 
     /// Any number but NaN.
-    fn any(&self, cell: &Cell) -> Result<f64> {
+    pub(in crate::network) fn any(&self, cell: &Cell) -> Result<f64> {
         let written = &cell.text;
         let (point, comma) = match (parse(written, '.'), parse(written, ',')) {
             (Some(point), Some(comma)) if point != comma => (point, comma),

@@ -23,6 +23,12 @@ impl<'a> Row<'a> {
         self.cells.get(column?).filter(|cell| cell.has_value())
     }
 
+    /// The cell in `column` if it is not empty, for columns in which `none` is an answer.
+    pub(in crate::network) fn word(&self, column: Option<usize>) -> Option<&Cell<'a>> {
+        let is_none = |cell: &&Cell| cell.text.eq_ignore_ascii_case("none");
+        self.value(column).or_else(|| self.cells.get(column?).filter(is_none))
+    }
+
     /// Whether `column` holds a word such as `NULL` or `n/a` in place of a value.
     pub(in crate::network) fn has_placeholder(&self, column: Option<usize>) -> bool {
         let cell = column.and_then(|column| self.cells.get(column));

@@ -5,10 +5,12 @@ use std::ops::Range;
 
 use crate::basics::error::{Error, Result};
 use crate::basics::text::Text;
+use crate::network::ids::plain_id;
 use crate::network::limits::MAX_COLUMNS;
 
 /// What programs write in a cell that has no value.
-const NO_VALUE: [&str; 10] = ["", "-", "null", "(null)", "none", "na", "n/a", "#n/a", "nan", "\\N"];
+const NO_VALUE: [&str; 11] =
+    ["", "-", "null", "(null)", "none", "na", "n/a", "#n/a", "nan", "\\N", "<NA>"];
 
 /// What stands between the cells of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +38,23 @@ impl<'a> Cell<'a> {
 
     pub(in crate::network) fn has_value(&self) -> bool {
         !NO_VALUE.iter().any(|marker| self.text.eq_ignore_ascii_case(marker))
+    }
+
+    /// The truth value that the cell spells, if it does.
+    pub(in crate::network) fn flag(&self) -> Option<bool> {
+        match plain_id(&self.text).to_lowercase().as_str() {
+            "1" | "true" | "t" | "yes" | "y" | "wahr" | "vrai" | "verdadero" => Some(true),
+            "0" | "false" | "f" | "no" | "n" | "falsch" | "faux" | "falso" => Some(false),
+            _ => None,
+        }
+    }
+
+    /// The same, where nothing else will do. `question` completes "does not say".
+    pub(in crate::network) fn answer(&self, text: &Text, question: &str) -> Result<bool> {
+        self.flag().ok_or_else(|| {
+            self.error(text, format!("`{}` does not say {question}", self.text))
+                .with_help("write `true` or `1`, or `false` or `0`")
+        })
     }
 
     pub(in crate::network) fn error(&self, text: &Text, message: impl Into<String>) -> Error {
@@ -117,11 +136,16 @@ pub(super) fn row(
         if cell.text.starts_with('"') {
             let open = cell.span.start;
             let unclosed = || cell.error(text, "this quote is not closed at the end of its cell");
-            let close = closing_quote(content, open).ok_or_else(unclosed)?;
+            let ends_cell =
+                |&quote: &usize| content[quote + 1..cell_end(quote + 1)].trim().is_empty();
+            // osm2gmns does not double the quotes within a name, so they are taken in pairs.
+            let after_pairs = || {
+                let quotes = content[open + 1..line_end(content, open)].match_indices('"');
+                quotes.step_by(2).take(8).map(|(quote, _)| open + 1 + quote).find(ends_cell)
+            };
+            let close = closing_quote(content, open).filter(ends_cell);
+            let close = close.or_else(after_pairs).ok_or_else(unclosed)?;
             end = cell_end(close + 1);
-            if !content[close + 1..end].trim().is_empty() {
-                return Err(unclosed());
-            }
             cell = Cell::at(content, open + 1..close);
             if cell.text.contains('"') {
                 cell.text = cell.text.replace("\"\"", "\"").into();

@@ -149,14 +149,14 @@ fn a_node_file_is_optional() {
 }
 
 #[test]
-fn flows_match_links_one_to_one() {
+fn each_flow_belongs_to_one_link() {
     let roads = network("from,to\n1,2\n2,1\n1,2").unwrap();
-    let flows = |content| read_flows(&Folder::with(&[("input", content)]).path("input"), &roads);
+    let flows = |content| counts(content, &roads);
     assert_eq!(
         flows("From \tTo \tVolume \n2 \t1 \t5\n1 \t2 \t6\n1 \t2 \t7").unwrap(),
-        [6.0, 5.0, 7.0]
+        [6.0, 5.0, 7.0].map(Some)
     );
-    assert_fails(flows("from,to,flow\n1,2,6\n2,1,5"), &["no flow", "1-2#2"]);
+    assert_eq!(flows("from,to,flow\n1,2,6\n2,1,5").unwrap(), [Some(6.0), Some(5.0), None]);
     assert_fails(flows("from,to,flow\n2,1,6\n2,1,5"), &["already", "input:3:1"]);
     assert_fails(flows("from,to,flow\n2,2,6"), &["no link"]);
 }

@@ -44,6 +44,11 @@ fn demand(content: &str, network: &Network) -> Result<Demand> {
     Demand::read(&Folder::with(&[("input", content)]).path("input"), network)
 }
 
+fn counts(content: &str, network: &Network) -> Result<Vec<Option<f64>>> {
+    let folder = Folder::with(&[("input", content)]);
+    read_flows(&folder.path("input"), &mut network.clone(), &Settings::default())
+}
+
 /// Each trip as `ORIGIN-DESTINATION=VOLUME`.
 fn listed(trips: &[Trip], network: &Network) -> Vec<String> {
     let show = |trip: &Trip| {

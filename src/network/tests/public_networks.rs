@@ -48,7 +48,8 @@ fn all_demand_is_read_and_has_a_route() {
         let read = Demand::read(&folder(name), &roads).unwrap();
         let sum: f64 = read.trips().iter().map(|trip| trip.volume).sum();
         assert!((sum - total).abs() < 1e-3, "{name}: {sum}");
-        assert_eq!(read.without_route(&roads), [], "{name}");
+        let joined = join(roads, read, &Settings::default()).unwrap();
+        assert_eq!(joined.demand.without_route(&joined.network), [], "{name}");
     }
 }
 
@@ -70,7 +71,8 @@ fn published_flows_give_the_published_objective() {
             let fixed = toll_weight * link.toll + length_weight * link.length.unwrap();
             flow * (link.free_flow_time.unwrap() * (1.0 + delay) + fixed)
         };
-        let flows = read_flows(&folder(name), &roads).unwrap();
+        let flows = read_flows(&folder(name), &mut roads.clone(), &Settings::default()).unwrap();
+        let flows = flows.into_iter().map(Option::unwrap);
         let objective: f64 = roads.links().iter().zip(flows).map(integral).sum();
         assert!((objective - published).abs() < 0.01, "{name}: {objective}");
     }

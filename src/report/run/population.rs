@@ -144,14 +144,19 @@ fn heat_maps<'a>(
 
 /// Against the best reference at hand: a flow file, the equilibrium, or else the crowd.
 fn agreement(record: &Record, positions: &MapPositions<'_>) -> Panel {
-    let published: Option<Vec<f64>> = record.links.iter().map(|link| link.reference_flow).collect();
-    let (other, reference) = match (&published, &positions.equilibrium) {
-        (Some(flows), _) if positions.is_traffic => ("flow file", flows),
-        (_, Some(found)) => ("equilibrium", found),
+    // A flow file may cover only some links.
+    let is_counted = |link: &usize| record.links[*link].reference_flow.is_some();
+    let counted: Vec<usize> = (0..record.links.len()).filter(is_counted).collect();
+    let published: Vec<f64> =
+        record.links.iter().map(|link| link.reference_flow.unwrap_or(0.0)).collect();
+    let (other, reference) = match &positions.equilibrium {
+        _ if !counted.is_empty() => ("flow file", &published),
+        Some(found) => ("equilibrium", found),
         _ => ("crowd", &positions.crowd),
     };
+    let shown = if counted.is_empty() { (0..reference.len()).collect() } else { counted };
     let dots = |name: &str, colour: Colour, amounts: &[f64]| {
-        let points = reference.iter().zip(amounts).map(|(&x, &y)| (x, Some(y)));
+        let points = shown.iter().map(|&position| (reference[position], Some(amounts[position])));
         Series::new(name, colour, Style::Dots, points)
     };
     let diagonal = [0.0, reference.iter().copied().fold(0.0, f64::max)].map(|end| (end, Some(end)));
@@ -162,7 +167,7 @@ fn agreement(record: &Record, positions: &MapPositions<'_>) -> Panel {
     let x = Axis::zero_based(&format!("{amount} in the {other}"));
     let mut plot = Plot::new(x, Axis::zero_based(amount), series);
     let miss = |position: usize| (positions.estimate[position] - reference[position]).abs();
-    let mut worst: Vec<usize> = (0..reference.len()).collect();
+    let mut worst = shown.clone();
     worst.sort_by(|&a, &b| miss(b).total_cmp(&miss(a)));
     let tips = worst.into_iter().take(MOST_TOOLTIPS);
     let tips = tips.map(|position| {

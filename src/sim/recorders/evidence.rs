@@ -85,7 +85,8 @@ impl Finished {
             history: judgement.history,
             groups: judgement.group_history,
             links: judgement.links,
-            scene: Scene { format: FORMAT, shape: model.game.shape(), replay },
+            trips: judgement.trips,
+            scene: Scene::new(model.game.shape(), replay),
             scenario: setup.origin.ron.clone(),
         };
         Outcome { record }

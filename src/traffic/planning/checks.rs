@@ -16,7 +16,8 @@ pub(super) struct Noise {
 
 impl Noise {
     pub fn new(traffic: &Traffic, flows: &[f64], trips: f64) -> Self {
-        let demand = traffic.total_demand;
+        let (demand, flows) =
+            (traffic.total_demand, &flows[..traffic.roads.network.own_link_count()]);
         let deviation = |flow: &f64| (flow * (demand - flow).max(0.0) / trips.max(1.0)).sqrt();
         Self { deviations: flows.iter().map(deviation).collect(), total_flow: flows.iter().sum() }
     }

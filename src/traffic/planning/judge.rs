@@ -74,7 +74,8 @@ pub(super) fn judge(evidence: Evidence) -> Outcome {
         history,
         groups,
         links: flows.links,
-        scene: Scene { format: FORMAT, shape: traffic.shape(), replay: evidence.replay },
+        trips: flows.trips,
+        scene: Scene::new(traffic.shape(), evidence.replay),
         scenario: setup.origin.ron.clone(),
     };
     Outcome { record }
