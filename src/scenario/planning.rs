@@ -95,13 +95,13 @@ fn fill(spec: &mut Spec, traffic: &Traffic) {
         None | Some(Sharing::Pooled) => size(&spec.learner),
         _ => 1.0,
     };
-    let steps = one_digit((f64::max(100.0 * links, 10_000.0) / sharers).max(30.0 * trip));
+    let steps = one_digit((f64::max(50.0 * links, 5000.0) / sharers).max(30.0 * trip));
     // A cost is a high power of a count, so it is far noisier than the count.
     let vehicles = if is_live { (2000.0 * links).clamp(2e4, 5e5) } else { VEHICLES as f64 };
     // The error falls as one over the iterations. A dearer one is afforded less often.
     let milliseconds = learners * (traffic.search_time() as f64 + 10.0 * steps) / 1e6;
     let most = if is_live { 400.0 } else { 2000.0 };
-    let iterations = one_digit((2000.0 / milliseconds.cbrt()).clamp(300.0, most));
+    let iterations = 100.0 * ((2500.0 / milliseconds.cbrt()).clamp(300.0, most) / 100.0).round();
 
     let fill = |field: &mut Option<Whole>, usual: f64| field.get_or_insert(Whole(usual as u64)).0;
     spec.learner.method = Some(Method::Planning);

@@ -136,13 +136,6 @@ impl Routes {
         });
     }
 
-    /// The same routes, with no traffic on them.
-    pub(super) fn emptied(mut self) -> Self {
-        self.departures.fill(0.0);
-        self.bushes.iter_mut().flat_map(|bush| &mut bush.0).for_each(|exit| exit.weight = 0.0);
-        self
-    }
-
     /// The ticks that all its trips take.
     pub(super) fn ticks(&self) -> f64 {
         let on_links: f64 = self.exits().map(|exit| exit.weight).sum();

@@ -28,7 +28,8 @@ pub(super) fn banner(record: &Record) -> Banner {
          make two populations equal."
     } else {
         "A distance is Σ|flow − other| / Σ other, over the links. The relative gap is the share of \
-         all travel cost that the best routes would save."
+         all travel cost that the best routes would save, and `policy` is that of the published \
+         policy's own flows."
     };
     let untrained = found.untrained.estimate_vs_equilibrium.map(|distance| {
         format!(
@@ -36,6 +37,14 @@ pub(super) fn banner(record: &Record) -> Banner {
             Figure(distance)
         )
     });
+    let is_planning = found.groups.first().is_some_and(|lead| lead.method == "Planning");
+    let knowledge = match is_planning {
+        true => {
+            " The learner is a planning driver: it has the road map, and learns only the traffic, \
+             by what it pays on the links that it drives. Untrained, it takes the fewest links."
+        }
+        false => "",
+    };
     Banner {
         verdict: found.verdict.to_string(),
         headline: found.headline.clone(),
@@ -44,7 +53,7 @@ pub(super) fn banner(record: &Record) -> Banner {
             &rows.collect::<Vec<_>>(),
         ),
         explanation: format!(
-            "{measure} Noise is what sampling alone would give.{}",
+            "{measure} Noise is what sampling alone would give.{knowledge}{}",
             untrained.unwrap_or_default()
         ),
         advice: found.advice.clone(),

@@ -11,7 +11,7 @@ use crate::traffic::search::DEAREST;
 
 /// Passes over the known paths are far cheaper than a search for new ones. They go on until this
 /// share of what the search found is left to save.
-const LEFT_TO_SAVE: f64 = 0.02;
+const LEFT_TO_SAVE: f64 = 0.05;
 const MOST_PASSES: usize = 40;
 
 #[derive(Clone, Debug)]
@@ -36,6 +36,8 @@ pub(in crate::traffic) struct Assignment<'a> {
     marks: Vec<i8>,
     /// The links in which two paths differ, each with the sign of its change.
     changed: Vec<(usize, f64)>,
+    /// Roughly the nanoseconds spent so far, counted in a way that is the same on every machine.
+    pub work: u64,
 }
 
 impl<'a> Assignment<'a> {
@@ -49,6 +51,7 @@ impl<'a> Assignment<'a> {
             costs: vec![0.0; links],
             marks: vec![0; links],
             changed: Vec::new(),
+            work: 0,
         };
         assignment.recount();
         if assignment.paths.iter().any(Vec::is_empty) {
@@ -78,6 +81,7 @@ impl<'a> Assignment<'a> {
                 }
             }
         });
+        self.work += traffic.search_time();
         totals.iter().sum()
     }
 
@@ -129,6 +133,7 @@ impl<'a> Assignment<'a> {
         let (mut cheapest, mut least, mut paid, mut volume) = (0, f64::INFINITY, 0.0, 0.0);
         for (index, path) in paths.iter().enumerate() {
             let cost = path.cost(&self.costs);
+            self.work += 20 + path.links.len() as u64;
             paid += path.flow * cost;
             volume += path.flow;
             if cost < least {
@@ -149,6 +154,7 @@ impl<'a> Assignment<'a> {
     /// Moves flow from `from` to `to` until they cost about the same.
     fn shift(&mut self, from: &mut Path, to: &mut Path) {
         self.compare(&from.links, &to.links);
+        self.work += 30 * self.changed.len() as u64;
         let excess = -self.changed.iter().map(|&(link, sign)| sign * self.costs[link]).sum::<f64>();
         if excess <= 0.0 {
             return;

@@ -14,9 +14,9 @@ use crate::traffic::routes::Routes;
 use crate::traffic::tables::StateTables;
 
 /// With no target given, the solver aims well below the gap that it calls converged, for as long
-/// as its searches take about so many nanoseconds.
+/// as that takes about so many nanoseconds.
 const AIM: f64 = 1e-10;
-const AFFORDABLE: u64 = 1_000_000_000;
+const AFFORDABLE: u64 = 3_000_000_000;
 pub(in crate::traffic) const TOLERANCE: f64 = 1e-6;
 /// It gives up after so many rounds that take less than a tenth off the gap.
 const PATIENCE: u64 = 300;
@@ -39,7 +39,7 @@ pub(crate) fn assign(
 ) -> Result<Assigned> {
     let workers = Workers::new(threads);
     let mut assignment = Assignment::new(traffic, vec![Vec::new(); traffic.trips.len()], &workers);
-    let gap = converge(traffic, &mut assignment, target, &workers, goes_on);
+    let gap = converge(&mut assignment, target, &workers, goes_on);
     traffic.roads.ensure_affordable(&assignment.flows)?;
     let tables = |_| StateTables::of(traffic, assignment.routes(), assignment.costs.clone());
     Ok(Assigned {
@@ -58,18 +58,16 @@ pub(in crate::traffic) fn solve_near<'a>(
     workers: &Workers,
 ) -> (Assignment<'a>, f64) {
     let mut assignment = Assignment::new(traffic, paths_along(traffic, guess), workers);
-    let gap = converge(traffic, &mut assignment, None, workers, |_, _| true);
+    let gap = converge(&mut assignment, None, workers, |_, _| true);
     (assignment, gap)
 }
 
 fn converge(
-    traffic: &Traffic,
     assignment: &mut Assignment<'_>,
     target: Option<f64>,
     workers: &Workers,
     mut goes_on: impl FnMut(u64, f64) -> bool,
 ) -> f64 {
-    let affordable = AFFORDABLE / traffic.search_time().max(1);
     let (mut round, mut last_gain, mut gap_then) = (0, 0, f64::INFINITY);
     loop {
         round += 1;
@@ -79,7 +77,7 @@ fn converge(
         if gap < 0.9 * gap_then {
             (last_gain, gap_then) = (round, gap);
         }
-        let aim = target.unwrap_or(if round < affordable { AIM } else { TOLERANCE });
+        let aim = target.unwrap_or(if assignment.work < AFFORDABLE { AIM } else { TOLERANCE });
         if !goes_on(round, gap) || gap <= aim || round - last_gain >= PATIENCE {
             return gap;
         }

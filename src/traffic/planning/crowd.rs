@@ -4,16 +4,18 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::demand::City;
+use super::frozen::{FrozenRoutes, RESTART};
 use super::motorist::Motorist;
 use super::publishing::Published;
 use crate::basics::random::Purpose;
 use crate::basics::random::keyed::TickKey;
 use crate::network::LinkId;
-use crate::sim::{Census, Clock, Phase, Setup, Vehicle, VersionedPosition, Workers};
+use crate::sim::{Census, Clock, Setup, Vehicle, VersionedPosition, Workers};
 use crate::traffic::routes::{Bush, NOWHERE, Routes};
 
 /// A rough cost in nanoseconds, to decide whether threads pay.
-const MOVE_COST: u64 = 20;
+const MOVE_COST: u64 = 30;
+const FROZEN_MOVE_COST: u64 = 5;
 
 /// The trip that a vehicle is on. Its link is its map position.
 #[derive(Component, Clone, Copy, Debug, Serialize, Deserialize)]
@@ -21,7 +23,8 @@ pub(super) struct Journey {
     /// `NOWHERE` on `restart`.
     pub trip: u32,
     pub destination: u32,
-    /// The number of its link in the destination's bush, until the bush grows.
+    /// The number of its link in the destination's bush, until the bush grows. Once the routes are
+    /// frozen, it is its stage in them, and the other two are no longer kept up.
     pub exit: u32,
 }
 
@@ -56,6 +59,18 @@ impl Journey {
         fork[taken].link.index() as u32
     }
 
+    /// `at` is its map position.
+    pub fn freeze(&mut self, at: u32, city: &City, routes: &Routes, frozen: &FrozenRoutes) {
+        self.exit = if self.trip == NOWHERE {
+            RESTART
+        } else if at == city.between_trips() {
+            FrozenRoutes::departure(self.trip)
+        } else {
+            let (bush, link) = (&routes.bushes[self.destination as usize], LinkId::new(at as usize));
+            frozen.on_link(&city.traffic, self.destination, bush, link)
+        };
+    }
+
     #[inline]
     fn onward(self, bush: &Bush, city: &City, link: LinkId) -> u32 {
         match bush.0.get(self.exit as usize) {
@@ -84,28 +99,49 @@ pub(super) fn placement(
     }
 }
 
-/// Once the policy is frozen, the learners follow it too.
+pub(super) type Travellers<'w, 's> =
+    Query<'w, 's, (&'static Vehicle, &'static mut VersionedPosition, &'static mut Journey)>;
+
+/// The final routes. The learners follow them too.
+#[derive(Resource, Default)]
+pub(super) struct Frozen(pub Option<FrozenRoutes>);
+
 pub(super) fn move_crowd(
-    mut vehicles: Query<(&Vehicle, &mut VersionedPosition, &mut Journey)>,
-    (city, published, workers): (Res<City>, Res<Published>, Res<Workers>),
-    (clock, setup): (Res<Clock>, Res<Setup>),
+    mut vehicles: Travellers,
+    (city, published, frozen): (Res<City>, Res<Published>, Res<Frozen>),
+    (workers, clock, setup): (Res<Workers>, Res<Clock>, Res<Setup>),
 ) {
     let key = TickKey::new(setup.seed, Purpose::CrowdMove, clock.tick);
-    let first = if clock.phase == Phase::Training { setup.learners() as u32 } else { 0 };
-    let (city, routes) = (&*city, &published.0);
+    let (city, routes, learners) = (&*city, &published.0, setup.learners() as u32);
+    match &frozen.0 {
+        None => move_each(&mut vehicles, &workers, MOVE_COST, |vehicle, at, journey| {
+            if vehicle < learners { at } else { journey.advance(at, city, routes, key.draw(vehicle)) }
+        }),
+        Some(frozen) => move_each(&mut vehicles, &workers, FROZEN_MOVE_COST, |vehicle, _, journey| {
+            journey.exit = frozen.after(journey.exit, key.draw(vehicle));
+            frozen.map_position(journey.exit)
+        }),
+    }
+}
+
+/// `step` is given a vehicle's number and map position, and returns the next.
+fn move_each(
+    vehicles: &mut Travellers,
+    workers: &Workers,
+    nanoseconds: u64,
+    step: impl Fn(u32, u32, &mut Journey) -> u32 + Sync,
+) {
     for (vehicles, mut positions, mut journeys) in
         vehicles.contiguous_iter_mut().expect("these components are stored in tables")
     {
-        let share =
-            vehicles.len().div_ceil(workers.worth(MOVE_COST * vehicles.len() as u64)).max(1);
+        let threads = workers.worth(nanoseconds * vehicles.len() as u64);
+        let share = vehicles.len().div_ceil(threads).max(1);
         let positions = positions.bypass_change_detection().chunks_mut(share);
         let journeys = journeys.bypass_change_detection().chunks_mut(share);
         let slices = vehicles.chunks(share).zip(positions).zip(journeys);
         workers.each(slices, |((vehicles, positions), journeys)| {
             for ((vehicle, position), journey) in vehicles.iter().zip(positions).zip(journeys) {
-                if vehicle.0 >= first {
-                    position.0 = journey.advance(position.0, city, routes, key.draw(vehicle.0));
-                }
+                position.0 = step(vehicle.0, position.0, journey);
             }
         });
     }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::demand::City;
+use super::frozen::FrozenRoutes;
 use super::motorist::Motorist;
 use super::publishing::{Members, Published};
-use super::settling::Watch;
+use super::settling::Windows;
 use crate::referee::{Entry, Settled};
 use crate::results::{Replay, Trips};
 use crate::sim::{
@@ -45,7 +46,7 @@ pub(super) struct GroupEvidence {
 impl Evidence {
     /// `None` if the crowd has not finished settling.
     pub fn of(world: &World) -> Option<Self> {
-        let (watch, motorists) = (world.resource::<Watch>(), all::<Motorist>(world));
+        let (windows, motorists) = (world.resource::<Windows>(), all::<Motorist>(world));
         let members = |group| Members::of(group, motorists.iter().copied());
         let groups = world.resource::<Communication>().0.iter().enumerate().map(|(group, sent)| {
             let members = members(group);
@@ -60,15 +61,17 @@ impl Evidence {
         let timed: Vec<_> = motorists.iter().flat_map(|one| &one.own.trip_times).collect();
         let mut together = TripTimes::default();
         timed.iter().for_each(|times| together.absorb(times));
+        let routes = &world.resource::<Published>().0;
+        let counts = Some(&windows.by_stage).filter(|counts| !counts.is_empty());
         Some(Self {
-            settled: watch.windows.settled.clone()?,
+            settled: windows.settled.clone()?,
             traffic: Arc::clone(&world.resource::<City>().traffic),
             setup: world.resource::<Setup>().clone(),
             threads: world.resource::<Workers>().threads(),
             groups: groups.collect(),
-            routes: world.resource::<Published>().0.clone(),
+            routes: routes.clone(),
             beliefs: members(0).beliefs(),
-            crowd_by_state: watch.by_state.clone(),
+            crowd_by_state: counts.map(|counts| FrozenRoutes::reweighted(routes.clone(), counts)),
             last_census: world.resource::<Census>().shares(),
             history: world.resource::<History>().entries.clone(),
             trips: Trips {

@@ -5,6 +5,7 @@ mod checks;
 mod crowd;
 mod demand;
 mod evidence;
+mod frozen;
 mod judge;
 mod learning;
 mod link_view;

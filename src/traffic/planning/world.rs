@@ -5,14 +5,15 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::RunSystemOnce;
 
-use super::crowd::{Journey, move_crowd, placement, take_census, trail_retired_motorists};
+use super::crowd::{Frozen, Journey, move_crowd, placement, take_census, trail_retired_motorists};
 use super::demand::City;
 use super::evidence::Evidence;
+use super::frozen::FrozenRoutes;
 use super::judge::judge;
 use super::learning::{begin_iteration, drive, end_iteration, show_motorists};
 use super::motorist::{Motorist, in_order};
 use super::publishing::{Members, Published, publish_routes, record_history, untrained_routes};
-use super::settling::{Watch, await_settling, count_by_state, freeze_routes};
+use super::settling::{Windows, await_settling, freeze_routes};
 use super::sharing::share_knowledge;
 use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
@@ -49,7 +50,8 @@ impl WorldKind for PlanningWorld {
         world.spawn_batch(followers);
         world.insert_resource(city);
         world.insert_resource(Published(untrained));
-        world.init_resource::<Watch>();
+        world.init_resource::<Frozen>();
+        world.init_resource::<Windows>();
         world.run_system_once(take_census).expect("its resources are in place");
     }
 
@@ -59,7 +61,7 @@ impl WorldKind for PlanningWorld {
             take_census,
             trail_retired_motorists.run_if(settling()),
             record_replay,
-            (time_trips, count_by_state, await_settling).chain().run_if(settling()),
+            (time_trips, await_settling).chain().run_if(settling()),
         );
         let end = (
             ensure_everyone_is_there.pipe(keep_fault),
@@ -96,7 +98,7 @@ impl WorldKind for PlanningWorld {
 
     fn save(&self, world: &World, out: &mut StateWriter) -> Result<()> {
         out.part("routes", |out| world.resource::<Published>().0.save(out))?;
-        world.resource::<Watch>().save(out)?;
+        out.put("windows", world.resource::<Windows>())?;
         out.put("census", &world.resource::<Census>().counts)?;
         out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
         out.put("journeys", &of_vehicles::<Journey>(world))?;
@@ -105,8 +107,11 @@ impl WorldKind for PlanningWorld {
     }
 
     fn restore(&self, world: &mut World, saved: StateReader<'_>) -> Result<()> {
-        world.insert_resource(Published(Routes::restore(&self.0, saved.part("routes")?)?));
-        world.insert_resource(Watch::restore(&self.0, saved)?);
+        let routes = Routes::restore(&self.0, saved.part("routes")?)?;
+        let is_frozen = world.resource::<Clock>().phase != Phase::Training;
+        world.insert_resource(Frozen(is_frozen.then(|| FrozenRoutes::new(&self.0, &routes))));
+        world.insert_resource(Published(routes));
+        world.insert_resource(saved.get::<Windows>("windows")?);
         world.resource_mut::<Census>().counts = saved.get("census")?;
         to_vehicles(world, &saved.get::<Vec<VersionedPosition>>("positions")?)?;
         to_vehicles(world, &saved.get::<Vec<Journey>>("journeys")?)?;
@@ -141,7 +146,7 @@ fn record_replay(
     mut recorder: ResMut<ReplayRecorder>,
     followers: Query<(&Vehicle, &VersionedPosition), With<Sampled>>,
     motorists: Query<&Motorist>,
-    (census, watch, clock, setup): (Res<Census>, Res<Watch>, Res<Clock>, Res<Setup>),
+    (census, windows, clock, setup): (Res<Census>, Res<Windows>, Res<Clock>, Res<Setup>),
 ) {
     let sample = || {
         let mut followers: Vec<_> = followers.iter().collect();
@@ -153,5 +158,5 @@ fn record_replay(
         let first = motorists.iter().find(|motorist| motorist.vehicle.index() == 0)?;
         Some((first.own.trail(steps).map(StateId).collect(), first.estimate()))
     };
-    recorder.record((&census, &clock, &setup), Some(watch.ticks_to_test()), sample, first);
+    recorder.record((&census, &clock, &setup), Some(windows.ticks_to_test()), sample, first);
 }
