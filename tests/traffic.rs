@@ -145,8 +145,8 @@ fn the_solver_reaches_the_objectives_of_public_networks() {
 #[test]
 #[ignore = "needs QMI_NETWORKS"]
 fn one_vehicle_learns_the_flows_of_public_networks() {
-    for (stem, tolerance) in [("SiouxFalls/SiouxFalls", 0.01), ("Anaheim/Anaheim", 0.03)] {
+    for stem in ["SiouxFalls/SiouxFalls", "Anaheim/Anaheim", "Barcelona/Barcelona"] {
         let (_, summary) = flows("run", &public_game(stem, ""), &[]);
-        assert!(summary["traffic"]["flow_vs_reference"].as_f64().unwrap() < tolerance, "{summary}");
+        assert!(summary["traffic"]["flow_vs_reference"].as_f64().unwrap() < 0.01, "{summary}");
     }
 }

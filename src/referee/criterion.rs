@@ -26,6 +26,8 @@ pub(crate) struct Case<'a> {
     pub tolerances: Tolerances,
     pub distance: &'a dyn Fn(&[f64], &[f64]) -> f64,
     pub estimate: &'a [f64],
+    /// The exact population of the final policy.
+    pub induced: &'a [f64],
     pub settled: &'a Settled,
     /// The nearest one, if any was found.
     pub equilibrium: Option<&'a Equilibrium>,

@@ -60,6 +60,7 @@ pub(super) fn hold(
         tolerances: terms.tolerances,
         distance: &|masses, other| terms.distance(masses, other),
         estimate,
+        induced: own.1,
         settled,
         equilibrium: lead.equilibrium(),
         estimate_noise,

@@ -90,7 +90,7 @@ fn fill(spec: &mut Spec, traffic: &Traffic) {
     let size = |group: &LearnerSpec| group.count.map_or(1, |Whole(count)| count.max(1)) as f64;
     let learners: f64 = groups(spec).map(size).sum();
     let is_live = groups(spec).any(|group| group.feedback == Some(Feedback::Live));
-    let (links, trip) = (traffic.roads.costs.len() as f64, traffic.free_trip_ticks);
+    let (links, trip) = (traffic.roads.costs.len() as f64, traffic.least_trip_ticks);
     let sharers = match spec.learner.sharing {
         None | Some(Sharing::Pooled) => size(&spec.learner),
         _ => 1.0,
@@ -111,7 +111,7 @@ fn fill(spec: &mut Spec, traffic: &Traffic) {
     let mut exchanges = 1;
     for group in [&mut spec.learner].into_iter().chain(&mut spec.rivals) {
         // Those who must meet on a link need many chances to.
-        let usual = if group.sharing == Some(Sharing::Gossip) { 10 } else { 1 };
+        let usual = if group.sharing == Some(Sharing::Gossip) { 4 } else { 1 };
         let usual = spec.crowd.ticks.map_or(usual, |Whole(ticks)| ticks.clamp(1, usual));
         let every = fill(&mut group.share_every, steps.div_ceil(usual) as f64).max(1);
         if size(group) > 1.0 && group.sharing != Some(Sharing::Independent) {
@@ -119,7 +119,7 @@ fn fill(spec: &mut Spec, traffic: &Traffic) {
         }
     }
     // A crowd that pays the learner must keep up with its routes.
-    let ticks = if is_live { (trip / 2.0).clamp(4.0, 20.0).ceil() } else { 1.0 };
+    let ticks = if is_live { trip.clamp(4.0, 20.0).ceil() } else { 1.0 };
     fill(&mut spec.crowd.ticks, ticks.max(exchanges as f64));
     let vehicles = spec.crowd.vehicles.map_or(1, |Whole(vehicles)| vehicles) as f64;
     let affordable = (4e9 / (vehicles + links)).clamp(2000.0, 2e6);

@@ -94,7 +94,7 @@ fn steps_and_ticks_allocate_nothing() {
 #[test]
 fn a_world_restored_at_any_moment_ends_as_the_unbroken_one() {
     let rivals = "[(method: OffPolicy, step_size: Harmonic(scale: 9, offset: 20)), (method: SemiSgd), (method: TwoTimescale), (method: Optimistic, count: 2)]";
-    let cases: [(&str, &[(&str, &str)]); 3] = [
+    let cases: [(&str, &[(&str, &str)]); 6] = [
         (
             "(game: Ring(cells: 6, speeds: 4))",
             &[("rivals", rivals), ("crowd.adoption", "0.5"), ("check.deviation", "true")],
@@ -107,7 +107,10 @@ fn a_world_restored_at_any_moment_ends_as_the_unbroken_one() {
                 ("learner.stabiliser", "Averaged"),
             ],
         ),
+        ("braess", &[("learner.feedback", "Live"), ("learner.method", "Optimistic")]),
         ("braess", &[("learner.feedback", "Live")]),
+        ("grid-city", &[("learner.count", "9"), ("learner.sharing", "Gossip")]),
+        ("grid-city", &[("learner.count", "2"), ("rivals", "[(feedback: Live)]")]),
     ];
     for (game, changes) in cases {
         let small = [

@@ -27,9 +27,8 @@ pub(crate) struct Traffic {
     /// By destination: which of `trips` are bound for it.
     pub(super) destinations: Vec<Range<usize>>,
     pub total_demand: f64,
-    /// The mean cost of a trip on empty roads, and the ticks that it takes there.
-    pub(super) free_trip_cost: f64,
-    pub free_trip_ticks: f64,
+    /// The mean ticks of a trip by the fewest links. It says nothing of any cost.
+    pub least_trip_ticks: f64,
     /// By link, from the scenario's flow file.
     pub reference: Option<Vec<Option<f64>>>,
     pub(super) notes: Vec<String>,
@@ -48,18 +47,17 @@ impl Traffic {
             return Err(Error::input(message).in_field("game.demand"));
         }
         let streets = &*roads.streets;
-        let prices = Prices::new(streets, &roads.costs_at(&vec![0.0; roads.costs.len()]));
+        let prices = Prices::new(streets, &vec![1.0; roads.costs.len()]);
         let mut search = Search::new(streets);
         let (mut trips, mut destinations, mut unroutable) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut free_cost, mut free_links) = (0.0, 0.0);
+        let mut links_driven = 0.0;
         for bound in wanted.chunk_by(|a, b| a.destination == b.destination) {
             let first = trips.len();
             search.start(streets, &prices, bound[0].destination);
             for &trip in bound {
-                let cost = search.cost_from(streets, &prices, trip.origin);
-                if cost.is_finite() {
-                    free_cost += trip.volume * cost;
-                    free_links += trip.volume * search.route(streets, trip.origin).count() as f64;
+                let links = search.cost_from(streets, &prices, trip.origin);
+                if links.is_finite() {
+                    links_driven += trip.volume * links;
                     trips.push(trip);
                 } else {
                     unroutable.push(trip);
@@ -87,8 +85,7 @@ impl Traffic {
             trips,
             destinations,
             total_demand,
-            free_trip_cost: if free_cost > 0.0 { free_cost / total_demand } else { 1.0 },
-            free_trip_ticks: 2.0 + free_links / total_demand,
+            least_trip_ticks: 2.0 + links_driven / total_demand,
             reference: None,
             notes,
             state_count: OnceLock::new(),

@@ -18,6 +18,7 @@ mod tabular;
 mod trip_costs;
 
 pub(crate) use assignment::assign;
+pub(crate) use assignment::cheapest_total;
 pub(crate) use costs::Weights;
 pub(crate) use game::Traffic;
 pub(crate) use planning::{LinkView, PlanningWorld};

@@ -28,7 +28,9 @@ pub(crate) fn ensure_trips_finish(
     let lead = in_order(learners.iter().filter(|learner| learner.group == 0));
     let at_home: f64 = lead.iter().map(|one| one.knowledge().estimate()[home.index()]).sum();
     let (mean_trip, steps) = (lead.len() as f64 / at_home, clock.samples(&setup));
-    let has_wandered = steps as f64 > WANDERING * setup.model.space.pair_count() as f64;
+    // Circling that ends within the first quarter fades from an averaged estimate.
+    let has_wandered = 4 * done >= setup.iterations
+        && steps as f64 > WANDERING * setup.model.space.pair_count() as f64;
     if setup.operator == Operator::GREEDY
         && has_wandered
         && mean_trip > CIRCLING * *ticks.end() as f64

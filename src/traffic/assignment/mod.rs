@@ -5,6 +5,7 @@ mod paths;
 mod solver;
 mod start;
 
+pub(crate) use gap::cheapest_total;
 pub(super) use gap::relative_gap;
 pub(crate) use solver::assign;
 pub(super) use solver::{TOLERANCE, solve_near};

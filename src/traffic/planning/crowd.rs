@@ -66,7 +66,8 @@ impl Journey {
         } else if at == city.between_trips() {
             FrozenRoutes::departure(self.trip)
         } else {
-            let (bush, link) = (&routes.bushes[self.destination as usize], LinkId::new(at as usize));
+            let (bush, link) =
+                (&routes.bushes[self.destination as usize], LinkId::new(at as usize));
             frozen.on_link(&city.traffic, self.destination, bush, link)
         };
     }
@@ -77,25 +78,6 @@ impl Journey {
             Some(exit) if exit.link == link => exit.onward,
             _ => bush.first_exit(city.traffic.roads.streets.head(link)),
         }
-    }
-}
-
-/// Puts each follower somewhere along a trip of its own, so that the crowd does not set out as a wave.
-pub(super) fn placement(
-    city: &City,
-    untrained: &Routes,
-    seed: u64,
-) -> impl FnMut(Vehicle) -> (VersionedPosition, Journey) {
-    let [trips, moments] = [0, 1].map(|which| TickKey::new(seed, Purpose::Placement, which));
-    let mut stages = Vec::new();
-    move |vehicle| {
-        let (mut at, mut journey) = (city.between_trips(), Journey::NONE);
-        stages.clear();
-        while stages.is_empty() || journey.trip != NOWHERE {
-            stages.push((VersionedPosition(at), journey));
-            at = journey.advance(at, city, untrained, trips.draw(vehicle.0));
-        }
-        stages[((u64::from(moments.draw(vehicle.0)) * stages.len() as u64) >> 32) as usize]
     }
 }
 
@@ -113,14 +95,27 @@ pub(super) fn move_crowd(
 ) {
     let key = TickKey::new(setup.seed, Purpose::CrowdMove, clock.tick);
     let (city, routes, learners) = (&*city, &published.0, setup.learners() as u32);
+    // The roads are empty until routes are published. Followers then set out at random times
+    // within one trip's length, so as not to move in a wave.
+    let (starts, spread) = (
+        TickKey::new(setup.seed, Purpose::Placement, 0),
+        city.traffic.least_trip_ticks.round() as u64,
+    );
+    let ticks_out = clock.tick.saturating_sub(setup.crowd.ticks);
+    let waits = |vehicle: u32| {
+        vehicle < learners
+            || ticks_out <= spread && ticks_out <= (u64::from(starts.draw(vehicle)) * spread) >> 32
+    };
     match &frozen.0 {
         None => move_each(&mut vehicles, &workers, MOVE_COST, |vehicle, at, journey| {
-            if vehicle < learners { at } else { journey.advance(at, city, routes, key.draw(vehicle)) }
+            if waits(vehicle) { at } else { journey.advance(at, city, routes, key.draw(vehicle)) }
         }),
-        Some(frozen) => move_each(&mut vehicles, &workers, FROZEN_MOVE_COST, |vehicle, _, journey| {
-            journey.exit = frozen.after(journey.exit, key.draw(vehicle));
-            frozen.map_position(journey.exit)
-        }),
+        Some(frozen) => {
+            move_each(&mut vehicles, &workers, FROZEN_MOVE_COST, |vehicle, _, journey| {
+                journey.exit = frozen.after(journey.exit, key.draw(vehicle));
+                frozen.map_position(journey.exit)
+            })
+        }
     }
 }
 

@@ -107,7 +107,7 @@ impl Motorist {
         let (traffic, estimate) = (&city.traffic, self.estimate());
         let trip_ticks = match self.has_finished_a_trip() {
             true => 2.0 / estimate[city.between_trips() as usize],
-            false => traffic.free_trip_ticks,
+            false => traffic.least_trip_ticks,
         };
         self.own.stride = (trip_ticks / steps as f64).min(1.0);
         self.own.weight = stage.iteration() as f64 + 1.0;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::RunSystemOnce;
 
-use super::crowd::{Frozen, Journey, move_crowd, placement, take_census, trail_retired_motorists};
+use super::crowd::{Frozen, Journey, move_crowd, take_census, trail_retired_motorists};
 use super::demand::City;
 use super::evidence::Evidence;
 use super::frozen::FrozenRoutes;
@@ -36,15 +36,15 @@ impl WorldKind for PlanningWorld {
     fn populate(&self, world: &mut World) {
         let (setup, city) = (world.resource::<Setup>().clone(), City::new(Arc::clone(&self.0)));
         let untrained = untrained_routes(&self.0, world.resource());
+        let start = (VersionedPosition(city.between_trips()), Journey::NONE);
         let groups = setup.groups.iter().enumerate();
         let groups = groups.flat_map(|(index, group)| (0..group.count).map(move |_| index));
         world.spawn_batch(groups.zip((0..).map(Vehicle)).map(|(group, vehicle)| {
             let motorist = Motorist::new(&city, vehicle, group, setup.seed);
-            (vehicle, motorist, VersionedPosition(city.between_trips()), Journey::NONE)
+            (vehicle, motorist, start)
         }));
-        let mut place = placement(&city, &untrained, setup.seed);
         let numbers = (setup.learners() as u32..setup.vehicles as u32).map(Vehicle);
-        let mut followers = numbers.map(move |vehicle| (vehicle, place(vehicle)));
+        let mut followers = numbers.map(|vehicle| (vehicle, start));
         let sampled = followers.by_ref().take(TIMED_VEHICLES);
         world.spawn_batch(sampled.map(|follower| (follower, Sampled, TripTimer::default())));
         world.spawn_batch(followers);
@@ -126,7 +126,7 @@ impl WorldKind for PlanningWorld {
     fn memory(&self, terms: &Terms) -> Option<f64> {
         let (traffic, streets) = (&self.0, &self.0.roads.streets);
         let (links, nodes) = (streets.link_count() as f64, streets.node_count() as f64);
-        let on_trips = traffic.trips.len() as f64 * traffic.free_trip_ticks;
+        let on_trips = traffic.trips.len() as f64 * traffic.least_trip_ticks;
         let exits = f64::min(traffic.destination_count() as f64 * links, 10.0 * on_trips);
         let learner = 2000.0 + 80.0 * links + 24.0 * nodes + 8.0 * exits.min(terms.steps as f64);
         let tables = 250.0 * traffic.state_count().unwrap_or(0) as f64;

@@ -9,6 +9,7 @@ use crate::basics::limits;
 use crate::basics::space::{ActionId, StateId};
 use crate::game::{Game, Mechanics, Population, Presentation, Shape};
 use crate::network::LinkId;
+use crate::traffic::assignment::cheapest_total;
 use crate::traffic::game::Traffic;
 use crate::traffic::layout::Layout;
 
@@ -25,6 +26,8 @@ const USE_PLANNING: &str =
 pub(crate) struct TabularTraffic {
     pub(super) traffic: Arc<Traffic>,
     pub(super) layout: Layout,
+    /// The mean cost of a trip on empty roads.
+    free_trip_cost: f64,
     /// By link: its state for each destination.
     states_on: Vec<Vec<StateId>>,
 }
@@ -44,14 +47,16 @@ impl TabularTraffic {
         for state in (0..layout.stages.len()).map(StateId::new) {
             layout.link_of(state).inspect(|link| states_on[link.index()].push(state));
         }
-        Ok(Self { traffic, layout, states_on })
+        let free_cost = cheapest_total(&traffic, &vec![0.0; links]);
+        let free_trip_cost = if free_cost > 0.0 { free_cost / traffic.total_demand } else { 1.0 };
+        Ok(Self { traffic, layout, free_trip_cost, states_on })
     }
 
     /// No route uses a link twice, so a flow above the whole demand is an artefact of wandering.
     fn charge(&self, link: LinkId, flow: f64) -> f64 {
         self.traffic.roads.costs[link.index()]
             .at(flow.min(self.traffic.total_demand))
-            .max(LEAST_COST * self.traffic.free_trip_cost)
+            .max(LEAST_COST * self.free_trip_cost)
     }
 }
 

@@ -36,6 +36,8 @@ impl Referee for TrafficReferee {
     fn criteria(&self) -> Vec<Box<dyn Criterion>> {
         let mut criteria = usual_criteria();
         criteria.push(Box::new(RelativeGap(Arc::clone(&self.0.traffic))));
+        criteria.retain(|criterion| criterion.name() != Checks::POLICY);
+        criteria.push(Box::new(PolicyGap(Arc::clone(&self.0.traffic))));
         criteria
     }
 
@@ -85,6 +87,20 @@ impl Criterion for RelativeGap {
         let gap = |masses: &[f64]| gap(&self.0, case.problem.model, masses);
         let noise = case.ideal_visits.of(gap).min(1.0);
         Reading::new(finite(gap(case.estimate)), case.tolerances.relative_gap, noise)
+    }
+}
+
+/// The same, of the flows that the published policy itself leads to.
+struct PolicyGap(Arc<Traffic>);
+
+impl Criterion for PolicyGap {
+    fn name(&self) -> &'static str {
+        Checks::POLICY
+    }
+
+    fn read(&self, case: &Case<'_>) -> Reading {
+        let gap = gap(&self.0, case.problem.model, case.induced);
+        Reading::new(finite(gap), case.tolerances.relative_gap, 0.0)
     }
 }
 
