@@ -83,6 +83,8 @@ pub(super) struct Details {
     pub(super) side: Side,
     /// Whether the mode may not use it.
     pub(super) is_closed: bool,
+    /// Whether its type is that of a centroid's link.
+    pub(super) is_connector: bool,
     /// Its points from tail to head. Empty for a straight line.
     pub(super) course: Vec<[f64; 2]>,
     /// Its row in the link file, for errors that only a game can find.

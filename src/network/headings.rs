@@ -131,6 +131,9 @@ impl Heading {
     pub(super) fn new(text: &str) -> Self {
         let (name, bracketed) = text.split_once(['(', '[']).unwrap_or((text, ""));
         let name = name.trim();
+        if let Some(rate) = Self::of_capacity_rate(name) {
+            return rate;
+        }
         // The longest suffix comes first, so that `speed_km_h` is not in hours.
         let gaps = name.rmatch_indices(['_', ' ']).take(4).map(|(gap, _)| gap);
         let suffixed = gaps.filter_map(|gap| Some((gap, Unit::named(&name[gap + 1..])?))).last();
@@ -151,6 +154,18 @@ impl Heading {
         let unit = Unit::named(bracketed);
         let has_unknown_unit = unit.is_none() && !remark.is_empty();
         Self { key: name, unit, has_unknown_unit, ..Self::default() }
+    }
+
+    /// For the likes of `capacity_veh_per_hour`, which is no number of hours.
+    fn of_capacity_rate(name: &str) -> Option<Self> {
+        const RATE: Column = Column("veh vehs vehicles pcu pce pc per h hr hour hourly vph pcph");
+        const OF_LANE: Column = Column("lane ln vphpl pcphpl");
+        let (first, rest) = name.split_once(['_', ' ', '/'])?;
+        let words = || rest.split(['_', ' ', '/']).map(key).filter(|word| !word.is_empty());
+        let is_rate = CAPACITY.has_spelling(&key(first))
+            && words().all(|word| RATE.has_spelling(&word) || OF_LANE.has_spelling(&word));
+        let is_of_lane = || words().any(|word| OF_LANE.has_spelling(&word));
+        is_rate.then(|| Self::keyed(if is_of_lane() { "capacityperlane" } else { "capacity" }))
     }
 
     pub(super) fn keyed(key: &str) -> Self {

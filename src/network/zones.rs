@@ -49,6 +49,9 @@ pub(super) fn settle(
         is_centroid = network.marks(names)?;
     } else if !is_centroid.contains(&true) {
         is_centroid = namesakes(&zones, network);
+        for &node in zones.iter().flat_map(|zone| &zone.nodes) {
+            is_centroid[node.index()] |= has_only_connectors(node, network);
+        }
         is_guess = true;
     }
     let mut unlinked = Tally::default();
@@ -82,8 +85,7 @@ pub(super) fn settle(
     let centroids = network.nodes().filter(|node| is_centroid[node.index()]);
     let centroids: Tally = centroids.map(|node| network.node_name(node)).collect();
     if is_guess {
-        let what =
-            "no node is marked as a centroid, so those that have their zone's id are taken as such";
+        let what = "no node is marked as a centroid, so those with their zone's id or with only connectors are taken as such";
         centroids.advise(what, "`centroids: [...]` lists others, or none", &table.text, notes);
     }
     // TNTP's own word stands.
@@ -100,6 +102,11 @@ pub(super) fn settle(
             .for_each(|(bar, is_centroid)| *bar |= is_centroid);
     }
     Ok(())
+}
+
+fn has_only_connectors(node: NodeId, network: &Network) -> bool {
+    let mut links = network.outgoing(node).iter().chain(network.incoming(node));
+    network.is_on_a_link(node) && links.all(|link| network.details[link.index()].is_connector)
 }
 
 /// By node: whether it has its zone's id, where that marks the centroids, as in GMNS Plus. Such

@@ -14,6 +14,7 @@ fn a_pivot_is_read_the_way_round_that_its_labels_say() {
         ",volume,volume\norigin,1,2\ndestination,,\n1,,100.0\n2,900.0,\n",
         ";trips;trips\nd_zone_id;1.0;2.0\nhome zone;;\n1;0;900\n2;100;0\n",
         ",sum,sum,sum\n,n,n,n\nto,1,2,All\nfrom,,,\n1,,900,900\n2,100,,100\nAll,100,900,1000\n",
+        ",origin,1,2\n,destination,,\nvolume,1,0,100\nvolume,2,900,0\n",
         ",origin,1,2\n0,1,,900.0\n1,2,100.0,\n",
         "Sum of volume,Column Labels,,\nRow Labels,1,2,Grand Total\n1,,900,900\n2,100,,100\nGrand Total,100,900,1000\n",
     ] {

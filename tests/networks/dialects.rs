@@ -79,8 +79,15 @@ fn openstreetmap_s_tags_give_speeds_lanes_and_access() {
 fn a_capacity_is_of_the_link_or_of_a_lane_as_its_heading_says() {
     let [whole, per_lane] =
         ["link-capacity-times-lanes", "capacity-per-lane-heading"].map(Case::named);
-    let wholes = ["link_capacity", "Total Capacity", "capacity (all lanes)", "link_capac"];
-    let per_lanes = ["capacity (per lane)", "Capacity [veh/h/ln]", "cap_per_lane", "capacity_p"];
+    let wholes =
+        ["link_capacity", "Total Capacity", "capacity (all lanes)", "link_capac", "total_cap"];
+    let per_lanes = [
+        "capacity (per lane)",
+        "Capacity [veh/h/ln]",
+        "cap_per_lane",
+        "capacity_p",
+        "cap_veh_per_h_per_lane",
+    ];
     for (one, other) in wholes.into_iter().zip(per_lanes) {
         whole.replacing("link.csv", "link_capacity", one).solve().costs(11.5);
         per_lane.replacing("link.csv", "capacity (per lane)", other).solve().costs(11.5);
@@ -88,6 +95,7 @@ fn a_capacity_is_of_the_link_or_of_a_lane_as_its_heading_says() {
     let plain = per_lane.replacing("link.csv", " (per lane)", "");
     plain.solve().costs(34.0).notes(&["all the link's lanes", "capacity_per_lane"]);
     plain.set(r#"columns: {"capacity": "capacity_per_lane"}"#).solve().costs(11.5);
+    per_lane.replacing("link.csv", " (per lane)", "_veh_h").solve().costs(34.0);
     let large = whole
         .replacing("link.csv", "link_capacity", "capacity")
         .replacing("link.csv", "1000", "4000");
@@ -101,6 +109,7 @@ fn headings_cut_by_a_shapefile_are_restored() {
         case.clone(),
         Case::of("FROM_NODE_,TO_NODE_ID,FREE_FLOW_,CAPACITY,NUMBER_OF_\n1,2,10,500,2\n"),
         Case::of("source_nod,target_nod,travel_tim,lane_capac,lanes\n1,2,10,500,2\n"),
+        case.replacing("link.csv", "to_node_id", "to_node_"),
         case.with("demand.csv", "origin_zon,destinatio,volume\n1,2,1000\n"),
     ] {
         case.solve().costs(11.5);

@@ -19,6 +19,9 @@ fn cars_keep_off_paths() {
             "WALK; BIKE",
         ),
         case.replacing("link.csv", "auto", "").replacing("link.csv", "allowed_uses", "allowed_us"),
+        case.replacing("link.csv", "auto", "cb")
+            .replacing("link.csv", "bike", "b")
+            .replacing("link.csv", "walk,", "w"),
         case.replacing("link.csv", "auto", "road")
             .replacing("link.csv", ",bike\n", ",slow\n")
             .with("use_group.csv", groups),
@@ -105,6 +108,9 @@ fn no_route_passes_through_a_centroid() {
         case.solve().carries(&around).costs(10.2).notes(&["may not pass", "`through_zones: true`"]);
     }
     case.set("through_zones: true").solve().costs(0.4);
+    let connected = Case::of("from_node_id,to_node_id,time,facility_type\n5,6,9,road\n5,7,1,Connector\n7,6,1,centroid connector\n")
+        .with("node.csv", "node_id,zone_id\n5,1\n6,2\n7,3\n");
+    connected.solve().costs(9.0);
     unmarked.set("centroids: []").solve().costs(0.4);
     let only_through = ("link.csv", "2,10,11,true,10,60,99999,1\n", "");
     case.replacing(only_through.0, only_through.1, only_through.2)

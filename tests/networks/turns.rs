@@ -69,11 +69,11 @@ fn a_penalty_shifts_the_equilibrium_that_is_solved_and_learned() {
         flows.links.len() == 3 && pairs.all(|(link, flow)| (link.flow - flow).abs() < tolerance)
     };
     assert!(is_near(&case.solve().flows, 1e-3));
-    for learner in [
-        "",
-        "learner: (method: Optimistic, iterations: 200, steps: 2000), crowd: (vehicles: 2000),",
-    ] {
-        let case = case.replacing("s.ron", "(game", &format!("({learner} game"));
+    for method in ["Planning", "Optimistic"] {
+        let budget = format!(
+            "(learner: (method: {method}, iterations: 200, steps: 2000), crowd: (vehicles: 2000), game"
+        );
+        let case = case.replacing("s.ron", "(game", &budget);
         let outcome = qmi_sim::run(&case.scenario().unwrap()).unwrap();
         assert_eq!(outcome.verdict(), Verdict::Pass, "{outcome}");
         assert!(is_near(&outcome.flows().unwrap(), 20.0), "{:?}", outcome.flows());

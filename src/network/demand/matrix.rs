@@ -23,7 +23,7 @@ pub(super) fn fits(table: &Table, collector: &Collector) -> bool {
     !is_data && known > 0 && 2 * known >= labels.len()
 }
 
-/// The column of the rows' ids. It is the second where pandas has numbered the rows.
+/// The column of the rows' ids. It is the second where pandas has put another index first.
 fn corner_of(table: &Table, collector: &Collector) -> usize {
     let is_numbered = matches!(&table.header[..], [first, second, _, ..]
         if first.text.is_empty() && !collector.knows(&second.text))
@@ -43,7 +43,7 @@ pub(super) fn read(
     notes: &mut Notes,
 ) -> Result<()> {
     let (text, corner) = (table.text, corner_of(&table, collector));
-    let row_name = table.take_label(|label| !collector.knows(label) && !is_number(label));
+    let row_name = table.take_label(corner, |label| !collector.knows(label) && !is_number(label));
     let names = |cell: &Cell, end: Column| {
         // A corner such as `to\from` names the rows first.
         let mut words = cell.text.split(|c: char| !c.is_alphanumeric() && c != '_');

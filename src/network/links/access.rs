@@ -7,7 +7,7 @@ use crate::basics::text::Text;
 use crate::network::headings::{ACCESS, CLOSED, FACILITY, Side, USES};
 use crate::network::key::key;
 use crate::network::notes::{Notes, Tally};
-use crate::network::table::{Row, Sided, Table};
+use crate::network::table::{Cell, Row, Sided, Table};
 use crate::network::uses::Mode;
 
 /// How many different values a note quotes.
@@ -56,11 +56,15 @@ impl<'a> Access<'a> {
     pub(super) fn new(table: &Table<'a>, mode: &'a Mode) -> Result<Self> {
         let uses = table.sided(USES)?;
         let is_modes = |index: usize| table.headings[index].key.contains("mode");
+        // Some tools write AequilibraE's letters under GMNS's heading.
+        let is_wordy = |cell: &Cell| cell.text.contains(|letter| !"cbwt".contains(letter));
+        let has_letters =
+            uses.first().is_some_and(is_modes) || !table.any_value(uses.first(), is_wordy)?;
         let mut access = Self {
             text: table.text,
             mode,
             uses,
-            has_letters: uses.first().is_some_and(is_modes),
+            has_letters,
             are_uses_void: false,
             facilities: FACILITY.matches(&table.headings, None),
             tags: ACCESS.matches(&table.headings, None),
@@ -136,6 +140,14 @@ impl<'a> Access<'a> {
             _ => {}
         }
         Ok(true)
+    }
+
+    /// Whether the row's type says that it joins a centroid to the roads.
+    pub(super) fn is_connector(&self, row: &Row) -> bool {
+        let kinds = self.facilities.iter().filter_map(|&index| row.value(Some(index)));
+        kinds
+            .map(|kind| key(&kind.text))
+            .any(|kind| kind == "connector" || kind.contains("centroid"))
     }
 
     /// Why no link is open, if that is for the uses.

@@ -40,7 +40,8 @@ impl Dialect {
             _ if has("anode") && has("modes") && has("distance") => Self::Aequilibrae,
             _ if has("osmid") && has_any(&["u", "source"])
                 || has("oneway") && has("reversed")
-                || has("u") && has("oneway") && has_any(&["key", "highway", "speedkph"]) =>
+                || has("u") && has("oneway") && has_any(&["key", "highway", "speedkph"])
+                || has("u") && has("key") && has_any(&["highway", "speedkph"]) =>
             {
                 Self::Osmnx
             }

@@ -36,7 +36,8 @@ pub(super) fn read_table(text: &Text, context: &Context, notes: &mut Notes) -> R
 
 /// By the file's own headings, whatever the scenario maps them to.
 fn is_gmns(table: &Table) -> bool {
-    table.header.iter().any(|cell| GMNS_END.is_spelled(&cell.text))
+    let is_cut = |text: &str| text.eq_ignore_ascii_case("from_node_");
+    table.header.iter().any(|cell| GMNS_END.is_spelled(&cell.text) || is_cut(&cell.text))
 }
 
 fn not_a_network(text: &Text) -> Error {

@@ -132,7 +132,14 @@ impl<'a> Reader<'a> {
             let is_allowed = self.access.is_open(row, side)?;
             let is_open = is_allowed && self.measure(&mut link, row, side, is_two_way, numbers)?;
             let id = row.value(self.id).map(|cell| cell.text.to_string()).unwrap_or_default();
-            let details = Details { id, side, is_closed: !is_open, course, span: row.span.clone() };
+            let details = Details {
+                id,
+                side,
+                is_closed: !is_open,
+                is_connector: self.access.is_connector(row),
+                course,
+                span: row.span.clone(),
+            };
             network.add_link(link, details)?;
         }
         Ok(())

@@ -171,18 +171,22 @@ impl<'a> Table<'a> {
         Error::input(message).at(&self.text.name, &self.text.content, start..end)
     }
 
-    /// Takes the line under the header out of the table, if it holds only a first cell for which
+    /// Takes the line under the header out of the table, if it holds only a cell in `column` for which
     /// `is_label` holds. pandas names the rows of a pivot there.
-    pub(super) fn take_label(&mut self, is_label: impl Fn(&str) -> bool) -> Option<Cell<'a>> {
+    pub(super) fn take_label(
+        &mut self,
+        column: usize,
+        is_label: impl Fn(&str) -> bool,
+    ) -> Option<Cell<'a>> {
         let content = self.text.content.as_str();
         let line = lines(content, self.body_start)
             .find(|line| content[line.clone()].contains(char::is_alphanumeric))?;
         let (mut cells, end) = split::row(self.text, line.start, self.separator).ok()?;
-        let (first, rest) = cells.split_first()?;
-        if !is_label(&first.text) || rest.iter().any(|cell| !cell.text.is_empty()) {
+        let label = (column < cells.len()).then(|| cells.swap_remove(column))?;
+        if !is_label(&label.text) || cells.iter().any(|cell| !cell.text.is_empty()) {
             return None;
         }
         self.body_start = end + 1;
-        Some(cells.swap_remove(0))
+        Some(label)
     }
 }
