@@ -1,8 +1,9 @@
 //! Adds nodes and links to a network.
 
-use super::graph::{Details, Link, LinkId, Network, NodeId};
+use super::graph::Network;
 use super::ids::plain_id;
 use super::limits::{MAX_LINKS, ensure_room};
+use super::parts::{Details, Link, LinkId, NodeId};
 use crate::basics::error::{Error, Result};
 
 impl Network {

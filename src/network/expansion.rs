@@ -8,7 +8,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::demand::Demand;
-use super::graph::{Details, Link, LinkId, Network, NodeId};
+use super::graph::Network;
+use super::parts::{Details, Link, LinkId, NodeId};
 use crate::basics::error::Result;
 
 /// Changes neither if there is nothing to express.

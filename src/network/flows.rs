@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::graph::{LinkId, Network};
+use super::graph::Network;
 use super::headings::{FLOW, HEAD, LINK_ID, Side, TAIL};
 use super::link_ids::LinksById;
 use super::notes::{Notes, Tally};
+use super::parts::LinkId;
 use super::settings::Settings;
 use super::table::{Row, Table};
 use super::vocabulary::Vocabulary;

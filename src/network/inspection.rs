@@ -6,8 +6,9 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::graph::{Format, Link, Network, NodeId};
+use super::graph::Network;
 use super::notes::{Notes, Tally, WARNING};
+use super::parts::{Format, Link, NodeId};
 use super::passage::{Joined, join};
 use super::settings::Settings;
 use super::{Demand, files};

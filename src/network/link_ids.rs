@@ -1,7 +1,8 @@
 //! Finds links by the ids that their file gives them.
 
-use super::graph::{LinkId, Network};
+use super::graph::Network;
 use super::ids::IdIndex;
+use super::parts::LinkId;
 
 /// A two-way row has one id for two links, and some files repeat ids.
 pub(super) struct LinksById {

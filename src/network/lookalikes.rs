@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::graph::{Network, NodeId};
+use super::graph::Network;
 use super::ids::{IdIndex, fold, skeleton};
 use super::notes::{Notes, Tally};
+use super::parts::NodeId;
 use crate::basics::text::Text;
 
 /// Makes one node of ids that differ only in case or spaces, unless a link joins two such ids.

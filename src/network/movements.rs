@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::graph::{LinkId, Network, Turns};
+use super::graph::Network;
 use super::headings::{BANNED, HEAD, INBOUND, JUNCTION, OUTBOUND, PENALTY, TAIL, TURN_TYPE, USES};
 use super::key::key;
 use super::kinds;
@@ -11,6 +11,7 @@ use super::limits::{MAX_LINKS, ensure_room};
 use super::link_ids::LinksById;
 use super::links::Context;
 use super::notes::{Notes, Tally};
+use super::parts::{LinkId, Turns};
 use super::table::{Row, Table};
 use super::unit::{SECOND, Unit};
 use super::vocabulary::Vocabulary;

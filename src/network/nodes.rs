@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::geometry::points;
-use super::graph::{Format, Network};
+use super::graph::Network;
 use super::headings::{CENTROID, GEOMETRY, NODE, NODE_TYPE, X, Y, ZONE};
 use super::ids::{IdIndex, plain_id};
 use super::key::key;
 use super::kinds;
 use super::limits::{MAX_NODES, MAX_TITLE_LINES, ensure_room};
 use super::notes::{Notes, Tally};
+use super::parts::Format;
 use super::settings::Settings;
 use super::table::{Cell, Table};
 use super::vocabulary::Vocabulary;

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::demand::Demand;
 use super::expansion::expand;
-use super::graph::{Format, LinkId, Network, NodeId};
+use super::graph::Network;
 use super::notes::Tally;
+use super::parts::{Format, LinkId, NodeId};
 use super::settings::Settings;
 use crate::basics::error::Result;
 

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::graph::{Format, Network};
+use super::graph::Network;
 use super::limits::{MAX_LINKS, ensure_room};
 use super::links::{self, Context};
 use super::nodes::NodeTable;
 use super::notes::Notes;
+use super::parts::Format;
 use super::settings::Settings;
 use super::uses::Mode;
 use super::{files, geometry, lookalikes, movements, tntp, zones};

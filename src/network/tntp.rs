@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::graph::{Factors, Format, Network};
+use super::graph::Network;
 use super::headings::{B, CAPACITY, Column, HEAD, LENGTH, POWER, TAIL, TIME};
 use super::key::key;
 use super::kinds;
 use super::limits::MAX_TITLE_LINES;
 use super::links::{self, Context};
 use super::notes::{Notes, Tally};
+use super::parts::{Factors, Format};
 use super::table::{Cell, Numbers, Separator, Table, lines, pieces, tabbed};
 use super::vocabulary::Vocabulary;
 use crate::basics::error::{Error, Result};

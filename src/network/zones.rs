@@ -1,9 +1,10 @@
 //! The nodes at which each zone's trips start and end, and which of them are centroids.
 
-use super::graph::{Network, NodeId, Zone};
+use super::graph::Network;
 use super::ids::fold;
 use super::nodes::NodeTable;
 use super::notes::{Notes, Tally};
+use super::parts::{NodeId, Zone};
 use super::settings::Settings;
 use crate::basics::error::{Error, Result};
 

@@ -5,10 +5,11 @@ use std::collections::{HashMap, HashSet};
 use super::{Demand, Trip};
 use crate::basics::error::{Error, Result};
 use crate::basics::text::Text;
-use crate::network::graph::{Factors, Network, NodeId, Zone};
+use crate::network::graph::Network;
 use crate::network::ids::{plain_id, skeleton};
 use crate::network::limits::{MAX_TRIPS, ensure_room};
 use crate::network::notes::{Notes, Tally};
+use crate::network::parts::{Factors, NodeId, Zone};
 use crate::network::table::Cell;
 
 /// What the ids in a demand file stand for.

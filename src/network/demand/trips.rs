@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::network::graph::{Factors, Network, NodeId, Zone};
+use crate::network::graph::Network;
 use crate::network::notes::Notes;
+use crate::network::parts::{Factors, NodeId, Zone};
 
 /// The vehicles that travel from one node to another, or to the same one.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! Tells which program wrote a link table, since that settles what its headings leave open.
 
-use crate::network::graph::Format;
 use crate::network::key::key;
+use crate::network::parts::Format;
 use crate::network::table::Table;
 use crate::network::unit::KILOMETRE;
 use crate::network::units::Units;

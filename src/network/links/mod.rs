@@ -9,11 +9,12 @@ mod times;
 
 pub(super) use rows::{Context, read_rows};
 
-use super::graph::{Format, Network};
+use super::graph::Network;
 use super::headings::*;
 use super::kinds;
 use super::limits::MAX_TITLE_LINES;
 use super::notes::Notes;
+use super::parts::Format;
 use super::table::Table;
 use super::vocabulary::Vocabulary;
 use crate::basics::error::{Error, Result};
