@@ -17,6 +17,7 @@
 //! - [`Simulation`] steps a world, and takes your own bevy systems.
 //! - [`ScenarioBuilder`] changes a scenario's fields, and supplies your own [`Game`], [`Agent`],
 //!   [`LearningRule`] or [`SharingRule`].
+//! - [`judge`] gives the verdict on a policy from any tool.
 //! - [`Outcome`] holds the results as values, and [`run_in_folder`] keeps checkpoints.
 //!
 //! The features `cli`, `report` and `sweep` are on by default.
@@ -67,10 +68,11 @@ pub use learn::{Agent, Choices, Knowledge, LearningRule, Observation, SharingRul
 pub use record::{EarlierWork, RunOptions, run_in_folder};
 pub use results::{
     ActionTable, Assumptions, Check, Checks, CountSummary, Feedback, Finding, Findings,
-    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, Reference,
-    SettlingSummary, Stabiliser, TripRow, TripSummary, Trips, Untrained, Verdict,
+    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, PolicyChecks,
+    PolicySummary, Reference, Ruling, SettlingSummary, Stabiliser, TripRow, TripSummary, Trips,
+    Untrained, Verdict,
 };
-pub use run::{Solution, SolveOptions, run, run_on_threads, solve, solve_with};
+pub use run::{Solution, SolveOptions, judge, judge_file, run, run_on_threads, solve, solve_with};
 pub use scenario::{Scenario, ScenarioBuilder};
 pub use sim::{
     Census, Clock, Learner, Observations, Phase, Simulation, TickSet, Vehicle, Vehicles,

@@ -39,6 +39,17 @@ pub(super) enum Command {
         after_help = "Examples:\n  qmi solve sioux-falls --set policy.inverse_temperature=1\n  qmi solve city.ron --gap 1e-8 --time-limit 60"
     )]
     Solve(Solve),
+    /// Give the verdict on a policy from any tool, with no learner and no crowd
+    #[command(after_help = "Example:\n  qmi judge sis --policy policy.csv")]
+    Judge {
+        #[command(flatten)]
+        source: Source,
+        /// A table with the columns `state`, `action` and `probability`
+        #[arg(long, value_name = "FILE")]
+        policy: PathBuf,
+        #[command(flatten)]
+        output: Output,
+    },
     /// Validate a scenario, and describe its game and its cost
     #[command(after_help = "Example:\n  qmi check my.ron")]
     Check(Source),

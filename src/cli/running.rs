@@ -11,6 +11,7 @@ use crate::basics::error::Result;
 use crate::basics::figure::{Count, Figure};
 use crate::basics::stop::Stop;
 use crate::record::{Folder, RUN_RESULTS, Session};
+use crate::results::Ruling;
 use crate::results::Verdict;
 use crate::run::{self, Solution, SolveOptions};
 use crate::scenario::Scenario;
@@ -126,4 +127,22 @@ fn show_gap(target: f64) -> impl FnMut(u64, f64) {
         bar.set_position((100.0 * gap.ln() / target.ln()).min(100.0) as u64);
         bar.set_message(text);
     }
+}
+
+pub(super) fn judge(
+    source: &super::options::Source,
+    policy: &Path,
+    output: &Output,
+    stop: &Stop,
+) -> Result<Answer> {
+    let scenario = source.load(None)?;
+    let ruling = run::judge_file(&scenario, policy)?;
+    for note in &ruling.notes[scenario.notes().len()..] {
+        super::console::warn(format_args!("note: {note}"));
+    }
+    let folder = output.claim(&format!("{} judged", scenario.name()), Ruling::FILE_NAMES, false)?;
+    folder.ensure_replaceable(Ruling::FILE_NAMES, &[policy.display().to_string()])?;
+    stop.saving(|| ruling.publish(&folder))?;
+    say(format_args!("{ruling}\nResults: {}", folder.path().display()))?;
+    Ok((ruling.verdict == Verdict::Pass).into())
 }

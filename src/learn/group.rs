@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::averaging::Averaging;
 use super::schedule::Plan;
 use super::sharing::SharingRule;
 use super::tabular::StepSize;
@@ -16,6 +17,10 @@ pub(crate) struct Group {
     pub backup: Backup,
     pub step_size: StepSize,
     pub stabiliser: Stabiliser,
+    pub averaging: Averaging,
+    pub is_centred: bool,
+    /// Whether it is QMI with a built-in way of sharing, so that settings alone can rebuild it.
+    pub is_built_in: bool,
     /// The constant rate of a rule that moves M on every step.
     pub estimate_rate: Option<f64>,
     pub plan: Plan,

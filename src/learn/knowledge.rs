@@ -1,10 +1,12 @@
 //! What every learner keeps, whatever its rule: Q, its visits, and the population estimate M.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Observation;
+use super::averaging::Averaging;
 use crate::basics::error::Result;
-use crate::basics::policy::uniform_policy;
+use crate::basics::random::normalise;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{Space, StateId};
 use crate::results::Stabiliser;
@@ -23,24 +25,30 @@ pub struct Knowledge {
     pub(crate) visits: Vec<f64>,
     /// `visits` as they were after the last exchange with other learners. Empty until the first.
     pub(crate) shared_visits: Vec<f64>,
-    /// Visits per iteration by pair, averaged like the estimate. Empty where the policy
-    /// never needs them.
+    /// The choices that it meant to make in an iteration, by pair, averaged like the estimate. Empty
+    /// where the policy never needs them.
     pub(crate) usage: Vec<f64>,
-    stabiliser: Stabiliser,
+    /// In a run begun with checkpoint format 1, `usage` is of all visits, and goes on being so.
+    counts_all_visits: bool,
+    /// What looking ahead adds to the estimate. Empty if it does not look ahead.
+    trend: Vec<f64>,
+    pub(super) averaging: Averaging,
 }
 
 impl Knowledge {
-    pub(crate) fn new(space: Arc<Space>, estimate: Vec<f64>, stabiliser: Stabiliser) -> Self {
+    pub(crate) fn new(space: Arc<Space>, estimate: Vec<f64>, averaging: Averaging) -> Self {
         let pairs = space.pair_count();
         Self {
             q: vec![0.0; pairs],
             arrivals: vec![0.0; estimate.len()],
             visits: vec![0.0; pairs],
             shared_visits: Vec::new(),
-            usage: vec![0.0; if stabiliser == Stabiliser::Averaged { pairs } else { 0 }],
+            usage: vec![0.0; if averaging.stabiliser == Stabiliser::Averaged { pairs } else { 0 }],
             estimate,
             space,
-            stabiliser,
+            averaging,
+            counts_all_visits: false,
+            trend: Vec::new(),
         }
     }
 
@@ -70,6 +78,7 @@ impl Knowledge {
     }
 
     /// The value of each action that is legal in `state`. Empty for an [`Agent`](super::Agent).
+    /// The centred update keeps them less a constant.
     #[inline]
     pub fn values(&self, state: StateId) -> &[f64] {
         self.q.get(self.space.row(state)).unwrap_or_default()
@@ -96,23 +105,45 @@ impl Knowledge {
         self.arrivals[seen.next_state.index()] += 1.0;
     }
 
-    /// Turns the visits of outer iteration `iteration` into the next estimate.
-    pub(crate) fn conclude(&mut self, iteration: u64) {
-        let weight = self.stabiliser.weight(iteration);
+    /// Whether its published policy is made from the choices that it meant to make.
+    pub(crate) fn tracks_intent(&self) -> bool {
+        self.averaging.stabiliser == Stabiliser::Averaged && !self.counts_all_visits
+    }
+
+    /// The population that its rewards come from.
+    pub(crate) fn anticipated(&self) -> Cow<'_, [f64]> {
+        if self.trend.is_empty() {
+            return Cow::Borrowed(&self.estimate);
+        }
+        let masses = self.estimate.iter().zip(&self.trend);
+        let mut ahead: Vec<f64> =
+            masses.map(|(mass, trend)| f64::max(mass + trend, mass / 2.0)).collect();
+        normalise(&mut ahead);
+        ahead.into()
+    }
+
+    /// Turns the arrivals of outer iteration `iteration` into the next estimate.
+    pub(crate) fn conclude_estimate(&mut self, iteration: u64) {
+        let (weight, look) = (self.averaging.weight(iteration), self.averaging.look(iteration));
         let steps: f64 = self.arrivals.iter().sum();
         for (mass, arrivals) in self.estimate.iter_mut().zip(&self.arrivals) {
             *mass = (1.0 - weight) * *mass + weight * (arrivals / steps);
         }
-        self.conclude_visits(iteration);
+        if look > 0.0 {
+            let pairs = self.estimate.iter().zip(&self.arrivals);
+            self.trend = pairs.map(|(mass, arrivals)| look * (arrivals / steps - mass)).collect();
+        }
     }
 
-    /// The same, for a rule that moves its estimate on every step instead.
-    pub(crate) fn conclude_visits(&mut self, iteration: u64) {
-        let weight = self.stabiliser.weight(iteration);
-        for (usage, visits) in self.usage.iter_mut().zip(&self.visits) {
+    /// Folds in the visits that it `intended`, or else all of them, and starts counting afresh.
+    pub(crate) fn conclude_visits(&mut self, iteration: u64, intended: Option<&[f64]>) {
+        if self.tracks_intent() && iteration == self.averaging.warm_up {
+            self.usage.fill(0.0);
+        }
+        let weight = self.averaging.weight(iteration);
+        for (usage, visits) in self.usage.iter_mut().zip(intended.unwrap_or(&self.visits)) {
             *usage = (1.0 - weight) * *usage + weight * visits;
         }
-
         self.arrivals.fill(0.0);
         self.visits.fill(0.0);
         self.shared_visits.fill(0.0);
@@ -127,33 +158,16 @@ impl Knowledge {
         self.estimate.iter_mut().for_each(|mass| *mass *= scale);
     }
 
-    /// The policy that goes with the estimate after `iterations` outer iterations, given the one that
-    /// the learner would follow now, if it says.
-    ///
-    /// An averaged M is the population of the averaged behaviour, not of the latest policy, which may
-    /// swing from one iteration to the next. So under averaging each action gets its share of the
-    /// visits, and the latest policy counts as one visit more, for states never seen.
-    pub(crate) fn policy(&self, latest: Option<Vec<f64>>, iterations: u64) -> Vec<f64> {
-        let mut policy = match latest {
-            Some(latest) if self.stabiliser == Stabiliser::Plain => return latest,
-            latest => latest.unwrap_or_else(|| uniform_policy(&self.space)),
-        };
-        let scale = self.stabiliser.effective_iterations(iterations);
-        for row in self.space.states().map(|state| self.space.row(state)) {
-            let total = 1.0 + scale * self.usage[row.clone()].iter().sum::<f64>();
-            for pair in row {
-                policy[pair] = (policy[pair] + scale * self.usage[pair]) / total;
-            }
-        }
-        policy
-    }
-
     pub(crate) fn save(&self, out: &mut StateWriter) -> Result<()> {
         out.put("q", &self.q)?;
         out.put("estimate", &self.estimate)?;
         out.put("arrivals", &self.arrivals)?;
         out.put("visits", &self.visits)?;
         out.put("shared_visits", &self.shared_visits)?;
+        out.put("trend", &self.trend)?;
+        if !self.counts_all_visits {
+            out.put("usage_is_intended", &())?;
+        }
         out.put("usage", &self.usage)
     }
 
@@ -164,6 +178,8 @@ impl Knowledge {
         self.visits = saved.get("visits")?;
         self.shared_visits = saved.get("shared_visits")?;
         self.usage = saved.get("usage")?;
+        self.trend = if saved.has("trend") { saved.get("trend")? } else { Vec::new() };
+        self.counts_all_visits = !saved.has("usage_is_intended");
         Ok(())
     }
 }

@@ -2,17 +2,20 @@
 //! referee: a learner knows how many actions each state has, and what it observes.
 
 mod agent;
+mod averaging;
 mod choice;
 mod fixed;
 mod group;
 mod knowledge;
 mod observation;
+mod publication;
 mod rule;
 mod schedule;
 mod sharing;
 pub(crate) mod tabular;
 
 pub use agent::{Agent, Choices};
+pub(crate) use averaging::Averaging;
 pub(crate) use fixed::FixedPolicy;
 pub(crate) use group::Group;
 pub use knowledge::Knowledge;

@@ -45,6 +45,19 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// The iterations before the policy is sharp, and the first in any case; at most a fifth of all.
+    pub fn warm_up(&self) -> u64 {
+        let share = match self.sharpening {
+            Sharpening::Linear { over } | Sharpening::Geometric { over, .. }
+                if !self.operator.is_sharp() =>
+            {
+                over
+            }
+            _ => 0.0,
+        };
+        ((share * self.iterations as f64).ceil() as u64).max(1).min(self.iterations / 5)
+    }
+
     pub fn stage(&self, iteration: u64) -> Stage {
         let (number, count) = (iteration as f64 + 1.0, self.iterations as f64);
         let progress = |last: f64| if number < last { (number - 1.0) / (last - 1.0) } else { 1.0 };
@@ -56,7 +69,10 @@ impl Plan {
         let exploration = match self.exploration {
             Exploration::Off => 0.0,
             Exploration::Constant(rate) => rate,
-            Exploration::Decay { from, to } => from * (to / from).powf(progress(count)),
+            Exploration::Decay { from, to } => {
+                // It goes on falling in a run that outlasts its plan.
+                from * (to / from).powf(progress(count)) * (count / number).min(1.0)
+            }
         };
         let policy = self.operator.at(self.operator.inverse_temperature * sharpness);
         Stage { iteration, exploration, policy, behaviour: policy.exploring(exploration) }

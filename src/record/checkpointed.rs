@@ -9,16 +9,16 @@ use super::checkpoint::Checkpoint;
 use super::options::RunOptions;
 use crate::basics::error::{Error, ErrorKind, Result};
 use crate::results::Outcome;
-use crate::sim::{Clock, Simulation};
+use crate::sim::Simulation;
 
 const GLANCE: Duration = Duration::from_millis(50);
 
-/// `watch` sees the clock before each run of the schedule, and once at the end.
+/// `watch` sees the world before each run of the schedule, and once at the end.
 pub(crate) fn finish_with_checkpoints(
     mut simulation: Simulation,
     path: &Path,
     options: &RunOptions,
-    mut watch: impl FnMut(Clock, Instant),
+    mut watch: impl FnMut(&Simulation, Instant),
 ) -> Result<Outcome> {
     let _unsaved = options.stop.unsaved_work();
     let save = |simulation: &Simulation| match Checkpoint::write(
@@ -38,7 +38,7 @@ pub(crate) fn finish_with_checkpoints(
     simulation.run_until(|simulation| {
         stop_if_asked(simulation)?;
         let now = Instant::now();
-        watch(simulation.clock(), now);
+        watch(simulation, now);
         if now - last_save >= interval {
             save(simulation)?;
             // However large the world, saving takes at most a twentieth of the time.
@@ -47,7 +47,7 @@ pub(crate) fn finish_with_checkpoints(
         }
         Ok(false)
     })?;
-    watch(simulation.clock(), Instant::now());
+    watch(&simulation, Instant::now());
 
     // A solver cannot be stopped half-way, so it works on a thread that can be left behind.
     let finished = simulation.finished()?;

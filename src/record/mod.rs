@@ -11,6 +11,7 @@ mod lock;
 mod options;
 mod outcome;
 mod ownership;
+mod ruling;
 mod session;
 mod solution;
 pub(crate) mod table;

@@ -126,7 +126,8 @@ impl Session<'_> {
         let mut seconds = Seconds::default();
         let mut last = (simulation.clock().phase, Instant::now());
         let mut next_glance = Instant::now();
-        let watch = |clock: Clock, now: Instant| {
+        let watch = |simulation: &Simulation, now: Instant| {
+            let clock = simulation.clock();
             let (phase, then) = std::mem::replace(&mut last, (clock.phase, now));
             let total = if phase == Phase::Training {
                 &mut seconds.training
@@ -135,7 +136,7 @@ impl Session<'_> {
             };
             *total += (now - then).as_secs_f64();
             if now >= next_glance || clock.phase != phase {
-                progress(&setup, clock);
+                progress(simulation.setup(), clock);
                 next_glance = now + Duration::from_millis(50);
             }
         };

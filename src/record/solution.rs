@@ -23,6 +23,8 @@ struct Summary<'a> {
     residual: f64,
     tolerance: f64,
     exploitability: Option<f64>,
+    others_found: Option<u32>,
+    distance_to_nash: Option<f64>,
     baseline: Option<SolverRow>,
     traffic: Option<FlowSummary>,
     notes: &'a [String],
@@ -46,11 +48,17 @@ impl Solution {
         let mut names = vec![files::SUMMARY, files::SCENARIO];
         names.extend(scenario.setup.kind.has_state_tables().then_some(files::STATES));
         names.extend(scenario.solver.map(|_| files::HISTORY));
-        match scenario.traffic.is_some() {
-            true => names.extend(network_file_names(&scenario.setup)),
-            false => names.push(files::POLICY),
-        }
+        names.extend(network_file_names(&scenario.setup).filter(|_| scenario.traffic.is_some()));
+        names.extend(Self::writes_policy(scenario).then_some(files::POLICY));
         names
+    }
+
+    /// A city's policy would take far longer to write than to find.
+    fn writes_policy(scenario: &Scenario) -> bool {
+        scenario
+            .traffic
+            .as_ref()
+            .is_none_or(|traffic| traffic.state_count().is_some_and(|states| states <= 100_000))
     }
 
     /// `None` if the states are too many.
@@ -81,6 +89,8 @@ impl Solution {
             residual: found.residual,
             tolerance: found.tolerance,
             exploitability: self.exploitability(),
+            others_found: self.reference.and_then(|reference| reference.others_found),
+            distance_to_nash: self.reference.and_then(|reference| reference.distance_to_nash),
             baseline: self.history.last().copied(),
             traffic: self.flows.as_ref().map(|flows| flows.summary),
             notes: scenario.notes(),
@@ -88,12 +98,17 @@ impl Solution {
         let mut files = Files::default();
         files.add(files::SCENARIO, scenario.to_ron());
         self.states_table()?.into_iter().for_each(|table| files.add(files::STATES, table));
-        match &self.flows {
-            Some(Flows { links, trips, .. }) => {
-                files.add_links(&model.game.shape(), links, trips)?
-            }
-            None => files
-                .add(files::POLICY, table::write(PolicyRow::all(model, &found.policy, &found.q))?),
+        if let Some(Flows { links, trips, .. }) = &self.flows {
+            files.add_links(&model.game.shape(), links, trips)?;
+        }
+        if Self::writes_policy(scenario) {
+            let table = match &self.rows {
+                Some(Rows(rows)) => table::write_each(|write| {
+                    rows.choices(&mut |choices| choices.iter().for_each(&mut *write))
+                }),
+                None => table::write(PolicyRow::all(model, &found.policy, &found.q)),
+            };
+            files.add(files::POLICY, table?);
         }
         if !self.history.is_empty() {
             files.add(files::HISTORY, table::write(&self.history)?);

@@ -4,6 +4,7 @@ use super::exact::{Equilibrium, Problem};
 use super::noise::Noise;
 use super::settling::Settled;
 use crate::results::Finding;
+use crate::results::PolicySummary;
 
 /// One of the checks behind a verdict.
 pub(crate) trait Criterion {
@@ -18,6 +19,8 @@ pub(crate) struct Tolerances {
     pub crowd: f64,
     pub equilibrium: f64,
     pub relative_gap: f64,
+    /// A multiple of the limits on the parts of the policy check.
+    pub policy: f64,
 }
 
 /// All that is known of the group that the verdict is about. Masses are by state.
@@ -31,6 +34,10 @@ pub(crate) struct Case<'a> {
     pub settled: &'a Settled,
     /// The nearest one, if any was found.
     pub equilibrium: Option<&'a Equilibrium>,
+    /// Where the published policy leads.
+    pub induced: &'a [f64],
+    /// The published policy against that equilibrium.
+    pub policy_summary: Option<PolicySummary>,
     /// The distances that sampling alone gives the estimate and the census, under the final policy.
     pub estimate_noise: f64,
     pub census_noise: f64,

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::criterion::Tolerances;
+use super::exact::Equilibrium;
 use super::exact::Problem;
 use super::role::Referee;
 use super::settling::Settled;
+use crate::basics::figure::finite;
 use crate::basics::policy::Operator;
 use crate::basics::statistics::Interval;
 use crate::game::Model;
 use crate::learn::Group;
+use crate::results::PolicySummary;
 use crate::results::Trips;
 
 /// What a run is, and how it is judged.
@@ -20,6 +23,7 @@ pub(crate) struct Terms {
     pub seed: u64,
     pub model: Arc<Model>,
     pub operator: Operator,
+    /// It rises in a world whose learners run on.
     pub iterations: u64,
     pub steps: u64,
     /// The first is the one that the crowd follows and the verdict is about; the rest are rivals.
@@ -28,6 +32,16 @@ pub(crate) struct Terms {
     pub vehicles: u64,
     pub referee: Arc<dyn Referee>,
     pub tolerances: Tolerances,
+    pub usual: Usual,
+}
+
+/// The game's defaults, which advice may go back to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Usual {
+    pub inverse_temperature: f64,
+    /// Each learner's steps in a whole run.
+    pub samples: u64,
+    pub live_vehicles: u64,
 }
 
 impl Terms {
@@ -46,11 +60,23 @@ impl Terms {
 
     /// The equilibrium problem that `group` is trying to solve.
     pub fn problem(&self, group: &Group) -> Problem<'_> {
-        Problem {
-            model: &self.model,
-            operator: self.operator,
-            backup: self.referee.backup(group.backup),
-        }
+        Problem::new(&self.model, self.operator, self.referee.backup(group.backup))
+    }
+
+    /// The lead group's `policy`, which leads to `induced`, against the equilibrium `found`.
+    pub fn examine_policy(
+        &self,
+        policy: &[f64],
+        induced: &[f64],
+        found: &Equilibrium,
+    ) -> Option<PolicySummary> {
+        let faults = (!self.model.is_undiscounted())
+            .then(|| self.problem(self.lead()).policy_faults(policy, found))?;
+        Some(PolicySummary {
+            wrong_decisions: finite(faults.wrong_decisions)?,
+            excess_regret: finite(faults.excess_regret)?,
+            induced_vs_equilibrium: finite(self.distance(induced, &found.population))?,
+        })
     }
 
     /// Between two lists of masses by state.

@@ -1,76 +1,84 @@
 //! A verdict in plain words: which check failed, the likely reason, and what to try.
 
-use super::diagnosis::{Circumstances, causes, guess};
+use super::circumstances::Circumstances;
+use super::diagnosis::{MOST_STEPS, MOST_VEHICLES, cause, guess};
+use super::remedy::{Advice, raised};
 use super::verdict::{FEWEST_ITERATIONS, FEWEST_SAMPLES_PER_PAIR};
 use crate::basics::figure::Figure;
 use crate::results::{Check, Checks, Finding, Verdict};
 
-/// One sentence, and the advice that goes with it.
-pub(crate) fn explain(checks: &Checks, run: &Circumstances) -> (String, Vec<String>) {
-    let (crowd, equilibrium) = (checks.crowd(), on_equilibrium(checks));
-    let mut advice = Vec::new();
-    match checks.verdict() {
+/// Every verdict but `pass` gets settings to try.
+pub(super) fn advise(checks: &Checks, run: &Circumstances<'_>) -> Advice {
+    let all = || checks.iter().map(|(_, check)| check);
+    let worst = all().max_by_key(Check::severity).unwrap_or(checks.equilibrium());
+    let jam =
+        run.jam().filter(|_| checks.equilibrium().finding != Finding::Met).map(|(state, mass)| {
+            Advice::saying(format!(
+                "The estimate has jammed, with {:.0}% of the vehicles in state {state}.",
+                100.0 * mass
+            ))
+        });
+    let parts = match checks.verdict() {
+        Verdict::Pass => Vec::new(),
         Verdict::Fail => {
-            if crowd.finding == Finding::Met {
-                advice.push("Agreement with the crowd proves little: any policy's visits match a crowd that follows it.".into());
-            }
-            let causes = causes(equilibrium, run);
-            advice.extend(if causes.is_empty() { vec![guess(equilibrium, run)] } else { causes });
+            let agreement = (checks.crowd().finding == Finding::Met).then(|| {
+                Advice::saying("Agreement with the crowd proves little: any policy's visits match a crowd that follows it.")
+            });
+            vec![agreement, jam, cause(checks, worst, run).or_else(|| Some(guess(checks, run)))]
         }
         Verdict::Inconclusive => {
             // More samples would only turn a near miss that has a cause into a clear one.
-            let causes =
-                if is_near_miss(equilibrium) { causes(equilibrium, run) } else { Vec::new() };
-            let shortfall = |check: &Check| check.noise / check.tolerance;
-            let mut undecided = vec![(crowd, run.census_is_noisier)];
-            undecided.extend(causes.is_empty().then_some((equilibrium, false)));
-            undecided.sort_by(|a, b| shortfall(&b.0).total_cmp(&shortfall(&a.0)));
-            undecided.dedup_by_key(|(check, blames_census)| {
-                (check.finding, *blames_census && check.finding == Finding::TooNoisy)
+            let cause = all()
+                .find(|check| is_near_miss(*check))
+                .and_then(|missed| cause(checks, missed, run));
+            let mut undecided: Vec<_> = checks
+                .iter()
+                .filter(|(_, check)| cause.is_none() || !is_near_miss(*check))
+                .collect();
+            undecided.sort_by(|a, b| {
+                (b.1.noise / b.1.tolerance).total_cmp(&(a.1.noise / a.1.tolerance))
             });
-            advice.extend(causes);
-            advice.extend(
-                undecided
-                    .into_iter()
-                    .filter_map(|(check, blames_census)| remedy(check, blames_census, run)),
-            );
+            undecided.retain(|(_, check)| check.finding != Finding::Met);
+            undecided
+                .dedup_by_key(|(name, check)| (check.finding, blames_census(name, *check, run)));
+            let remedies = undecided.into_iter().map(|(name, check)| remedy(name, check, run));
+            [cause].into_iter().chain(remedies).collect()
         }
-        Verdict::Pass if run.untrained_distance.is_some_and(|gap| gap <= equilibrium.tolerance) => {
-            advice.push("A learner that learned nothing would pass too, so this says little about learning.".into());
-        }
-        Verdict::Pass => {}
-    }
-    (headline(crowd, equilibrium), advice)
+    };
+    parts.into_iter().flatten().fold(Advice::default(), Advice::and)
 }
 
-/// The first of the worst among the checks on being at an equilibrium.
-fn on_equilibrium(checks: &Checks) -> Check {
-    let others = checks.iter().filter(|(name, _)| *name != Checks::CROWD).map(|(_, check)| check);
-    others.fold(checks.equilibrium(), |worst, check| {
-        std::cmp::max_by_key(check, worst, Check::severity)
-    })
-}
-
-fn headline(crowd: Check, equilibrium: Check) -> String {
-    let on_crowd = match crowd.finding.verdict() {
+pub(super) fn headline(checks: &Checks) -> String {
+    let crowd = checks.crowd().finding.verdict();
+    let others = checks.iter().filter(|(name, _)| ![Checks::CROWD, Checks::POLICY].contains(name));
+    let worst = others.map(|(_, check)| check).max_by_key(Check::severity);
+    let equilibrium = worst.unwrap_or(checks.equilibrium()).finding.verdict();
+    let on_crowd = match crowd {
         Verdict::Pass => "agrees with the crowd",
         Verdict::Fail => "does not agree with the crowd",
         Verdict::Inconclusive => "may or may not agree with the crowd",
     };
-    let on_equilibrium = match equilibrium.finding.verdict() {
+    let on_equilibrium = match equilibrium {
         Verdict::Pass => "is at an equilibrium",
         Verdict::Fail => "is not at an equilibrium",
         Verdict::Inconclusive => "may or may not be at an equilibrium",
     };
-    match (crowd.finding.verdict(), equilibrium.finding.verdict()) {
-        (Verdict::Inconclusive, Verdict::Inconclusive) => {
-            "This run cannot tell whether the learner's estimate agrees with the crowd or is at an equilibrium.".into()
-        }
-        (first, second) => {
-            let link = if first == second { " and" } else { ", but" };
-            format!("The learner's estimate {on_crowd}{link} {on_equilibrium}.")
-        }
-    }
+    let on_estimate = if (crowd, equilibrium) == (Verdict::Inconclusive, Verdict::Inconclusive) {
+        "This run cannot tell whether the learner's estimate agrees with the crowd or is at an equilibrium.".into()
+    } else {
+        let link = if crowd == equilibrium { " and" } else { ", but" };
+        format!("The learner's estimate {on_crowd}{link} {on_equilibrium}.")
+    };
+    let on_policy =
+        match (checks.get(Checks::POLICY).map(|check| check.finding.verdict()), equilibrium) {
+            (None, _)
+            | (_, Verdict::Fail)
+            | (Some(Verdict::Inconclusive), Verdict::Inconclusive) => "",
+            (Some(Verdict::Pass), _) => " Its policy is an equilibrium's.",
+            (Some(Verdict::Fail), _) => " Its policy is not an equilibrium's.",
+            (Some(Verdict::Inconclusive), _) => " Its policy may or may not be an equilibrium's.",
+        };
+    on_estimate + on_policy
 }
 
 /// Beyond the tolerance, though the noise is within it.
@@ -78,42 +86,69 @@ fn is_near_miss(check: Check) -> bool {
     check.finding == Finding::TooNoisy && check.noise <= check.tolerance
 }
 
-fn remedy(check: Check, blames_census: bool, run: &Circumstances) -> Option<String> {
-    // Noise falls as one over the root of the steps; a third of the tolerance leaves room to tell.
+fn blames_census(name: &str, check: Check, run: &Circumstances<'_>) -> bool {
+    name == Checks::CROWD && check.finding == Finding::TooNoisy && run.census_is_noisier
+}
+
+fn remedy(name: &str, check: Check, run: &Circumstances<'_>) -> Option<Advice> {
+    let terms = run.terms;
+    // Noise falls as one over the root of the samples; a third of the tolerance leaves room to tell.
     let for_noise = (3.0 * check.noise / check.tolerance).powi(2).max(4.0);
-    let steps = |factor: f64| {
-        let wanted = run.steps as f64 * factor;
-        let unit = 10f64.powf(wanted.log10().floor());
-        format!("Raise `learner.steps` to about {}.", (wanted / unit).ceil() * unit)
+    let more_steps = |cause: String, factor: f64| {
+        let iterations =
+            (terms.iterations < FEWEST_ITERATIONS).then(|| "learner.iterations=30".to_owned());
+        let steps = raised("learner.steps", terms.steps, factor, MOST_STEPS);
+        Advice::new(
+            format!("{cause} Raise `learner.steps`."),
+            [steps].into_iter().chain(iterations),
+        )
     };
+    let more_vehicles = |factor| raised("crowd.vehicles", terms.vehicles, factor, MOST_VEHICLES);
     Some(match check.finding {
-        Finding::TooFewSamples => format!(
-            "The learner has had {} samples per state-action pair, too few to judge it. {}",
-            Figure(run.samples_per_pair),
-            steps(for_noise.max(FEWEST_SAMPLES_PER_PAIR / run.samples_per_pair))
+        Finding::TooFewSamples => more_steps(
+            format!(
+                "The learner has had {} samples per state-action pair, too few to judge it.",
+                Figure(run.samples_per_pair)
+            ),
+            for_noise.max(2.0 * FEWEST_SAMPLES_PER_PAIR / run.samples_per_pair),
         ),
-        Finding::TooNoisy if blames_census => "The crowd's census is too noisy to tell. Raise `crowd.vehicles`.".into(),
-        Finding::TooNoisy if is_near_miss(check) => {
-            format!("A check is missed, but by so little that sampling noise could explain it. {}", steps(for_noise))
-        }
-        Finding::TooNoisy => format!(
-            "Sampling noise alone gives a distance of {}, against a tolerance of {}. {}",
-            Figure(check.noise),
-            Figure(check.tolerance),
-            steps(for_noise)
+        Finding::TooNoisy if blames_census(name, check, run) => Advice::new(
+            "The crowd's census is too noisy to tell. Raise `crowd.vehicles`.",
+            [more_vehicles(for_noise)],
         ),
-        Finding::TooFewIterations => format!(
-            "The estimate starts at random and needs at least {FEWEST_ITERATIONS} iterations to be judged. Raise `learner.iterations`."
+        Finding::TooNoisy if is_near_miss(check) => more_steps(
+            "A check is missed, but by so little that sampling noise could explain it.".into(),
+            for_noise,
+        ),
+        Finding::TooNoisy => more_steps(
+            format!(
+                "Sampling noise alone comes to {} times a check's tolerance.",
+                Figure(check.noise / check.tolerance)
+            ),
+            for_noise,
+        ),
+        Finding::TooFewIterations => Advice::new(
+            format!(
+                "The estimate starts at random and needs at least {FEWEST_ITERATIONS} iterations to be judged. Raise `learner.iterations`."
+            ),
+            ["learner.iterations=30".into()],
         ),
         Finding::Unsettled => {
-            "The crowd had not settled when its ticks ran out. Raise `crowd.settling_ticks`, or `crowd.vehicles` if there are few.".into()
+            let ticks =
+                raised("crowd.settling_ticks", run.settled.ticks.max(1000), 10.0, MOST_STEPS);
+            let vehicles = (terms.vehicles < 1000).then(|| more_vehicles(10.0));
+            Advice::new(
+                "The crowd had not settled when its ticks ran out.",
+                [ticks].into_iter().chain(vehicles),
+            )
         }
         Finding::NoReference => {
-            format!("The referee found no equilibrium to compare with. {}", run.softening())
+            Advice::new("The referee found no equilibrium to compare with.", run.softening())
         }
-        Finding::RoughReference => {
-            "The referee works on cells, and here that is too rough a picture of the continuous ring. Raise `game.cells`.".into()
-        }
+        Finding::RoughReference => Advice::new(
+            "The referee works on cells, and here that is too rough a picture of the continuous ring.",
+            ["game.positions=Cells".into()],
+        ),
         Finding::Met | Finding::Missed | Finding::Exploitable => return None,
     })
 }

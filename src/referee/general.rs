@@ -1,7 +1,9 @@
 //! The referee of any discounted game.
 
+use super::checks::PolicyIsSound;
 use super::checks::usual_criteria;
 use super::criterion::Criterion;
+use super::exact::Guess;
 use super::exact::{Equilibrium, Problem, distance};
 use super::role::Referee;
 
@@ -9,7 +11,16 @@ pub(crate) struct GeneralReferee;
 
 impl Referee for GeneralReferee {
     fn solve(&self, problem: &Problem<'_>, guess: Option<&[f64]>) -> Equilibrium {
-        guess.map_or_else(|| problem.solve(), |guess| problem.solve_near(guess))
+        let Some(population) = guess else { return problem.solve() };
+        problem.nearest(Guess {
+            population,
+            policy: &problem.policy_against(population),
+            crowd: population,
+        })
+    }
+
+    fn nearest(&self, problem: &Problem<'_>, guess: Guess<'_>) -> Equilibrium {
+        problem.nearest(guess)
     }
 
     fn measure(&self, problem: &Problem<'_>, population: &[f64]) -> Equilibrium {
@@ -21,7 +32,9 @@ impl Referee for GeneralReferee {
     }
 
     fn criteria(&self) -> Vec<Box<dyn Criterion>> {
-        usual_criteria()
+        let mut criteria = usual_criteria();
+        criteria.push(Box::new(PolicyIsSound));
+        criteria
     }
 
     fn bytes_per_state(&self) -> f64 {

@@ -1,6 +1,7 @@
 //! One group of learners, with the equilibrium that it is measured against.
 
 use super::evidence::{Consensus, Entry, GroupEvidence, Terms};
+use super::exact::Guess;
 use crate::basics::figure::finite;
 use crate::learn::Group;
 use crate::referee::exact::{Assessment, Equilibrium, mse};
@@ -23,7 +24,9 @@ impl<'a> GroupEvaluation<'a> {
     pub fn new(terms: &'a Terms, index: usize, consensus: &'a Consensus, census: &[f64]) -> Self {
         let group = &terms.groups[index];
         let problem = terms.problem(group);
-        let attempt = terms.referee.solve(&problem, Some(&consensus.estimate));
+        let guess =
+            Guess { population: &consensus.estimate, policy: &consensus.policy, crowd: census };
+        let attempt = terms.referee.nearest(&problem, guess);
         let target = attempt.converged().then(|| terms.model.by_map_position(&attempt.population));
         Self {
             terms,
@@ -57,9 +60,7 @@ impl<'a> GroupEvaluation<'a> {
     pub fn effective_steps(&self, iterations: u64) -> f64 {
         match self.group.estimate_rate {
             Some(rate) => f64::min(2.0 / rate, iterations as f64 * self.terms.steps as f64),
-            None => {
-                self.terms.steps as f64 * self.group.stabiliser.effective_iterations(iterations)
-            }
+            None => self.terms.steps as f64 * self.group.averaging.effective_iterations(iterations),
         }
     }
 

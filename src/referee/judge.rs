@@ -1,14 +1,13 @@
 //! All that the referee finds of a finished run.
 
 use super::evidence::{Detail, Entry, Evidence, Terms};
-use super::exact::Equilibrium;
+use super::exact::count_stationary;
 use super::group_evaluation::GroupEvaluation;
 use super::role::Populations;
 use super::trial::{Trial, hold};
 use crate::basics::figure::finite;
 use crate::results::{
-    Assumptions, Findings, GroupRow, HistoryRow, LinkRow, Reference, SettlingSummary, TripRow,
-    Untrained,
+    Findings, GroupRow, HistoryRow, LinkRow, Reference, SettlingSummary, TripRow, Untrained,
 };
 
 /// Populations are by state.
@@ -37,7 +36,8 @@ pub(crate) fn judge(terms: &Terms, evidence: &Evidence) -> Judgement {
         .equilibrium()
         .filter(|_| evidence.detail == Detail::Full)
         .map(|found| terms.problem(lead.group).assumptions(found));
-    let trial = hold(terms, lead, settled, history, assumptions);
+    let reference = Reference { assumptions, ..terms.reference(&lead.attempt, evidence.detail) };
+    let trial = hold(terms, lead, settled, Some((history, &reference)));
     let equilibrium = lead.equilibrium().map(|found| found.population.clone());
     let populations = Populations {
         own: &lead.consensus.estimate,
@@ -56,7 +56,7 @@ pub(crate) fn judge(terms: &Terms, evidence: &Evidence) -> Judgement {
             .collect(),
         findings: Findings {
             traffic,
-            ..findings(terms, evidence, &evaluations, trial, assumptions)
+            ..findings(terms, evidence, &evaluations, trial, reference)
         },
         links,
         trips,
@@ -70,19 +70,18 @@ fn findings(
     evidence: &Evidence,
     evaluations: &[GroupEvaluation<'_>],
     trial: Trial,
-    assumptions: Option<Assumptions>,
+    reference: Reference,
 ) -> Findings {
     let (lead, settled) = (&evaluations[0], &evidence.settled);
-    let problem = terms.problem(lead.group);
+
     let (estimate, induced) = (&lead.consensus.estimate, &lead.assessment.induced);
     let (estimate_vs_equilibrium, mse) = lead.state_errors(estimate);
-    let own_exploitability = |found: &Equilibrium| {
-        finite(problem.assess(&found.policy, &found.q, &found.population).exploitability)
-    };
+    let is_searched = !induced.is_unique && evidence.detail == Detail::Full;
     Findings {
         verdict: trial.checks.verdict(),
         headline: trial.headline,
-        advice: trial.advice,
+        advice: trial.advice.lines(),
+        remedy: trial.advice.settings,
         estimate_vs_crowd: terms.distance(estimate, &settled.population),
         estimate_vs_equilibrium,
         mse,
@@ -92,13 +91,14 @@ fn findings(
         crowd_vs_equilibrium: lead.state_errors(&settled.population).0,
         snapshot_vs_induced: terms.distance(&evidence.last_census, &induced.population),
         induced_is_unique: induced.is_unique,
-        checks: trial.checks,
-        equilibrium: Reference {
-            converged: lead.attempt.converged(),
-            residual: finite(lead.attempt.residual),
-            exploitability: lead.equilibrium().and_then(own_exploitability),
-            assumptions,
+        induced_found: if is_searched {
+            count_stationary(&terms.model, &lead.consensus.policy, &induced.population)
+        } else {
+            1
         },
+        checks: trial.checks,
+        policy: trial.policy_summary,
+        equilibrium: reference,
         untrained: Untrained {
             estimate_vs_equilibrium: lead.state_errors(&trial.untrained.induced.population).0,
             exploitability: finite(trial.untrained.exploitability),

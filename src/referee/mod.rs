@@ -2,15 +2,19 @@
 //! that it computes reaches a learner or moves the crowd.
 
 mod checks;
+mod circumstances;
 mod criterion;
 mod diagnosis;
 mod evidence;
 pub(crate) mod exact;
 mod explain;
 mod general;
+mod given_policy;
 mod group_evaluation;
 mod judge;
 mod noise;
+mod reference;
+mod remedy;
 mod role;
 mod settling;
 mod trial;
@@ -27,11 +31,14 @@ pub(crate) use evidence::Entry;
 pub(crate) use evidence::Evidence;
 pub(crate) use evidence::GroupEvidence;
 pub(crate) use evidence::Terms;
+pub(crate) use evidence::Usual;
 pub(crate) use general::GeneralReferee;
+pub(crate) use given_policy::judge_policy;
 pub(crate) use judge::judge;
+pub(crate) use remedy::{Advice, raised};
 pub(crate) use role::Populations;
 pub(crate) use role::Referee;
-pub(crate) use role::Remedies;
 pub(crate) use settling::Settled;
 pub(crate) use settling::Settling;
+pub(crate) use trial::is_certain_failure;
 pub(crate) use verdict::Standing;

@@ -1,6 +1,7 @@
 //! What it takes to referee a kind of game.
 
 use super::criterion::Criterion;
+use super::exact::Guess;
 use super::exact::{Equilibrium, Problem};
 use crate::basics::policy::Backup;
 use crate::game::Model;
@@ -14,6 +15,11 @@ pub(crate) trait Referee: Send + Sync {
 
     /// An equilibrium, near `guess` if there is one; or the best attempt if none was found.
     fn solve(&self, problem: &Problem<'_>, guess: Option<&[f64]>) -> Equilibrium;
+
+    /// The equilibrium to compare a learner or a policy with.
+    fn nearest(&self, problem: &Problem<'_>, guess: Guess<'_>) -> Equilibrium {
+        self.solve(problem, Some(guess.population))
+    }
 
     /// How far `population` is from being an equilibrium.
     fn measure(&self, problem: &Problem<'_>, population: &[f64]) -> Equilibrium;
@@ -33,13 +39,14 @@ pub(crate) trait Referee: Send + Sync {
         false
     }
 
-    /// Link flows from masses by state, for a game that has them.
-    fn flows(&self, _model: &Model, _masses: Populations<'_>) -> Option<Flows> {
+    /// The share of all cost that the best routes would save, for a game that has flows.
+    fn relative_gap(&self, _model: &Model, _masses: &[f64]) -> Option<f64> {
         None
     }
 
-    fn remedies(&self) -> Remedies {
-        Remedies::default()
+    /// Link flows from masses by state, for a game that has them.
+    fn flows(&self, _model: &Model, _masses: Populations<'_>) -> Option<Flows> {
+        None
     }
 
     /// The memory that its solver takes for each state, erring on the high side.
@@ -52,15 +59,4 @@ pub(crate) struct Populations<'a> {
     pub own: &'a [f64],
     pub crowd: Option<&'a [f64]>,
     pub equilibrium: Option<&'a [f64]>,
-}
-
-/// Advice that holds for one kind of game, and replaces the general advice.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Remedies {
-    /// In place of a softer policy.
-    pub softening: Option<&'static str>,
-    /// For a miss by any policy but a greedy one.
-    pub not_greedy: Option<&'static str>,
-    /// For a miss by an estimate that has come to rest.
-    pub at_rest: Option<&'static str>,
 }

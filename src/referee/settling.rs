@@ -65,12 +65,13 @@ impl Settling {
     }
 
     /// Takes one tick's counts, and the exact chain of that tick. Returns the result once the
-    /// crowd has settled or the ticks have run out.
+    /// crowd has settled, the ticks have run out, or it `is_pointless` to wait for another window.
     pub fn observe(
         &mut self,
         counts: &[f64],
         chain: &Chain,
         distance: impl Fn(&[f64], &[f64]) -> f64,
+        is_pointless: impl FnOnce(&Settled) -> bool,
     ) -> Option<Settled> {
         self.expected = chain.advance(&self.expected);
         self.expected_sum.iter_mut().zip(&self.expected).for_each(|(sum, mass)| *sum += mass);
@@ -89,13 +90,9 @@ impl Settling {
             .is_some_and(|previous| distance(&previous, &population) <= self.tolerance / 5.0)
             && distance(&expected, &self.limit) <= self.tolerance / 20.0;
         let left = self.most_ticks - self.ticks;
-        if is_settled || left == 0 {
-            return Some(Settled {
-                population,
-                ticks: self.ticks,
-                window: self.window,
-                is_settled,
-            });
+        let so_far = Settled { population, ticks: self.ticks, window: self.window, is_settled };
+        if is_settled || left == 0 || is_pointless(&so_far) {
+            return Some(so_far);
         }
         // The last window takes all that is left, so that it is never a short one.
         self.window = if left < 4 * self.window { left } else { 2 * self.window };
@@ -117,7 +114,12 @@ mod tests {
         let mut census = (1..).map(|tick| (1e6 * (1.0 - leak).powi(tick)).floor());
         census
             .find_map(|left| {
-                settling.observe(&[left, 1e6 - left], &chain, crate::referee::exact::distance)
+                settling.observe(
+                    &[left, 1e6 - left],
+                    &chain,
+                    crate::referee::exact::distance,
+                    |_| false,
+                )
             })
             .unwrap()
     }

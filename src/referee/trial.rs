@@ -1,34 +1,49 @@
 //! Measures the evidence on the lead group, and passes the verdict.
 
+use super::checks::read_policy;
+use super::circumstances::Circumstances;
 use super::criterion::Case;
-use super::diagnosis::Circumstances;
+use super::evidence::Consensus;
 use super::evidence::{Entry, Terms};
 use super::group_evaluation::GroupEvaluation;
 use super::noise::{Noise, Sample, simulate_noise};
+use super::remedy::Advice;
 use super::settling::Settled;
 use super::verdict::Standing;
 use crate::basics::policy::uniform_policy;
 use crate::game::Chain;
 use crate::referee::exact::{Assessment, mse};
 use crate::referee::explain;
-use crate::results::{Assumptions, Checks, Feedback, Finding, Stabiliser};
+use crate::results::{Checks, Finding, PolicySummary, Reference, Verdict};
 
 pub(super) struct Trial {
     pub checks: Checks,
     pub headline: String,
-    pub advice: Vec<String>,
+    pub advice: Advice,
+    pub policy_summary: Option<PolicySummary>,
     /// A learner that learned nothing.
     pub untrained: Assessment,
     /// The MSE that sampling noise alone would give.
     pub mse_noise: f64,
 }
 
+/// Whether a check that needs no crowd is missed already.
+pub(crate) fn is_certain_failure(
+    terms: &Terms,
+    consensus: &Consensus,
+    census: &[f64],
+    so_far: &Settled,
+) -> bool {
+    let lead = GroupEvaluation::new(terms, 0, consensus, census);
+    hold(terms, &lead, so_far, None).checks.verdict() == Verdict::Fail
+}
+
+/// It gives advice only with the run's history, and the figures of its equilibrium.
 pub(super) fn hold(
     terms: &Terms,
     lead: &GroupEvaluation<'_>,
     settled: &Settled,
-    history: &[Entry],
-    assumptions: Option<Assumptions>,
+    background: Option<(&[Entry], &Reference)>,
 ) -> Trial {
     let (model, problem, estimate) =
         (&*terms.model, terms.problem(lead.group), &lead.consensus.estimate);
@@ -55,8 +70,12 @@ pub(super) fn hold(
 
     let usable_pairs: usize = model.usable_states().map(|state| model.space.row(state).len()).sum();
     let pooled = if lead.group.sharing.is_some() { lead.group.count } else { 1 };
+    let policy_summary =
+        lead.equilibrium().and_then(|found| terms.examine_policy(own.0, own.1, found));
     let case = Case {
         problem,
+        induced: own.1,
+        policy_summary,
         tolerances: terms.tolerances,
         distance: &|masses, other| terms.distance(masses, other),
         estimate,
@@ -79,56 +98,51 @@ pub(super) fn hold(
     let checks =
         Checks::new(criteria.iter().map(|one| (one.name(), standing.decide(one.read(&case)))));
 
-    let usual = lead.equilibrium().map_or(&untrained.induced.population, |found| &found.population);
-    let missed = assumptions.filter(|_| {
-        checks.equilibrium().finding != Finding::Met
-            && checks.equilibrium().noise <= checks.equilibrium().tolerance
+    let on_equilibrium = checks.equilibrium();
+    let is_missed =
+        on_equilibrium.finding != Finding::Met && on_equilibrium.noise <= on_equilibrium.tolerance;
+    let mut advice = background.map_or_else(Advice::default, |(history, reference)| {
+        let circumstances = Circumstances {
+            terms,
+            lead,
+            history,
+            settled,
+            samples_per_pair: standing.samples_per_pair,
+            census_is_noisier: census_noise > estimate_noise,
+            stability: reference
+                .assumptions
+                .filter(|_| is_missed)
+                .and_then(|assumptions| assumptions.stability()),
+            untrained: &untrained.induced.population,
+            finite_crowd_distance: reference.distance_to_finite_crowd,
+        };
+        explain::advise(&checks, &circumstances)
     });
-    let circumstances = Circumstances {
-        operator: terms.operator,
-        remedies: terms.referee.remedies(),
-        stability: missed.and_then(|assumptions| assumptions.stability()),
-        is_approaching: is_approaching(terms, lead, history),
-        is_averaged: lead.group.stabiliser == Stabiliser::Averaged,
-        live_crowd: (lead.group.feedback == Feedback::Live).then_some(terms.vehicles),
-        everyone_learns: terms.followers() == 0 && terms.learners() > 1,
-        steps: terms.steps,
-        samples_per_pair: standing.samples_per_pair,
-        census_is_noisier: census_noise > estimate_noise,
-        last_swing: last_swing(terms, history),
-        jam: jam(terms, estimate, usual),
-        untrained_distance: lead.state_errors(&untrained.induced.population).0,
-    };
-    let (headline, advice) = explain::explain(&checks, &circumstances);
+    if checks.verdict() == Verdict::Pass && passes_untrained(terms, lead, &untrained) {
+        advice = Advice::saying(
+            "A learner that learned nothing would pass too, so this says little about learning.",
+        );
+    }
     let mse_noise =
         floor.of_squared(|seen| mse(&model.by_map_position(seen), &model.by_map_position(ideal.1)));
-    Trial { checks, headline, advice, untrained, mse_noise }
+    Trial {
+        headline: explain::headline(&checks),
+        checks,
+        advice,
+        policy_summary,
+        untrained,
+        mse_noise,
+    }
 }
 
-/// The largest of the estimate's last few moves, since an oscillation can pause.
-fn last_swing(terms: &Terms, history: &[Entry]) -> f64 {
-    let consecutive =
-        history.windows(2).rev().take(3).filter(|pair| pair[0].iteration + 1 == pair[1].iteration);
-    consecutive
-        .map(|pair| terms.referee.distance(&pair[0].estimates[0], &pair[1].estimates[0]))
-        .fold(0.0, f64::max)
-}
-
-/// Whether the distance fell by a twentieth in each of the run's last two quarters.
-fn is_approaching(terms: &Terms, lead: &GroupEvaluation<'_>, history: &[Entry]) -> bool {
-    let distances = [2, 3, 4].map(|quarters| {
-        let due = |iteration: u64| 4 * (iteration + 1) >= quarters * terms.iterations;
-        lead.errors(&history.iter().find(|entry| due(entry.iteration))?.estimates[0]).0
-    });
-    distances
-        .windows(2)
-        .all(|pair| pair[0].zip(pair[1]).is_some_and(|(before, after)| after < 0.95 * before))
-}
-
-/// The estimate's fullest state, if it holds far more than is usual there.
-fn jam(terms: &Terms, estimate: &[f64], usual: &[f64]) -> Option<(String, f64)> {
-    let (state, &mass) =
-        terms.model.space.states().zip(estimate).max_by(|a, b| a.1.total_cmp(b.1))?;
-    (mass > 0.15 && mass > 4.0 * usual[state.index()])
-        .then(|| (terms.model.game.state_name(state), mass))
+fn passes_untrained(terms: &Terms, lead: &GroupEvaluation<'_>, untrained: &Assessment) -> bool {
+    let (population, tolerances) = (&untrained.induced.population, terms.tolerances);
+    lead.equilibrium().is_some_and(|found| {
+        let summary =
+            || terms.examine_policy(&uniform_policy(&terms.model.space), population, found);
+        terms.distance(population, &found.population) <= tolerances.equilibrium
+            && read_policy(summary(), tolerances, 0.0)
+                .value
+                .is_none_or(|value| value <= tolerances.policy)
+    })
 }

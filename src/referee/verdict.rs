@@ -15,6 +15,11 @@ pub(crate) struct Standing {
 }
 
 impl Standing {
+    /// A policy that is handed over has no budget to fall short of.
+    pub fn of_given_policy(plainly_exploitable: bool) -> Self {
+        Self { plainly_exploitable, samples_per_pair: f64::INFINITY, iterations: u64::MAX }
+    }
+
     pub fn decide(self, reading: Reading) -> Check {
         let Reading { value, tolerance, noise, obstacle, reference_error } = reading;
         let finding = match (obstacle, value) {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
-    /// The estimate agrees with the crowd and is at an equilibrium.
+    /// The estimate agrees with the crowd, and it and the policy are at an equilibrium.
     Pass,
     /// A check was missed by more than noise can explain.
     Fail,
@@ -83,7 +83,7 @@ impl Finding {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
-    /// The distance from the estimate, if there was anything to compare it with.
+    /// What was measured, if there was anything to compare with: mostly a distance.
     pub value: Option<f64>,
     /// The largest distance that passes.
     pub tolerance: f64,
@@ -119,7 +119,7 @@ impl Checks {
         Self(checks.into_iter().map(|(name, check)| (name.to_owned(), check)).collect())
     }
 
-    /// The check with this name, such as `crowd`, `equilibrium` or `relative_gap`.
+    /// The check with this name, such as `crowd`, `equilibrium`, `policy` or `relative_gap`.
     pub fn get(&self, name: &str) -> Option<Check> {
         self.iter().find_map(|(own, check)| (own == name).then_some(check))
     }

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::FlowSummary;
-use super::assumptions::Assumptions;
 use super::checks::{Checks, Verdict};
+use super::reference::{PolicySummary, Reference, not_unique};
 use super::settings::{Feedback, Stabiliser};
 use crate::basics::figure::{Counted, Figure, Maybe};
 use crate::basics::statistics::Interval;
@@ -19,6 +19,9 @@ pub struct Findings {
     pub headline: String,
     /// Its likely causes, and what to try.
     pub advice: Vec<String>,
+    /// The settings that the advice ends with, each as `path=value`. They are meant together.
+    #[serde(default)]
+    pub remedy: Vec<String>,
     /// From the estimate to the settled census.
     pub estimate_vs_crowd: f64,
     /// From the estimate to the equilibrium.
@@ -35,10 +38,16 @@ pub struct Findings {
     pub crowd_vs_equilibrium: Option<f64>,
     /// From the last tick's census to the final policy's own population.
     pub snapshot_vs_induced: f64,
-    /// Whether the final policy leads to one population from every start.
+    /// Whether the final policy has been shown to lead to one population from every start.
     pub induced_is_unique: bool,
+    /// How many populations it was found to keep in place. There may be more.
+    #[serde(default)]
+    pub induced_found: u32,
     /// What the verdict rests on.
     pub checks: Checks,
+    /// The parts of the policy check.
+    #[serde(default)]
+    pub policy: Option<PolicySummary>,
     /// What the estimate was compared with.
     pub equilibrium: Reference,
     /// The figures of a learner that acts at random.
@@ -59,20 +68,6 @@ pub struct Findings {
     pub deviation_gain: Option<Interval>,
     /// Of the learner's flows, for Traffic.
     pub traffic: Option<FlowSummary>,
-}
-
-/// The equilibrium that the estimate was compared with.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Reference {
-    /// Whether the referee found one.
-    pub converged: bool,
-    /// How far its best attempt is from one.
-    pub residual: Option<f64>,
-    /// Its own, which is positive for a soft policy.
-    pub exploitability: Option<f64>,
-    /// Those of the convergence theorem.
-    pub assumptions: Option<Assumptions>,
 }
 
 /// A learner that learned nothing, and so acts at random.
@@ -202,6 +197,7 @@ impl Findings {
                 format!("{own} (the equilibrium's own {at_equilibrium}, untrained {untrained})"),
             ),
         ];
+        figures.extend(self.policy.iter().map(PolicySummary::figure));
         figures.extend(self.traffic.iter().flat_map(FlowSummary::figures));
         if let Some(gain) = self.deviation_gain {
             let [mean, low, high] = [gain.mean, gain.low, gain.high].map(Figure);
@@ -223,20 +219,19 @@ impl Findings {
         }
         let (vehicles, SettlingSummary { settled, ticks, .. }) =
             (Counted(self.vehicles, "vehicle"), self.settling);
-        let state = if settled { "settled" } else { "still not settled" };
+        let state = match (settled, self.verdict) {
+            (true, _) => "settled",
+            (false, Verdict::Fail) => "not waited for, as the miss is certain; stopped",
+            (false, _) => "still not settled",
+        };
         figures.push((
             "budget",
             format!("{} of {}", Counted(self.iterations, "iteration"), Counted(self.steps, "step")),
         ));
         figures
             .push(("crowd", format!("{vehicles}, {state} after {}", Counted(ticks, "more tick"))));
-        if !self.induced_is_unique {
-            figures.push((
-                "not unique",
-                "the final policy has several stationary populations; the crowd's own is used"
-                    .into(),
-            ));
-        }
+        figures.extend((!self.induced_is_unique).then(|| not_unique(self.induced_found)));
+        figures.extend(self.equilibrium.figures());
         figures
     }
 }

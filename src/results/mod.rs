@@ -8,8 +8,10 @@ mod findings;
 mod flows;
 mod outcome;
 mod record;
+mod reference;
 mod replay;
 mod rows;
+mod ruling;
 mod settings;
 pub(crate) mod study;
 mod terminal;
@@ -20,15 +22,16 @@ pub(crate) use assumptions::Spectrum;
 pub(crate) use assumptions::Stability;
 pub use checks::{Check, Checks, Finding, Verdict};
 pub use findings::{
-    Findings, GroupRow, GroupSummary, HistoryRow, Reference, SettlingSummary, TripSummary, Trips,
-    Untrained,
+    Findings, GroupRow, GroupSummary, HistoryRow, SettlingSummary, TripSummary, Trips, Untrained,
 };
 pub use flows::{CountSummary, FlowSummary, Flows, LinkRow, TripRow};
 pub use outcome::Outcome;
 pub(crate) use record::Record;
 pub(crate) use record::Scene;
 pub(crate) use record::Summary;
+pub use reference::{PolicySummary, Reference};
 pub(crate) use replay::Clip;
 pub(crate) use replay::Replay;
 pub(crate) use rows::{PolicyRow, RowSource, Rows, StateRow};
+pub use ruling::{PolicyChecks, Ruling};
 pub use settings::{Feedback, Stabiliser};

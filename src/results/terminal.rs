@@ -9,7 +9,7 @@ impl fmt::Display for Outcome {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let found = self.findings();
         writeln!(out, "{}: {}\n{}\n", self.record.summary.name, found.verdict, found.headline)?;
-        writeln!(out, "  {:<26}{:>10}{:>11}{:>10}", "", "distance", "tolerance", "noise")?;
+        writeln!(out, "  {:<26}{:>10}{:>11}{:>10}", "", "value", "tolerance", "noise")?;
         for (name, check) in found.checks.labelled() {
             let (value, tolerance, noise) =
                 (Maybe(check.value), Figure(check.tolerance), Figure(check.noise));
@@ -45,10 +45,11 @@ impl fmt::Display for Outcome {
                 )?;
             }
         }
-        found
-            .advice
-            .iter()
-            .try_for_each(|advice| write!(out, "\n{}", textwrap::fill(advice, 96)))?;
+        // Arguments stay on one line, to be pasted.
+        let wrapped = |line: &String| {
+            if line.contains(" --set ") { line.clone() } else { textwrap::fill(line, 96) }
+        };
+        found.advice.iter().try_for_each(|line| write!(out, "\n{}", wrapped(line)))?;
         if found.advice.is_empty() { Ok(()) } else { writeln!(out) }
     }
 }

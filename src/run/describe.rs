@@ -43,7 +43,16 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
     let work =
         format!("{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling");
     lines.extend([
-        ("budget", format!("{iterations} of {steps}")),
+        (
+            "budget",
+            match setup.most_iterations > setup.iterations {
+                true => format!(
+                    "{iterations} of {steps}, and up to {} until the learner settles",
+                    Count(setup.most_iterations)
+                ),
+                false => format!("{iterations} of {steps}"),
+            },
+        ),
         ("crowd", format!("{vehicles}, {ticks} an iteration")),
         ("cost", format!("{work}, about {} of memory", Bytes(setup.memory()))),
     ]);

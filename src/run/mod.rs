@@ -1,9 +1,12 @@
 //! One scenario, from start to verdict.
 mod describe;
+mod judge;
+mod policy_file;
 mod solve;
 mod solve_options;
 mod start;
 pub(crate) use describe::describe;
+pub use judge::{judge, judge_file};
 pub use solve::{Solution, solve, solve_with};
 pub(crate) use solve::{SolverRow, solve_watched};
 pub use solve_options::SolveOptions;

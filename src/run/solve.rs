@@ -11,8 +11,10 @@ use crate::basics::error::Result;
 use crate::basics::figure::{Count, Figure, Maybe, finite};
 use crate::basics::space::Space;
 use crate::basics::statistics::spread_over;
+use crate::referee::Detail;
 use crate::referee::exact::{Equilibrium, Iterate, Problem, distance, mse};
 use crate::referee::{Populations, Referee};
+use crate::results::Reference;
 use crate::results::{ActionTable, Flows, Rows, Stability};
 use crate::scenario::{Scenario, Solver};
 use crate::traffic::{Traffic, assign};
@@ -28,6 +30,8 @@ pub struct Solution {
     /// What ended the solver early, if anything did.
     cut_short_by: Option<&'static str>,
     exploitability: Option<f64>,
+    /// `None` for Traffic and for a baseline.
+    pub(crate) reference: Option<Reference>,
     pub(crate) flows: Option<Flows>,
     /// Empty unless a baseline was asked for. Its last row is the last iteration.
     pub(crate) history: Vec<SolverRow>,
@@ -100,6 +104,7 @@ fn solve_traffic(
         population: OnceLock::new(),
         cut_short_by,
         exploitability: None,
+        reference: None,
         flows: Some(found.flows),
         history: Vec::new(),
     })
@@ -120,8 +125,11 @@ fn solve_model(scenario: &Scenario) -> Result<Solution> {
         .is_none()
         .then(|| problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population));
     let exploitability = assessment.and_then(|assessment| finite(assessment.exploitability));
+    let reference = (flows.is_none() && scenario.solver.is_none())
+        .then(|| setup.reference(&equilibrium, Detail::Full));
     Ok(Solution {
         scenario: scenario.clone(),
+        reference,
         equilibrium,
         rows: None,
         population: OnceLock::new(),
@@ -242,7 +250,7 @@ impl Solution {
     }
 
     /// The largest change to a mass under one exact fixed-point iteration. For a greedy policy it
-    /// is the mean regret, as a share of the largest reward, and for Traffic the relative gap.
+    /// is the mean regret, as a share of the rewards' size, and for Traffic the relative gap.
     pub fn residual(&self) -> f64 {
         self.equilibrium.residual
     }
@@ -283,6 +291,7 @@ impl fmt::Display for Solution {
                 ("fullest states", listed.join(", ")),
             ]);
         }
+        figures.extend(self.reference.iter().flat_map(Reference::figures));
         figures.extend(self.cut_short_by.map(|cause| ("ended by", cause.to_owned())));
         figures.extend(self.history.last().map(|last| {
             let (iterations, gap) = (Count(last.iteration), Maybe(last.estimate_vs_equilibrium));

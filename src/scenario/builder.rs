@@ -229,6 +229,18 @@ impl ScenarioBuilder {
 }
 
 impl Scenario {
+    /// The same game, with a model that has every state. That of planning drivers has only the links.
+    pub(crate) fn with_table_of_states(&self) -> Result<Self> {
+        if self.planned_traffic().is_none() {
+            return Ok(self.clone());
+        }
+        let builder = ScenarioBuilder((*self.source).clone()).set("rivals", "[]");
+        builder
+            .set("learner", "(method: Optimistic)")
+            .build()
+            .map_err(|error| error.about("a policy is judged state by state"))
+    }
+
     /// Reads a scenario file. Paths inside it are relative to it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         ScenarioBuilder::from_file(path)?.build()

@@ -20,6 +20,7 @@ pub(crate) struct Defaults {
     pub plain_iterations: u64,
     /// For Averaged QMI, which converges by many small moves.
     pub averaged_iterations: u64,
+    pub centred_iterations: u64,
     pub step_size: StepSize,
     /// Replaces `step_size` under averaging.
     pub averaged_step_size: Option<StepSize>,
@@ -44,6 +45,7 @@ impl Defaults {
             most_sharers: u64::MAX,
             plain_iterations: 30,
             averaged_iterations: 200,
+            centred_iterations: 1000,
             step_size: StepSize::Visits { power: 0.6, memory: 0.1 },
             averaged_step_size: None,
             // The average remembers every iteration, so a long ramp would bias it.
@@ -63,6 +65,7 @@ impl Defaults {
         Self {
             samples: general.samples.max(20_000_000),
             averaged_iterations: 2000,
+            centred_iterations: 4000,
             averaged_step_size: Some(StepSize::Visits { power: 0.7, memory: 0.95 }),
             averaged_sharpening: Sharpening::Geometric { from: 0.01, over: 0.1 },
             averaged_exploration: Exploration::Decay { from: 0.1, to: 0.001 },

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::centred::{self, Setting};
 use super::defaults::{Defaults, one_digit};
 use super::references::registered;
 use super::source::Extensions;
@@ -11,11 +12,14 @@ use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::{Backup, Operator};
 use crate::game::Model;
+use crate::learn::Averaging;
+use crate::learn::tabular::CentredQmi;
 use crate::learn::tabular::{
     OffPolicyQmi, OnPolicyQmi, OptimisticQmi, QLearning, SemiSgd, StepSize, StepSizes,
 };
 use crate::learn::{Exploration, Gossip, Group, Knowledge, Plan, Pooled, SharingRule, Sharpening};
 use crate::results::{Feedback, Stabiliser};
+use crate::sim::CentredDriver;
 use crate::sim::{Driver, DriverFactory, OffPolicyDriver, OutsideDriver, RuleDriver};
 
 /// What all groups of learners have in common.
@@ -28,6 +32,7 @@ pub(super) struct Context<'a> {
     pub steps: u64,
     /// The ticks in an iteration, if the scenario says.
     pub ticks: Option<u64>,
+    pub vehicles: u64,
 }
 
 impl Context<'_> {
@@ -39,6 +44,14 @@ impl Context<'_> {
     ) -> Result<(Group, DriverFactory)> {
         let field = |name: &str| format!("{prefix}.{name}");
         let defaults = self.defaults;
+        let is_centred = spec.is_centred(defaults);
+        if is_centred {
+            let Self { iterations, steps, vehicles, .. } = *self;
+            centred::fill(
+                spec,
+                &Setting { iterations, steps, vehicles, pairs: self.model.space.pair_count() },
+            );
+        }
         let method = spec.method.get_or_insert_with(|| defaults.method.clone()).clone();
         let feedback = *spec.feedback.get_or_insert(Feedback::Estimate);
         if method == Method::OffPolicy && self.model.game.motion_reads_population() {
@@ -91,7 +104,18 @@ impl Context<'_> {
             exploration: *spec.exploration.get_or_insert(usual_exploration),
         };
         check_plan(&plan, &field("sharpening"), &field("exploration"))?;
-        let (driver, own_backup) = self.driver(&method, step_size, optimism, &field("method"))?;
+        let averaging = averaging(spec, &plan, prefix)?;
+        let is_qmi = matches!(method, Method::OnPolicy | Method::OffPolicy);
+        if is_centred && self.model.is_undiscounted() {
+            return Err(Error::input("`Centred` needs a discount below 1")
+                .with_help("use `update: Direct`")
+                .in_field(field("update")));
+        }
+        let (driver, own_backup) = match is_centred {
+            true => self.centred_driver(&method, step_size),
+            false => self.driver(&method, step_size, optimism, &field("method"))?,
+        };
+        let is_built_in = is_qmi && !matches!(spec.sharing, Some(Sharing::Rust(_)));
         let backup = match (&method, spec.backup) {
             (Method::Outside, _) => *spec.backup.get_or_insert(own_backup),
             (_, None) => own_backup,
@@ -138,6 +162,9 @@ impl Context<'_> {
             step_size,
             backup,
             stabiliser,
+            averaging,
+            is_centred,
+            is_built_in,
             estimate_rate,
             plan,
             feedback,
@@ -176,6 +203,17 @@ impl Context<'_> {
             _ => return Ok(None),
         };
         Allowed::RATE.check(&field, rate).map(Some)
+    }
+
+    fn centred_driver(&self, method: &Method, step_size: StepSize) -> (DriverFactory, Backup) {
+        let backup = if *method == Method::OffPolicy { Backup::Max } else { Backup::Expected };
+        let sizes = StepSizes::new(step_size, self.model.space.pair_count());
+        (
+            tabular(move |known| {
+                CentredDriver(CentredQmi::new(&known.space, sizes.clone(), backup))
+            }),
+            backup,
+        )
     }
 
     fn driver(
@@ -224,6 +262,23 @@ impl Context<'_> {
             }
         })
     }
+}
+
+fn averaging(spec: &LearnerSpec, plan: &Plan, prefix: &str) -> Result<Averaging> {
+    let usual = Averaging::of(spec.stabiliser.unwrap_or(Stabiliser::Plain));
+    let (recency, look_ahead) =
+        (spec.recency.unwrap_or(usual.recency), spec.look_ahead.unwrap_or(usual.look_ahead));
+    if !(1.0..=1000.0).contains(&recency) {
+        return Err(Error::input(format!("this must be from 1 to 1000, but is {recency}"))
+            .in_field(format!("{prefix}.recency")));
+    }
+    Allowed::NOT_NEGATIVE.check(&format!("{prefix}.look_ahead"), look_ahead)?;
+    let is_averaged = usual.stabiliser == Stabiliser::Averaged;
+    Ok(if is_averaged {
+        Averaging { recency, look_ahead, warm_up: plan.warm_up(), ..usual }
+    } else {
+        usual
+    })
 }
 
 fn tabular<D: Driver + 'static>(

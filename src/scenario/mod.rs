@@ -1,8 +1,10 @@
 //! Scenarios: from RON text to validated values.
 
+mod budget;
 mod builder;
 mod built;
 pub(crate) mod built_in;
+mod centred;
 mod checked;
 mod continued;
 mod custom;

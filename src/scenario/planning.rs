@@ -11,6 +11,7 @@ use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::Backup;
 use crate::game::Game;
+use crate::learn::Averaging;
 use crate::learn::tabular::StepSize;
 use crate::learn::{Exploration, Gossip, Group, Plan, Pooled, SharingRule, Sharpening};
 use crate::results::{Feedback, Stabiliser};
@@ -65,6 +66,10 @@ fn tabular_field(spec: &Spec) -> Option<String> {
             ("method", group.method.as_ref().is_some_and(|method| *method != Method::Planning)),
             ("stabiliser", group.stabiliser == Some(Stabiliser::Plain)),
             ("step_size", group.step_size.is_some()),
+            ("update", group.update.is_some()),
+            ("recency", group.recency.is_some()),
+            ("look_ahead", group.look_ahead.is_some()),
+            ("most_iterations", group.most_iterations.is_some()),
             ("estimate_rate", group.estimate_rate.is_some()),
             ("optimism", group.optimism.is_some()),
             ("backup", group.backup.is_some()),
@@ -149,6 +154,9 @@ pub(super) fn group(
         // It believes the cost that it has just seen.
         step_size: StepSize::Constant(1.0),
         stabiliser: *spec.stabiliser.insert(Stabiliser::Averaged),
+        averaging: Averaging::of(Stabiliser::Averaged),
+        is_centred: false,
+        is_built_in: false,
         estimate_rate: None,
         plan: Plan {
             iterations: context.iterations,

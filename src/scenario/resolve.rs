@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::budget::Budget;
 use super::built::BuiltGame;
 use super::checked::Solver;
 use super::defaults::VEHICLES;
 use super::file_paths::without_file_paths;
 use super::groups::{Context, check_plan};
 use super::source::{DefaultsOf, ScenarioSource};
-use super::spec::{CrowdSpec, FORMAT, GameSpec, Method, PolicySpec, Sharing, SolverSpec, Spec};
+use super::spec::{CrowdSpec, FORMAT, GameSpec, Method, PolicySpec, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
 use super::{Scenario, format_1, games, planning, ron_text};
 use crate::basics::error::{Error, Result};
@@ -16,9 +17,10 @@ use crate::basics::limits;
 use crate::basics::policy::Operator;
 use crate::game::Model;
 use crate::learn::{Exploration, Group, Plan, Sharpening};
+use crate::referee::Usual;
 use crate::referee::exact::Baseline;
 use crate::referee::{Terms, Tolerances};
-use crate::results::{Feedback, Stabiliser};
+use crate::results::Feedback;
 use crate::sim::{Crowd, Origin, Setup};
 
 pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenario> {
@@ -56,23 +58,8 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     };
     let operator = operator(*spec.policy.get_or_insert(usual_policy))?;
 
-    let lead = &mut spec.learner;
-    let is_qmi = !matches!(lead.method, Some(Method::SemiSgd | Method::TwoTimescale));
-    let stabiliser =
-        lead.stabiliser.unwrap_or(if is_qmi { defaults.stabiliser } else { Stabiliser::Plain });
-    let learners = count("learner.count", &mut lead.count, 1, 1, limits::LEARNERS)?;
-    // Thousands of learners take many samples in even the shortest iteration, and need fewer.
-    let usual_iterations = defaults.iterations(stabiliser).min((500_000 / learners).max(50));
-    let iterations =
-        count("learner.iterations", &mut lead.iterations, usual_iterations, 1, limits::ITERATIONS)?;
-    let sharers = if lead.sharing == Some(Sharing::Independent) {
-        1
-    } else {
-        learners.min(defaults.most_sharers)
-    };
-    let usual_steps = (defaults.samples / usual_iterations / sharers).max(200);
-    let steps = count("learner.steps", &mut lead.steps, usual_steps, 1, limits::STEPS)?;
-
+    let Budget { iterations, most_iterations, steps, usual_samples } =
+        Budget::fill(&mut spec.learner, &defaults)?;
     let context = Context {
         model: &model,
         defaults: &defaults,
@@ -81,6 +68,7 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
         iterations,
         steps,
         ticks: spec.crowd.ticks.map(|Whole(ticks)| ticks),
+        vehicles: spec.crowd.vehicles.map_or(defaults.live_vehicles, |Whole(vehicles)| vehicles),
     };
     let mut drivers = Vec::new();
     let mut group = |spec: &mut _, field: &str, name| match is_planning {
@@ -94,7 +82,7 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     limits::RIVALS.admit(spec.rivals.len() as u64).map_err(|error| error.in_field("rivals"))?;
     for (index, rival) in spec.rivals.iter_mut().enumerate() {
         let field = format!("rivals.{index}");
-        if rival.iterations.is_some() || rival.steps.is_some() {
+        if rival.iterations.or(rival.most_iterations).or(rival.steps).is_some() {
             return Err(Error::input("a rival runs for the `iterations` and `steps` of `learner`")
                 .in_field(field));
         }
@@ -120,6 +108,8 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
             &mut check.equilibrium_tolerance,
             defaults.tolerance,
         )?,
+        policy: Allowed::POSITIVE
+            .check("check.policy_tolerance", check.policy_tolerance.unwrap_or(1.0))?,
         relative_gap: match (is_traffic, check.gap_tolerance) {
             (true, _) => {
                 Allowed::SHARE.fill("check.gap_tolerance", &mut check.gap_tolerance, 0.02)?
@@ -148,11 +138,17 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
             vehicles,
             referee,
             tolerances,
+            usual: Usual {
+                inverse_temperature,
+                samples: usual_samples,
+                live_vehicles: defaults.live_vehicles,
+            },
         },
         origin: Arc::new(origin),
         kind: world,
         drivers,
         is_driven_from_outside: methods.any(|method| *method == Some(Method::Outside)),
+        most_iterations,
         crowd,
         measures_deviation,
     };
@@ -215,7 +211,10 @@ fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Resul
     let work_per_tick =
         vehicles + 30 * learners + 4 * model.successors.len().min(8 * model.state_count()) as u64;
     let affordable = (2_000_000_000 / work_per_tick / iterations).min(20_000 / learners);
-    let usual_ticks = affordable.clamp(1, defaults.ticks).min(steps).max(exchanges);
+    // A crowd that pays nobody only has to keep up with an average, which moves slowly.
+    let enough =
+        if groups[0].is_centred && !is_live { (20_000 / iterations).max(5) } else { u64::MAX };
+    let usual_ticks = affordable.min(enough).clamp(1, defaults.ticks).min(steps).max(exchanges);
     let ticks = count("crowd.ticks", &mut spec.ticks, usual_ticks, 1, limits::TICKS)?;
     if ticks < exchanges {
         let message = format!(

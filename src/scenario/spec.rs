@@ -116,7 +116,14 @@ pub(crate) struct LearnerSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub steps: Option<Whole>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub most_iterations: Option<Whole>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub update: Option<Update>,
     pub step_size: Option<StepSize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recency: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub look_ahead: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimate_rate: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -146,6 +153,14 @@ pub(crate) enum Method {
     Rust(String),
 }
 
+/// How QMI moves a value of Q.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Update {
+    /// As in Algorithm 1.
+    Direct,
+    Centred,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Sharing {
     Independent,
@@ -170,6 +185,8 @@ pub(crate) struct CheckSpec {
     pub equilibrium_tolerance: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap_tolerance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub policy_tolerance: Option<f64>,
     pub deviation: Option<bool>,
 }
 

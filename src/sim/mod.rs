@@ -27,6 +27,7 @@ pub use counting::Vehicles;
 pub(crate) use crowd::SimdLevel;
 pub use crowd::Vehicle;
 pub(crate) use learners::AgentDriver;
+pub(crate) use learners::CentredDriver;
 pub(crate) use learners::Driver;
 pub(crate) use learners::DriverFactory;
 pub(crate) use learners::OffPolicyDriver;

@@ -16,6 +16,8 @@ pub(crate) struct Setup {
     /// By group, in a world of tables.
     pub drivers: Vec<DriverFactory>,
     pub is_driven_from_outside: bool,
+    /// Learners that have not settled run on up to here.
+    pub most_iterations: u64,
     pub crowd: Crowd,
     pub measures_deviation: bool,
 }
@@ -52,6 +54,6 @@ impl Setup {
     /// policy for longer, and adopts the newest instead.
     pub fn versions(&self) -> usize {
         let needed = (1e-3f64.ln() / (1.0 - self.crowd.adoption).ln()).ceil().max(1.0);
-        needed.min(self.iterations as f64 + 1.0) as usize
+        needed.min(self.most_iterations as f64 + 1.0) as usize
     }
 }

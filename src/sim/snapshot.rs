@@ -48,6 +48,7 @@ pub(super) struct SavedResources(pub Vec<u8>);
 pub(super) fn save(world: &World, kept: &[KeptResource], out: &mut StateWriter) -> Result<()> {
     let (setup, recorder) = (world.resource::<Setup>(), world.resource::<ReplayRecorder>());
     out.put("clock", world.resource::<Clock>())?;
+
     out.put("numbers_communicated", &world.resource::<Communication>().0)?;
     out.put("crowd_trips", &world.resource::<CrowdTrips>().0)?;
     out.put("history", &world.resource::<History>().entries)?;

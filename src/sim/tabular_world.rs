@@ -12,6 +12,7 @@ use super::crowd::{
 use super::entities::all;
 use super::fault::{is_sound, keep_fault};
 use super::kind::{Judging, Systems, WorldKind};
+use super::learners::{HalfWay, run_on};
 use super::learners::{
     Learner, Published, begin_iteration, conclude_iteration, consensus, ensure_trips_finish,
     in_order, publish_policy, share_knowledge, spawn_learners, step_learners,
@@ -34,6 +35,7 @@ impl WorldKind for TabularWorld {
     fn populate(&self, world: &mut World) {
         let setup = world.resource::<Setup>().clone();
         world.init_resource::<Freeze>();
+        world.init_resource::<HalfWay>();
         world.init_resource::<Probe>();
         world.init_resource::<Published>();
         spawn_learners(world, &setup);
@@ -52,6 +54,7 @@ impl WorldKind for TabularWorld {
             ensure_everyone_is_there.pipe(keep_fault),
             conclude_iteration.pipe(keep_fault).run_if(is_sound),
             ensure_trips_finish.pipe(keep_fault).run_if(is_sound),
+            run_on.run_if(is_sound),
             publish_policy.pipe(keep_fault).run_if(is_sound),
             record_history.pipe(keep_fault).run_if(is_sound),
             freeze_policy.pipe(keep_fault).run_if(is_sound).run_if(training_ends),
@@ -96,6 +99,8 @@ impl WorldKind for TabularWorld {
         world.resource::<PolicyVersions>().save(out)?;
         out.put("published", &world.resource::<Published>().groups)?;
         world.resource::<Freeze>().save(out)?;
+        out.put("iterations", &setup.iterations)?;
+        out.put("half_way", world.resource::<HalfWay>())?;
         out.put("probe", world.resource::<Probe>())?;
         out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
         in_order(all::<Learner>(world)).into_iter().try_for_each(|learner| {
@@ -108,6 +113,10 @@ impl WorldKind for TabularWorld {
         world.resource_mut::<PolicyVersions>().restore(saved)?;
         world.insert_resource(Published { groups: saved.get("published")? });
         world.insert_resource(Freeze::restore(saved)?);
+        if saved.has("iterations") {
+            world.resource_mut::<Setup>().terms.iterations = saved.get("iterations")?;
+            world.insert_resource(saved.get::<HalfWay>("half_way")?);
+        }
         world.insert_resource(saved.get::<Probe>("probe")?);
 
         let positions: Vec<VersionedPosition> = saved.get("positions")?;

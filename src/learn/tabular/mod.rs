@@ -1,5 +1,6 @@
 //! QM iteration and its relatives, which keep a Q table.
 
+mod centred;
 mod current;
 mod maxima;
 mod mix;
@@ -11,6 +12,7 @@ mod step_size;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use centred::CentredQmi;
 pub(crate) use current::{QLearning, SemiSgd};
 pub(crate) use off_policy::OffPolicyQmi;
 pub(crate) use on_policy::OnPolicyQmi;

@@ -22,7 +22,11 @@ const DISCOUNT: f64 = 0.9;
 type Table = [[f64; ACTIONS]; STATES];
 
 fn knowledge(stabiliser: Stabiliser) -> Knowledge {
-    Knowledge::new(Arc::new(Space::new([ACTIONS; STATES])), vec![0.1, 0.2, 0.3, 0.4], stabiliser)
+    Knowledge::new(
+        Arc::new(Space::new([ACTIONS; STATES])),
+        vec![0.1, 0.2, 0.3, 0.4],
+        crate::learn::Averaging::of(stabiliser),
+    )
 }
 
 fn softmax(values: [f64; ACTIONS], sharpness: f64, epsilon: f64) -> [f64; ACTIONS] {
@@ -105,7 +109,8 @@ fn assert_follows_algorithm_1(
             }
             (state, action) = (next, next_action);
         }
-        known.conclude(k);
+        known.conclude_estimate(k);
+        known.conclude_visits(k, None);
         assert_close(&known.q, q.as_flattened(), 1e-11);
         assert_close(&known.estimate, &m, 1e-12);
         assert_close(
@@ -208,7 +213,8 @@ fn averaging_weighs_each_iteration_by_its_number_and_forgets_the_random_start() 
     let mut known = knowledge(Stabiliser::Averaged);
     for iteration in 0..3 {
         visit(&mut known, iteration, 7);
-        known.conclude(iteration as u64);
+        known.conclude_estimate(iteration as u64);
+        known.conclude_visits(iteration as u64, None);
     }
     assert_close(known.estimate(), &[1.0 / 6.0, 2.0 / 6.0, 3.0 / 6.0, 0.0], 1e-15);
 }

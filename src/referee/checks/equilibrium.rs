@@ -24,7 +24,7 @@ impl Criterion for IsAtEquilibrium {
 
 /// How far the equilibrium's policy really leads from that equilibrium. Zero unless the game hides
 /// a finer position than its states.
-fn reference_error(case: &Case<'_>, found: &Equilibrium) -> f64 {
+pub(super) fn reference_error(case: &Case<'_>, found: &Equilibrium) -> f64 {
     let model = case.problem.model;
     if model.resolution() == 1 {
         return 0.0;

@@ -2,6 +2,9 @@
 
 mod crowd;
 mod equilibrium;
+mod policy;
+
+pub(super) use policy::{PolicyIsSound, read_policy};
 
 use super::criterion::Criterion;
 

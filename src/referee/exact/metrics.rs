@@ -1,7 +1,7 @@
 //! How good a policy is.
 
 use super::linear::{difference, dot};
-use super::{Mdp, Problem, Stationary, induced};
+use super::{Problem, Stationary, induced};
 use crate::basics::policy::Operator;
 
 /// A policy, judged against its own population.
@@ -19,10 +19,11 @@ impl Problem<'_> {
     /// `start` decides between several stationary populations.
     pub fn assess(&self, policy: &[f64], q: &[f64], start: &[f64]) -> Assessment {
         let induced = induced(self.model, policy, start);
-        let mdp = Mdp::against(self.model, &induced.population);
+        let mdp = self.mdp(&induced.population);
         let optimal = mdp.solve(Operator::GREEDY);
         let exploitability = dot(&induced.population, &difference(&optimal, &mdp.evaluate(policy)));
-        let response = mdp.action_values(&mdp.refine(self.backup_operator(), optimal));
+        let response =
+            self.with_offset(mdp.action_values(&mdp.refine(self.backup_operator(), optimal)));
         let pairs = self.model.usable_states().flat_map(|state| self.model.space.row(state));
         let value = |pair: usize| q.get(pair).copied().unwrap_or(f64::NAN);
         let q_gap = pairs.map(|pair| (value(pair) - response[pair]).powi(2)).sum::<f64>().sqrt();
@@ -44,8 +45,8 @@ impl Problem<'_> {
         let (model, Operator { inverse_temperature, epsilon }) = (self.model, self.operator);
         let widest =
             model.space.states().map(|state| model.space.row(state).len()).max().unwrap_or(1);
-        let horizon = 1.0 / (1.0 - model.discounts.iter().copied().fold(0.0, f64::max));
-        2.0 * (widest as f64).ln() * horizon / inverse_temperature
+
+        2.0 * (widest as f64).ln() * self.horizon() / inverse_temperature
             + (0.05 + 2.0 * epsilon) * at_random
     }
 }

@@ -4,12 +4,18 @@
 mod assumptions;
 mod baselines;
 mod bellman;
+mod continuation;
 mod distance;
 mod equilibrium;
+mod finite_crowd;
 mod linear;
 mod metrics;
 mod newton;
+mod parts;
+mod policy_faults;
 mod problem;
+mod reward_level;
+mod search;
 mod sensitivity;
 mod stationary;
 #[cfg(test)]
@@ -19,5 +25,7 @@ pub(crate) use baselines::{Baseline, Iterate};
 pub(crate) use bellman::Mdp;
 pub(crate) use distance::{distance, mse};
 pub(crate) use metrics::Assessment;
+pub(crate) use parts::Parts;
 pub(crate) use problem::{Equilibrium, Problem};
-pub(crate) use stationary::{Stationary, induced, stationary};
+pub(crate) use search::{Guess, count_stationary};
+pub(crate) use stationary::{Stationary, induced};

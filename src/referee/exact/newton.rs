@@ -3,11 +3,16 @@
 //! The unknowns are every state's value, then every state's mass; the equations are in the same
 //! order.
 
+use super::Problem;
 use super::linear::{Factors, Matrix, difference, dot, largest};
+use super::parts::Parts;
 use super::sensitivity::Coupling;
-use super::{Mdp, Problem};
 use crate::basics::policy::Operator;
 use crate::basics::random::normalise;
+use crate::basics::space::StateId;
+
+/// Each costs a solve in every step.
+const MOST_PARTS: usize = 300;
 
 #[derive(Clone, Debug)]
 pub(super) struct Point {
@@ -16,46 +21,67 @@ pub(super) struct Point {
 }
 
 impl Point {
-    fn stepped(&self, step: &[f64], length: f64) -> Self {
+    fn stepped(&self, step: &[f64], length: f64, parts: Option<&Parts>) -> Self {
         let (by_value, by_mass) = step.split_at(self.values.len());
         let masses = self.population.iter().zip(by_mass);
         let mut population: Vec<f64> =
             masses.map(|(mass, step)| (mass - length * step).max(0.01 * mass)).collect();
         normalise(&mut population);
+        if let Some(parts) = parts {
+            population = parts.refill(&population);
+        }
         let values = self.values.iter().zip(by_value).map(|(value, step)| value - length * step);
         Self { values: values.collect(), population }
     }
-
-    /// The size of a step, with values taken relative to their own size.
-    fn measure(&self, step: &[f64]) -> f64 {
-        let (by_value, by_mass) = step.split_at(self.values.len());
-        let scale = largest(self.values.iter().copied()).max(f64::MIN_POSITIVE);
-        largest(by_value.iter().copied()) / scale
-            + by_mass.iter().map(|step| step.abs()).sum::<f64>()
-    }
 }
 
-/// The stationarity equations sum to zero, so one gives way to "the masses sum to 1". That row
-/// would be dense, so the matrix pins one mass instead, and each solution is corrected along the
-/// direction in which that mass moves.
-struct Linearisation {
+/// Within each part of the game the stationarity equations sum to zero, so one gives way to "its
+/// mass stays". That row would be dense, so the matrix pins one mass instead, and each solution is
+/// corrected along the direction in which that mass moves.
+struct Linearisation<'a> {
     factors: Factors,
-    pinned_row: usize,
-    free_direction: Vec<f64>,
+    parts: Option<&'a Parts>,
+    pinned_rows: Vec<usize>,
+    free_directions: Vec<Vec<f64>>,
+    /// Of how each free direction changes each part's mass.
+    balance: Factors,
 }
 
-impl Linearisation {
+fn masses_by_part(parts: Option<&Parts>, unknowns: &[f64]) -> Vec<f64> {
+    let masses = &unknowns[unknowns.len() / 2..];
+    parts.map_or_else(|| vec![masses.iter().sum()], |parts| parts.masses_in(masses))
+}
+
+impl<'a> Linearisation<'a> {
+    fn new(
+        matrix: Matrix,
+        size: usize,
+        parts: Option<&'a Parts>,
+        pinned_rows: Vec<usize>,
+    ) -> Option<Self> {
+        let factors = matrix.factor()?;
+        let mut balance = Matrix::zero(pinned_rows.len());
+        let directions = pinned_rows.iter().enumerate().map(|(column, &pinned)| {
+            let mut pin = vec![0.0; size];
+            pin[pinned] = 1.0;
+            let direction = factors.solve(&pin)?;
+            for (row, mass) in masses_by_part(parts, &direction).into_iter().enumerate() {
+                balance.add(row, column, mass);
+            }
+            Some(direction)
+        });
+        let free_directions = directions.collect::<Option<_>>()?;
+        Some(Self { factors, parts, pinned_rows, free_directions, balance: balance.factor()? })
+    }
+
     fn step(&self, mut residual: Vec<f64>) -> Option<Vec<f64>> {
-        residual[self.pinned_row] = 0.0;
-        let step = self.factors.solve(&residual)?;
-        let mass = |vector: &[f64]| vector[vector.len() / 2..].iter().sum::<f64>();
-        let excess = mass(&step) / mass(&self.free_direction);
-        Some(
-            step.iter()
-                .zip(&self.free_direction)
-                .map(|(step, free)| step - excess * free)
-                .collect(),
-        )
+        self.pinned_rows.iter().for_each(|&row| residual[row] = 0.0);
+        let mut step = self.factors.solve(&residual)?;
+        let excesses = self.balance.solve(&masses_by_part(self.parts, &step))?;
+        for (direction, excess) in self.free_directions.iter().zip(excesses) {
+            step.iter_mut().zip(direction).for_each(|(step, free)| *step -= excess * free);
+        }
+        Some(step)
     }
 }
 
@@ -67,58 +93,85 @@ impl Problem<'_> {
         mut point: Point,
         most_steps: usize,
     ) -> Option<Point> {
+        let parts = Parts::of(self.model, &point.population);
+        let parts = parts.as_ref();
+        if parts.is_some_and(|parts| parts.members.len() > MOST_PARTS) {
+            return None;
+        }
+        let is_rounding = |size: f64| size < 1e-9f64.max(self.soft_tolerance());
         for _ in 0..most_steps {
-            let linear = self.linearise(coupling, &point)?;
+            let linear = self.linearise(coupling, &point, parts)?;
             let step = linear.step(self.residual(&point))?;
-            let size = point.measure(&step);
+            let size = self.size_of_step(&point, &step);
             // Progress is judged by the next step under the same matrix (Deuflhard), because the
             // residuals of values and of masses have no common scale.
             let improved = [1.0, 0.5, 0.25, 0.1, 0.03, 0.01].into_iter().find_map(|length| {
-                let trial = point.stepped(&step, length);
-                let next_size = point.measure(&linear.step(self.residual(&trial))?);
+                let trial = point.stepped(&step, length, parts);
+                let next_size = self.size_of_step(&point, &linear.step(self.residual(&trial))?);
                 (next_size < (1.0 - 0.25 * length) * size).then_some((trial, next_size))
             });
             match improved {
                 Some((trial, next_size)) if next_size < 1e-14 => return Some(trial),
-                Some((trial, next_size)) if size < 1e-10 && next_size > 0.25 * size => {
+                Some((trial, next_size)) if is_rounding(10.0 * size) && next_size > 0.25 * size => {
                     return Some(trial);
                 }
                 Some((trial, _)) => point = trial,
-                None => return (size < 1e-9).then_some(point),
+                None => return is_rounding(size).then_some(point),
             }
         }
         None
     }
 
+    /// Values are taken relative to their own size.
+    fn size_of_step(&self, point: &Point, step: &[f64]) -> f64 {
+        let (by_value, by_mass) = step.split_at(point.values.len());
+        largest(by_value.iter().copied()) / self.size_of(&point.values)
+            + by_mass.iter().map(|step| step.abs()).sum::<f64>()
+    }
+
     fn residual(&self, point: &Point) -> Vec<f64> {
-        let mdp = Mdp::against(self.model, &point.population);
+        let mdp = self.mdp(&point.population);
         let q = mdp.action_values(&point.values);
-        let later =
-            mdp.chain(&self.operator.policy(&self.model.space, &q)).advance(&point.population);
+        let later = mdp.chain(&self.policy(self.operator, &q)).advance(&point.population);
         let mut residual = difference(&point.values, &mdp.back_up(self.backup_operator(), &q));
         residual.extend(difference(&point.population, &later));
         residual
     }
 
-    fn linearise(&self, coupling: &Coupling, point: &Point) -> Option<Linearisation> {
+    fn linearise<'p>(
+        &self,
+        coupling: &Coupling,
+        point: &Point,
+        parts: Option<&'p Parts>,
+    ) -> Option<Linearisation<'p>> {
         let (model, count) = (self.model, self.model.state_count());
-        let mdp = Mdp::against(model, &point.population);
+        let mdp = self.mdp(&point.population);
         let q = mdp.action_values(&point.values);
-        let policy = self.operator.policy(&model.space, &q);
-        let soft = Operator::softmax(self.operator.inverse_temperature).policy(&model.space, &q);
+        let policy = self.policy(self.operator, &q);
+        let soft = self.policy(Operator::softmax(self.operator.inverse_temperature), &q);
         let gain = (1.0 - self.operator.epsilon) * self.operator.inverse_temperature;
         let slopes = mdp.backup_slopes(self.backup_operator(), &q);
         let sensitivity = coupling.differentiate(model, &point.population);
 
         let masses = &point.population;
-        let pinned_row = count + (0..count).max_by(|&a, &b| masses[a].total_cmp(&masses[b]))?;
-        let mut matrix = Matrix::zero(2 * count);
-        matrix.add(pinned_row, pinned_row, 1.0);
-        let mut add = |row, column, value| {
-            if row != pinned_row {
+        let whole = [model.space.states().collect()];
+        let fullest = |part: &Vec<StateId>| {
+            part.iter().map(|state| state.index()).max_by(|&a, &b| masses[a].total_cmp(&masses[b]))
+        };
+        let members = parts.map_or(&whole[..], |parts| &parts.members);
+        let pinned_rows: Vec<usize> =
+            members.iter().filter_map(fullest).map(|state| count + state).collect();
+        let (mut matrix, mut is_pinned) = (Matrix::zero(2 * count), vec![false; 2 * count]);
+        for &row in &pinned_rows {
+            matrix.add(row, row, 1.0);
+            is_pinned[row] = true;
+        }
+        let mut add = |row: usize, column, value| {
+            if !is_pinned[row] {
                 matrix.add(row, column, value);
             }
         };
+
         let mut outflow = vec![0.0; count];
         for state in model.space.states() {
             let (here, row) = (state.index(), model.space.row(state));
@@ -172,9 +225,6 @@ impl Problem<'_> {
             add(here, here, 1.0);
             add(count + here, count + here, 1.0);
         }
-        let factors = matrix.factor()?;
-        let mut pin = vec![0.0; 2 * count];
-        pin[pinned_row] = 1.0;
-        Some(Linearisation { free_direction: factors.solve(&pin)?, factors, pinned_row })
+        Linearisation::new(matrix, 2 * count, parts, pinned_rows)
     }
 }

@@ -17,7 +17,7 @@ const MOST_DENSE_STATES: usize = 300;
 #[derive(Clone, Debug)]
 pub(crate) struct Stationary {
     pub population: Vec<f64>,
-    /// If not, `population` is the one reached from the given start.
+    /// Whether that has been shown. If not, `population` is the one reached from the given start.
     pub is_unique: bool,
 }
 
@@ -28,25 +28,39 @@ pub(crate) fn induced(model: &Model, policy: &[f64], start: &[f64]) -> Stationar
         stationary(&Chain::fold(model, &model.kernel(population), policy), start)
     };
     let mut reached = under(start);
-    if model.game.motion_reads_population() {
-        let mut population = start.to_vec();
-        let (mut weight, mut last_gap) = (1.0, f64::INFINITY);
-        for _ in 0..5000 {
-            let gap = distance(&population, &reached.population);
-            if gap < 1e-15 || (gap < 1e-13 && gap >= last_gap) {
-                break;
-            }
-            weight = if gap < last_gap {
-                f64::min(weight * 1.1, 1.0)
-            } else {
-                f64::max(weight / 2.0, 0.01)
-            };
-            last_gap = gap;
-            population = blend(&population, &reached.population, weight);
-            reached = under(&population);
-        }
+    if !model.game.motion_reads_population() {
+        return reached;
     }
-    reached
+    let mut population = start.to_vec();
+    let (mut weight, mut last_gap) = (1.0, f64::INFINITY);
+    for _ in 0..1000 {
+        let gap = distance(&population, &reached.population);
+        if gap < 1e-15 || (gap < 1e-13 && gap >= last_gap) {
+            break;
+        }
+        weight =
+            if gap < last_gap { f64::min(weight * 1.1, 1.0) } else { f64::max(weight / 2.0, 0.01) };
+        last_gap = gap;
+        population = blend(&population, &reached.population, weight);
+        reached = under(&population);
+    }
+    let has_arrived = distance(&population, &reached.population) < 1e-9;
+    let population = if has_arrived { reached.population } else { drift(model, policy, start) };
+    // One kernel with one stationary population says nothing of the other kernels.
+    Stationary { population, is_unique: false }
+}
+
+/// The crowd's own way, tick by tick, for a kernel with a kink. Short steps keep it from overshooting.
+fn drift(model: &Model, policy: &[f64], start: &[f64]) -> Vec<f64> {
+    let mut population = start.to_vec();
+    for _ in 0..(50_000_000 / model.successors.len()).clamp(100, 100_000) {
+        let later = Chain::fold(model, &model.kernel(&population), policy).advance(&population);
+        if distance(&later, &population) < 1e-15 {
+            break;
+        }
+        population = blend(&population, &later, 0.25);
+    }
+    population
 }
 
 pub(crate) fn stationary(chain: &Chain, start: &[f64]) -> Stationary {
@@ -74,7 +88,7 @@ pub(crate) fn stationary(chain: &Chain, start: &[f64]) -> Stationary {
 }
 
 /// The sets of states that reach each other and that the chain never leaves.
-fn closed_classes(chain: &Chain) -> Vec<Vec<StateId>> {
+pub(super) fn closed_classes(chain: &Chain) -> Vec<Vec<StateId>> {
     let edges = chain.rows().flat_map(|(from, row)| row.iter().map(move |(to, _)| (from.0, to.0)));
     let mut classes: Vec<Vec<StateId>> = kosaraju_scc(&DiGraph::<(), ()>::from_edges(edges))
         .into_iter()

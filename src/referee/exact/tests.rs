@@ -62,11 +62,15 @@ fn where_a_jam_can_form_at_either_bottleneck_the_nearer_equilibrium_is_chosen() 
     jammed[17..22].iter_mut().for_each(|mass| *mass *= 3.0);
     jammed[42..47].iter_mut().for_each(|mass| *mass *= 0.3);
     crate::basics::random::normalise(&mut jammed);
-    let here = problem.solve_near(&jammed);
+    let near = |population: &[f64]| {
+        let policy = &problem.policy_against(population);
+        problem.nearest(Guess { population, policy, crowd: population })
+    };
+    let here = near(&jammed);
     assert!(here.converged());
     // The stimulus has period 25, so half a turn maps equilibria to equilibria.
     jammed.rotate_left(25);
-    let mut there = problem.solve_near(&jammed).population;
+    let mut there = near(&jammed).population;
     there.rotate_left(25);
     assert_close(&there, &here.population, 1e-8);
     assert_close(&problem.respond(&there), &there, 1e-8);

@@ -25,7 +25,7 @@ pub(super) fn banner(record: &Record) -> Banner {
     });
     let measure = if record.links.is_empty() {
         "A value is a total variation distance: the share of vehicles that would have to move to \
-         make two populations equal."
+         make two populations equal. The policy's value is its worst fault, as a multiple of that fault's limit."
     } else {
         "A distance is Σ|flow − other| / Σ other, over the links. The relative gap is the share of \
          all travel cost that the best routes would save, and `policy` is that of the published \

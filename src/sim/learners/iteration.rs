@@ -74,7 +74,11 @@ pub(crate) fn conclude_iteration(
 ) -> Result<()> {
     for_all(&mut learners, &workers, 2 * setup.model.space.pair_count() as u64, |learner| {
         learner.driver.end();
-        learner.own.conclude(clock.iteration);
+        let group = &setup.groups[learner.group];
+        let stage = group.plan.stage(clock.iteration);
+        let intended = learner.driver.intended_visits(&setup.model, &learner.own.knowledge, stage);
+        let intended = intended.map_err(|error| learner.blame(group, error))?;
+        learner.own.conclude(clock.iteration, intended.as_deref());
         match learner.knowledge().first_unbounded() {
             Some(pair) => Err(divergence(&setup.model, learner, pair, clock.iteration)),
             None => Ok(()),

@@ -56,7 +56,9 @@ impl Learner {
         }
         let (model, estimate) = (&self.own.model, &self.own.knowledge.estimate);
         self.rewards.resize(model.space.pair_count(), 0.0);
-        model.game.fill_rewards(Population::new(estimate), &mut self.rewards);
+        model
+            .game
+            .fill_rewards(Population::new(&self.own.knowledge.anticipated()), &mut self.rewards);
         if model.game.motion_reads_population() {
             self.moves = Arc::new(Moves::new(model, estimate));
         }
@@ -73,10 +75,16 @@ impl Learner {
 
     /// The policy that goes with its estimate, and the values behind it, if it keeps any.
     pub(crate) fn policy(&self, group: &Group, iteration: u64) -> Result<(Vec<f64>, Vec<f64>)> {
-        let intent =
-            self.driver.intent(&self.own.model, self.knowledge(), group.plan.stage(iteration));
-        let Intent { policy, values } = intent.map_err(|error| self.blame(group, error))?;
-        Ok((self.knowledge().policy(policy, iteration + 1), values))
+        let (model, known, stage) =
+            (&self.own.model, self.knowledge(), group.plan.stage(iteration));
+        let intent = self.driver.intent(model, known, stage);
+        let Intent { policy: latest, values } = intent.map_err(|error| self.blame(group, error))?;
+        let mut policy = known.policy(latest.as_deref(), iteration + 1);
+        // With no discount, rows from different times could send a trip round in circles.
+        if let Some(latest) = latest.filter(|_| !values.is_empty() && !model.is_undiscounted()) {
+            known.refresh_stale_rows(&mut policy, &latest, &values, stage);
+        }
+        Ok((policy, values))
     }
 
     pub(super) fn blame(&self, group: &Group, error: Error) -> Error {
@@ -117,7 +125,7 @@ pub(crate) fn spawn_learners(world: &mut World, setup: &Setup) {
     world.spawn_batch(groups.zip((0..).map(Vehicle)).map(|((index, group), vehicle)| {
         let mut random = Stream::new(setup.seed, Purpose::Learner, vehicle.0.into());
         let estimate = random.distribution(model.state_count());
-        let knowledge = Knowledge::new(Arc::clone(&model.space), estimate, group.stabiliser);
+        let knowledge = Knowledge::new(Arc::clone(&model.space), estimate, group.averaging);
         let (driver, knowledge) = (setup.drivers[index])(knowledge);
         let mut own =
             LearnerState::new(Arc::clone(model), knowledge, random, first_position(vehicle));

@@ -85,11 +85,11 @@ impl LearnerState {
         self.trips.as_ref().map(|clock| &clock.times)
     }
 
-    pub(super) fn conclude(&mut self, iteration: u64) {
-        match self.estimate_rate {
-            None => self.knowledge.conclude(iteration),
-            Some(_) => self.knowledge.conclude_visits(iteration),
+    pub(super) fn conclude(&mut self, iteration: u64, intended: Option<&[f64]>) {
+        if self.estimate_rate.is_none() {
+            self.knowledge.conclude_estimate(iteration);
         }
+        self.knowledge.conclude_visits(iteration, intended);
     }
 
     pub(super) fn save(&self, out: &mut StateWriter) -> Result<()> {

@@ -22,7 +22,20 @@ impl History {
     pub fn new(setup: &Setup, detail: Detail) -> Self {
         let model = &setup.model;
         let numbers = model.game.map_position_count() * (setup.groups.len() + 1);
-        let recorded = spread_over(setup.iterations, (2_000_000 / numbers).clamp(12, MOST_RECORDS));
+        let most = (2_000_000 / numbers).clamp(12, MOST_RECORDS);
+        let ends = std::iter::successors(Some(setup.iterations), |end| {
+            (*end < setup.most_iterations).then(|| (2 * end).min(setup.most_iterations))
+        });
+        let ends: Vec<u64> = ends.collect();
+        // Two fifths of the records are kept for the stretches by which a run may go on.
+        let spare = if ends.len() > 1 { 2 * most / 5 } else { 0 };
+        let mut recorded = spread_over(setup.iterations, most - spare);
+        for stretch in ends.windows(2) {
+            let rows = (spare / (ends.len() - 1)).max(1) as u64;
+            recorded.extend(
+                (1..=rows).map(|row| stretch[0] + (stretch[1] - stretch[0]) * row / rows - 1),
+            );
+        }
         // Keeps the solving to a few percent of the learning, yet leaves a small game a curve.
         let learning = setup.iterations as f64 * setup.steps as f64 * setup.learners() as f64;
         let size = model.successors.len() as f64 + 100.0 * model.state_count() as f64;

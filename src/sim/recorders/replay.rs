@@ -24,6 +24,8 @@ pub(crate) struct ReplayRecorder {
     clip_interval: u64,
     row_interval: Option<u64>,
     training_ticks: u64,
+    /// The power of two by which the intervals have grown with a run that went on.
+    stretch: u64,
     pub frames: Vec<Vec<u32>>,
     pub replay: Replay,
 }
@@ -40,6 +42,7 @@ impl ReplayRecorder {
             row_interval: (map_positions <= 2000)
                 .then(|| training_ticks.div_ceil((60_000 / map_positions).min(150))),
             training_ticks,
+            stretch: 1,
             frames: Vec::new(),
             replay: Replay::default(),
         }
@@ -58,6 +61,7 @@ impl ReplayRecorder {
         if !self.is_on {
             return;
         }
+        self.fit_to(setup);
         let model = &*setup.model;
         let by_map_position = |masses: &[f64]| {
             model.by_map_position(masses).into_iter().map(|mass| mass as f32).collect()
@@ -87,6 +91,18 @@ impl ReplayRecorder {
                 census: by_map_position(&census.shares()),
                 frames: std::mem::take(&mut self.frames),
             });
+        }
+    }
+
+    /// A run that goes on keeps as many clips and rows, further apart.
+    fn fit_to(&mut self, setup: &Setup) {
+        self.training_ticks = setup.iterations.saturating_mul(setup.crowd.ticks);
+        while self.stretch.saturating_mul(setup.lead().plan.iterations) < setup.iterations {
+            (self.stretch, self.clip_interval) = (2 * self.stretch, 2 * self.clip_interval);
+            self.row_interval = self.row_interval.map(|interval| 2 * interval);
+            let (clips, rows) = (self.clip_interval, self.row_interval.unwrap_or(1));
+            self.replay.clips.retain(|clip| clip.is_frozen || (clip.tick - 1) % clips < FRAMES);
+            self.replay.space_time.retain(|(tick, _)| tick.is_multiple_of(rows));
         }
     }
 

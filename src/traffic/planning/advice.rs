@@ -1,6 +1,7 @@
 //! The verdict on a planning run in plain words, and what to try.
 
 use super::checks::Measures;
+use crate::referee::{Advice, raised};
 use crate::results::{Checks, Feedback, Finding, Verdict};
 use crate::sim::Setup;
 
@@ -27,38 +28,37 @@ pub(super) fn advice(
     found: &Measures,
     untrained: Option<f64>,
     setup: &Setup,
-) -> Vec<String> {
-    let mut advice = Vec::new();
-    for (name, check) in checks.iter() {
-        let (is_crowd, is_noisy) = (name == Checks::CROWD, check.noise > check.tolerance / 3.0);
-        let remedy = match check.finding {
-            Finding::Met => continue,
-            Finding::Unsettled => {
-                "The crowd had not settled when its ticks ran out. Raise `crowd.settling_ticks`, or `crowd.vehicles` if there are few."
-            }
-            Finding::NoReference => "The referee found no equilibrium to compare with.",
-            Finding::TooNoisy if is_crowd && found.census_noise > found.estimate_noise => {
-                "The crowd's census is too noisy to tell. Raise `crowd.vehicles`."
-            }
-            finding if is_crowd || is_noisy || finding == Finding::TooFewSamples => {
-                "The learner has driven too few trips to know the demand. Raise `learner.steps`."
-            }
-            _ if setup.lead().feedback == Feedback::Live => {
-                "Costs that come from a live crowd are noisy and late. Raise `crowd.vehicles`, `crowd.ticks` or `learner.iterations`."
-            }
-            _ => {
-                "The averaged flows still carry the routes of early iterations. Raise `learner.iterations`."
-            }
-        };
-        if !advice.iter().any(|given| given == remedy) {
-            advice.push(remedy.to_owned());
-        }
+) -> Advice {
+    let more = |path: &str, count: u64| raised(path, count, 4.0, u64::from(u32::MAX));
+    let longer = || more("learner.iterations", setup.iterations.max(25));
+    let larger = || raised("crowd.vehicles", setup.vehicles, 10.0, 10_000_000);
+    let remedies = checks.iter().filter(|(_, check)| check.finding != Finding::Met).map(|(name, check)| {
+let (is_crowd, is_noisy) = (name == Checks::CROWD, check.noise > check.tolerance / 3.0);
+match check.finding {
+Finding::Unsettled => {
+let ticks = raised("crowd.settling_ticks", setup.crowd.settling_ticks.max(1000), 10.0, u64::from(u32::MAX));
+Advice::new("The crowd had not settled when its ticks ran out.", [ticks].into_iter().chain((setup.vehicles < 1000).then(larger)))
+}
+Finding::NoReference => Advice::new("The referee found no equilibrium near these flows.", [longer()]),
+Finding::TooNoisy if is_crowd && found.census_noise > found.estimate_noise => {
+Advice::new("The crowd's census is too noisy to tell. Raise `crowd.vehicles`.", [larger()])
+}
+finding if is_crowd || is_noisy || finding == Finding::TooFewSamples => {
+let factor = (3.0 * check.noise / check.tolerance).powi(2).clamp(4.0, 1e4);
+let steps = raised("learner.steps", setup.steps.max(250), factor, u64::from(u32::MAX));
+Advice::new("The learner has driven too few trips to know the demand. Raise `learner.steps`.", [steps])
+}
+_ if setup.lead().feedback == Feedback::Live => Advice::new("Costs that come from a live crowd are noisy and late.", [larger(), longer()]),
+_ => Advice::new("The averaged flows still carry the routes of early iterations. Raise `learner.iterations`.", [longer()]),
+}
+});
+    let advice = remedies.fold(Advice::default(), Advice::and);
+    match advice.sentences.is_empty()
+        && untrained.is_some_and(|gap| gap <= checks.equilibrium().tolerance)
+    {
+        true => Advice::saying(
+            "A learner that learned nothing would be this near the equilibrium too, so this says little about learning.",
+        ),
+        false => advice,
     }
-    if advice.is_empty() && untrained.is_some_and(|gap| gap <= checks.equilibrium().tolerance) {
-        advice.push(
-            "A learner that learned nothing would be this near the equilibrium too, so this says little about learning."
-                .into(),
-        );
-    }
-    advice
 }

@@ -84,7 +84,7 @@ pub(super) fn judge(evidence: Evidence) -> Outcome {
 /// How many trips' worth of visits the lead group's estimate rests on.
 fn learned_trips(evidence: &Evidence) -> f64 {
     let (setup, lead) = (&evidence.setup, evidence.setup.lead());
-    let iterations = lead.stabiliser.effective_iterations(setup.iterations);
+    let iterations = lead.averaging.effective_iterations(setup.iterations);
     trips_in(iterations * setup.steps as f64 * lead.count as f64, &evidence.groups[0].estimate)
 }
 
@@ -121,10 +121,14 @@ impl Trial<'_> {
             estimate_vs_equilibrium: self.errors(&traffic.shares(&untrained.flows)).0,
             exploitability: finite(untrained.exploitability),
         };
+        let advice = advice(&checks, &found, untrained.estimate_vs_equilibrium, setup);
         Findings {
             verdict: checks.verdict(),
             headline: headline(&checks),
-            advice: advice(&checks, &found, untrained.estimate_vs_equilibrium, setup),
+            advice: advice.lines(),
+            remedy: advice.settings,
+            policy: None,
+            induced_found: 1,
             estimate_vs_crowd: found.estimate_vs_crowd,
             estimate_vs_equilibrium,
             mse,
@@ -141,7 +145,7 @@ impl Trial<'_> {
                 residual: finite(self.residual),
                 // Nobody gains at Wardrop's equilibrium, and the residual says how near this is.
                 exploitability: self.equilibrium.as_ref().map(|_| 0.0),
-                assumptions: None,
+                ..Reference::default()
             },
             untrained,
             iterations: setup.iterations,
@@ -186,7 +190,7 @@ impl Trial<'_> {
 
     fn history(&self) -> Vec<HistoryRow> {
         let Evidence { traffic, setup, history, .. } = self.evidence;
-        let effective = |iterations| setup.lead().stabiliser.effective_iterations(iterations);
+        let effective = |iterations| setup.lead().averaging.effective_iterations(iterations);
         let (noise, mse_noise) = (self.noise.distance(), self.noise.mse(traffic));
         let rows = history.iter().map(|entry| {
             let (iteration, estimate) = (entry.iteration + 1, &entry.estimates[0]);

@@ -146,7 +146,9 @@ impl Agent for Planner {
     }
 
     fn end(&mut self) {
-        let fading = (HOPE * Stabiliser::Averaged.weight(self.iteration)).min(1.0);
+        let fading = (HOPE
+            * crate::learn::Averaging::of(Stabiliser::Averaged).weight(self.iteration))
+        .min(1.0);
         for link in &mut self.links {
             if link.drives > 0.0 {
                 let cost = link.paid / link.drives;

@@ -8,7 +8,7 @@ use crate::basics::figure::finite;
 use crate::basics::policy::Backup;
 use crate::game::Model;
 use crate::referee::exact::{Equilibrium, Problem};
-use crate::referee::{Case, Criterion, Populations, Reading, Referee, Remedies, usual_criteria};
+use crate::referee::{Case, Criterion, Populations, Reading, Referee, usual_criteria};
 use crate::results::{Checks, Flows};
 use crate::traffic::game::Traffic;
 use crate::traffic::{assignment, flows};
@@ -36,9 +36,12 @@ impl Referee for TrafficReferee {
     fn criteria(&self) -> Vec<Box<dyn Criterion>> {
         let mut criteria = usual_criteria();
         criteria.push(Box::new(RelativeGap(Arc::clone(&self.0.traffic))));
-        criteria.retain(|criterion| criterion.name() != Checks::POLICY);
         criteria.push(Box::new(PolicyGap(Arc::clone(&self.0.traffic))));
         criteria
+    }
+
+    fn relative_gap(&self, model: &Model, masses: &[f64]) -> Option<f64> {
+        Some(policy_gap(&self.0.traffic, model, masses))
     }
 
     fn has_flows(&self) -> bool {
@@ -55,18 +58,6 @@ impl Referee for TrafficReferee {
             crowd.as_deref(),
             equilibrium.as_deref(),
         ))
-    }
-
-    fn remedies(&self) -> Remedies {
-        Remedies {
-            softening: Some("Raise `learner.iterations`."),
-            not_greedy: Some(
-                "Traffic is judged against Wardrop's equilibrium, in which nobody takes a dearer route. Try `policy=Greedy`.",
-            ),
-            at_rest: Some(
-                "The averaged flows still carry the routes of early iterations. Raise `learner.iterations`.",
-            ),
-        }
     }
 
     /// Its sparse factors fall apart by destination, and fill in little.
@@ -90,7 +81,7 @@ impl Criterion for RelativeGap {
     }
 }
 
-/// The same, of the flows that the published policy itself leads to.
+/// The same of the published policy's own flows.
 struct PolicyGap(Arc<Traffic>);
 
 impl Criterion for PolicyGap {
@@ -99,9 +90,19 @@ impl Criterion for PolicyGap {
     }
 
     fn read(&self, case: &Case<'_>) -> Reading {
-        let gap = gap(&self.0, case.problem.model, case.induced);
-        Reading::new(finite(gap), case.tolerances.relative_gap, 0.0)
+        let gap = |masses: &[f64]| policy_gap(&self.0, case.problem.model, masses);
+        Reading::new(
+            Some(gap(case.induced)),
+            case.tolerances.relative_gap,
+            case.ideal_visits.of(gap).min(1.0),
+        )
     }
+}
+
+/// A policy that leads in circles ends no trip, and wastes all that it spends.
+fn policy_gap(traffic: &Traffic, model: &Model, masses: &[f64]) -> f64 {
+    let ends_trips = masses.last().is_some_and(|between_trips| *between_trips > 0.0);
+    finite(gap(traffic, model, masses)).filter(|_| ends_trips).unwrap_or(1.0)
 }
 
 fn gap(traffic: &Traffic, model: &Model, masses: &[f64]) -> f64 {

@@ -59,6 +59,18 @@ impl<A: Agent> Driver for AgentDriver<A> {
         })
     }
 
+    /// How an agent explores is its own affair, so it is taken at its word.
+    fn intended_visits(
+        &mut self,
+        model: &Model,
+        knowledge: &Knowledge,
+        stage: Stage,
+    ) -> Result<Option<Vec<f64>>> {
+        let intent =
+            knowledge.tracks_intent().then(|| self.intent(model, knowledge, stage)).transpose()?;
+        Ok(intent.and_then(|intent| intent.policy).map(|policy| knowledge.visits_under(policy)))
+    }
+
     fn shared_parameters(&mut self) -> &mut [f64] {
         self.0.shared_parameters()
     }

@@ -40,6 +40,20 @@ pub(crate) trait Driver: Send + Sync {
         Ok(Intent::default())
     }
 
+    /// By pair: the choices that it meant to make in the iteration that ends. `None` if it meant all.
+    fn intended_visits(
+        &mut self,
+        model: &Model,
+        knowledge: &Knowledge,
+        stage: Stage,
+    ) -> Result<Option<Vec<f64>>> {
+        if stage.exploration == 0.0 || !knowledge.tracks_intent() {
+            return Ok(None);
+        }
+        let policy = self.intent(model, knowledge, stage)?.policy;
+        Ok(policy.map(|policy| knowledge.visits_without_exploration(policy, stage)))
+    }
+
     /// A meeting has changed Q, which was `previous`.
     fn revised(&mut self, _knowledge: &Knowledge, _previous: &[f64]) {}
 

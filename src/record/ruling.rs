@@ -1,0 +1,53 @@
+//! The folder of a verdict on a policy.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::folder::Folder;
+use super::json::json;
+use super::table;
+use crate::basics::error::Result;
+use crate::results::Ruling;
+use crate::results::files::{FORMAT, Files, STATES, SUMMARY};
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    format: u64,
+    #[serde(flatten)]
+    ruling: &'a Ruling,
+}
+
+#[derive(Serialize)]
+struct StateRow<'a> {
+    #[serde(with = "crate::basics::cell")]
+    state: &'a str,
+    induced: f64,
+    equilibrium: Option<f64>,
+}
+
+impl Ruling {
+    pub(crate) const FILE_NAMES: &[&str] = &[STATES, SUMMARY];
+
+    /// Writes what `qmi judge` does. A folder that holds earlier results is refused.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let folder = Folder::claim(folder.as_ref())?;
+        folder.ensure_free_of(Self::FILE_NAMES, "choose another folder")?;
+        self.publish(&folder)
+    }
+
+    /// The policy that was judged may lie in the same folder, and stays.
+    pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {
+        let states = self.state_names.iter().zip(&self.induced).enumerate().map(
+            |(index, (state, &induced))| StateRow {
+                state,
+                induced,
+                equilibrium: self.equilibrium_population.as_ref().map(|masses| masses[index]),
+            },
+        );
+        let mut files = Files::default();
+        files.add(STATES, table::write(states)?);
+        files.add(SUMMARY, json(&Summary { format: FORMAT, ruling: self })?);
+        folder.publish(&files, Self::FILE_NAMES)
+    }
+}

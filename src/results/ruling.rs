@@ -1,0 +1,79 @@
+//! The verdict on a policy that was handed over.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::checks::{Check, Verdict};
+use super::findings::Untrained;
+use super::reference::{PolicySummary, Reference, not_unique};
+use crate::basics::figure::{Figure, Maybe};
+
+/// What [`judge`](crate::judge) finds. The names are those of its `summary.json`, and `Display`
+/// gives the short summary.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Ruling {
+    /// The scenario's name.
+    pub name: String,
+    /// That of the policy check.
+    pub verdict: Verdict,
+    /// The verdict in a sentence.
+    pub headline: String,
+    /// What the best deviation gains against the policy's own population.
+    pub exploitability: Option<f64>,
+    /// What the verdict rests on.
+    pub checks: PolicyChecks,
+    /// The parts of that check.
+    pub policy: Option<PolicySummary>,
+    /// Whether the policy has been shown to lead to one population from every start.
+    pub induced_is_unique: bool,
+    /// How many populations it was found to keep in place. There may be more.
+    pub induced_found: u32,
+    /// What it was compared with.
+    pub equilibrium: Reference,
+    /// The figures of a policy that acts at random.
+    pub untrained: Untrained,
+    /// How the input was taken.
+    pub notes: Vec<String>,
+    /// Where the policy leads a crowd from the game's start, by state.
+    #[serde(skip)]
+    pub induced: Vec<f64>,
+    /// The nearest equilibrium's population, if one was found.
+    #[serde(skip)]
+    pub equilibrium_population: Option<Vec<f64>>,
+    #[serde(skip)]
+    pub(crate) state_names: Vec<String>,
+}
+
+/// The checks that need no learner and no crowd.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PolicyChecks {
+    /// The same check as a run's `policy`.
+    pub policy: Check,
+}
+
+impl fmt::Display for Ruling {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}: {}\n{}\n", self.name, self.verdict, self.headline)?;
+        let Check { value, tolerance, finding, .. } = self.checks.policy;
+        let [own, at_equilibrium, untrained] =
+            [self.exploitability, self.equilibrium.exploitability, self.untrained.exploitability]
+                .map(Maybe);
+        let mut figures = vec![
+            (
+                "policy check",
+                format!("{} against a tolerance of {}: {finding}", Maybe(value), Figure(tolerance)),
+            ),
+            (
+                "exploitability",
+                format!("{own} (the equilibrium's own {at_equilibrium}, untrained {untrained})"),
+            ),
+        ];
+        figures.extend(self.policy.iter().map(PolicySummary::figure));
+        figures.extend((!self.induced_is_unique).then(|| not_unique(self.induced_found)));
+        figures.extend(self.equilibrium.figures());
+        figures.iter().try_for_each(|(label, text)| writeln!(out, "  {label:<16}{text}"))
+    }
+}

@@ -1,0 +1,139 @@
+//! Random games, an independent judge, and learners that are broken on purpose.
+//!
+//! `cargo test --test audit -- --ignored --nocapture` runs all of it. `QMI_AUDIT_SEEDS=5000..5300`
+//! chooses the games.
+
+mod broken;
+mod dense;
+mod families;
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::time::Instant;
+
+use dense::{DenseJudge, distance};
+use families::{DenseGame, FAMILIES, Table};
+use qmi_sim::{Finding, Outcome, Scenario, ScenarioBuilder, Verdict};
+
+/// Two judges may differ by so much of a tolerance, as their equilibria are not exact.
+const MARGIN: f64 = 0.02;
+
+/// The worst of all the checks, as a multiple of its tolerance.
+fn independent_score(judge: &DenseJudge<'_>, outcome: &Outcome) -> f64 {
+    let (estimate, crowd) = (outcome.estimate(), outcome.crowd());
+    let policy: Table = outcome.policy().rows().map(<[f64]>::to_vec).collect();
+    let Some(target) = judge.nearest_equilibrium(&estimate, &policy) else { return f64::INFINITY };
+    let [wrong_decisions, excess_regret] = judge.faults(&policy, &target);
+    let is_settled = outcome.crowd_check().finding != Finding::Unsettled;
+    let distances = [
+        if is_settled { distance(&estimate, &crowd) } else { 0.0 },
+        distance(&estimate, &target.population),
+        distance(&judge.population_of(&policy, &crowd), &target.population),
+    ];
+    distances.iter().map(|distance| distance / 0.02).fold(f64::max(wrong_decisions / 0.07, excess_regret / 0.25), f64::max)
+}
+
+#[derive(Default)]
+struct Tally {
+    verdicts: BTreeMap<String, [u32; 3]>,
+    untrue: Vec<String>,
+    seconds: Vec<f64>,
+}
+
+impl Tally {
+    fn run(&mut self, row: &str, seed: u64, judge: &DenseJudge<'_>, scenario: &Scenario) -> Outcome {
+        let start = Instant::now();
+        let outcome = qmi_sim::run_on_threads(scenario, NonZeroUsize::MIN).unwrap();
+        self.seconds.push(start.elapsed().as_secs_f64());
+        let score = independent_score(judge, &outcome);
+        let (column, is_true) = match outcome.verdict() {
+            Verdict::Pass => (0, score <= 1.0 + MARGIN),
+            Verdict::Fail => (1, score >= 1.0 - MARGIN),
+            Verdict::Inconclusive => (2, true),
+        };
+        self.verdicts.entry(row.into()).or_default()[column] += 1;
+        if !is_true || (column > 0) == outcome.findings().remedy.is_empty() {
+            self.untrue.push(format!("{row}, seed {seed}: the independent score is {score}\n{outcome}"));
+        }
+        outcome
+    }
+
+    fn share(&self, column: usize) -> f64 {
+        self.verdicts.values().map(|counts| f64::from(counts[column])).sum::<f64>() / self.seconds.len() as f64
+    }
+
+    fn report(mut self) -> Self {
+        println!("| | pass | fail | inconclusive |");
+        for (row, [pass, fail, inconclusive]) in &self.verdicts {
+            println!("| {row} | {pass} | {fail} | {inconclusive} |");
+        }
+        self.seconds.sort_by(f64::total_cmp);
+        let (median, longest) = (self.seconds[self.seconds.len() / 2], self.seconds[self.seconds.len() - 1]);
+        println!("seconds: median {median:.2}, longest {longest:.2}; untrue: {}", self.untrue.len());
+        assert!(self.untrue.is_empty(), "{}", self.untrue.join("\n"));
+        self
+    }
+}
+
+fn each_game(seeds: Range<u64>, mut audit: impl FnMut(&str, u64, &DenseJudge<'_>, ScenarioBuilder)) {
+    for seed in seeds {
+        let family = FAMILIES[seed as usize % FAMILIES.len()];
+        let game = DenseGame::random(family, seed);
+        let builder = ScenarioBuilder::from_ron(&game.to_ron()).set("seed", seed);
+        let filled = builder.build().unwrap().to_ron();
+        let sharpness = filled.split("inverse_temperature: ").nth(1).unwrap();
+        let inverse_temperature = sharpness.split([',', ')']).next().unwrap().parse().unwrap();
+        audit(family, seed, &DenseJudge { game: &game, inverse_temperature }, builder);
+    }
+}
+
+fn default_learner(seeds: Range<u64>) -> Tally {
+    let mut tally = Tally::default();
+    each_game(seeds, |family, seed, judge, builder| {
+        let outcome = tally.run(family, seed, judge, &builder.build().unwrap());
+        if outcome.verdict() != Verdict::Pass {
+            println!("{family}, seed {seed}: {outcome}");
+        }
+    });
+    tally.report()
+}
+
+fn broken_learners(seeds: Range<u64>) -> Tally {
+    let mut tally = Tally::default();
+    each_game(seeds, |_, seed, judge, builder| {
+        for (name, scenario) in broken::learners(builder, seed) {
+            tally.run(name, seed, judge, &scenario);
+        }
+    });
+    tally.report()
+}
+
+fn chosen_seeds() -> Range<u64> {
+    let range = std::env::var("QMI_AUDIT_SEEDS").unwrap_or("5000..5300".into());
+    let (first, end) = range.split_once("..").expect("a range, such as 0..100");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+#[test]
+fn the_defaults_learn_a_game_of_each_family() {
+    // At 97% a game, three misses in seven happen once in a thousand times.
+    assert!(default_learner(1000..1007).share(0) > 0.7);
+}
+
+#[test]
+fn verdicts_on_broken_learners_are_true_in_each_family() {
+    assert!(broken_learners(1000..1007).share(1) > 0.5);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_defaults_learn_nearly_all_games() {
+    assert!(default_learner(chosen_seeds()).share(0) >= 0.97);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn verdicts_on_broken_learners_are_true_in_all_games() {
+    assert!(broken_learners(chosen_seeds()).share(1) > 0.5);
+}
