@@ -1,12 +1,10 @@
 //! The `qmi` command: its files, its exit status, and what it does when it is stopped.
 
-mod common;
-
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use common::{column, json, qmi, results};
+use crate::common::{column, json, qmi, results};
 
 const SMALL: &str = "(name: \"Small\", game: Ring(cells: 10, speeds: 5, stimulus_offset: 2), learner: (iterations: 12, steps: 100000), crowd: (vehicles: 2000))";
 
@@ -36,7 +34,7 @@ fn a_run_leaves_its_folder_and_its_scenario_repeats_it() {
     let [estimate, crowd] =
         ["estimate", "crowd"].map(|name| column(first.join("states.csv"), name));
     let summary = json(first.join("summary.json"));
-    assert_eq!(summary["estimate_vs_crowd"], common::distance(&estimate, &crowd));
+    assert_eq!(summary["estimate_vs_crowd"], crate::common::distance(&estimate, &crowd));
     assert_eq!((&summary["format"], &summary["seed"]), (&1.into(), &4.into()));
 
     assert_eq!(qmi(place.path(), &["run", "runs/small/scenario.ron"]).0, 0);

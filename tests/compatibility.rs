@@ -1,11 +1,9 @@
 //! What a released version stored still opens. The files in `data/format-1` never change.
 
-mod common;
-
 use std::fs;
 use std::path::Path;
 
-use common::{column, copy, distance, json, qmi};
+use crate::common::{column, copy, distance, json, qmi};
 use qmi_sim::{Outcome, Scenario, Verdict};
 
 fn stored() -> tempfile::TempDir {

@@ -1,12 +1,10 @@
 //! Nothing of a user's is lost: not their files, and not their work when it is stopped or moved.
 
-mod common;
-
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use common::{copy, json, qmi, results};
+use crate::common::{copy, json, qmi, results};
 
 const RING: &str = "(game: Ring(cells: 5, speeds: 3), learner: (iterations: 6, steps: 2000), crowd: (vehicles: 200, ticks: 10))";
 const ROADS: &str = r#"(game: Routing(network: File("links.csv"), origin: 1, destination: 3), learner: (iterations: 8, steps: 2000000), crowd: (vehicles: 200))"#;

@@ -1,8 +1,6 @@
 //! Live feedback, groups of learners, and the finite game.
 
-mod common;
-
-use common::{distance, run};
+use crate::common::{distance, run};
 use qmi_sim::Verdict;
 
 const SMALL_RING: &str = "(game: Ring(cells: 10, speeds: 5, stimulus_offset: 2), learner: (iterations: 12, steps: 100000))";

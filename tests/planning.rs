@@ -1,12 +1,10 @@
 //! The planning driver and the solver of Traffic, from outside.
 
-mod common;
-
 use std::fs;
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use common::{column, distance, json, qmi, results, run, scenario};
+use crate::common::{column, distance, json, qmi, results, run, scenario};
 use qmi_sim::{Outcome, ScenarioBuilder, Simulation, SolveOptions, Verdict};
 use tempfile::TempDir;
 

@@ -1,10 +1,8 @@
 //! Stepping a world, adding systems to it, and putting one's own agents in it.
 
-mod common;
-
 use std::sync::{Arc, Mutex};
 
-use common::{distance, scenario};
+use crate::common::{distance, scenario};
 use qmi_sim::bevy_ecs::prelude::*;
 use qmi_sim::*;
 

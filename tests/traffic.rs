@@ -1,10 +1,8 @@
 //! The Traffic game against hand-worked and published equilibria.
 
-mod common;
-
 use std::fs;
 
-use common::{column, distance, json, public_network, qmi, run, summary};
+use crate::common::{column, distance, json, public_network, qmi, run, summary};
 use qmi_sim::Verdict;
 use serde_json::Value;
 

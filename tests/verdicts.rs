@@ -1,8 +1,6 @@
 //! Solutions and verdicts against equilibria from an independent dense Newton solver.
 
-mod common;
-
-use common::{distance, public_network, run, scenario};
+use crate::common::{distance, public_network, run, scenario};
 use qmi_sim::{Finding, Scenario, Verdict};
 use serde_json::Value;
 

@@ -1,5 +1,6 @@
 //! A table of `state,action,probability`, read with the same leniency as a network's tables.
 
+use super::vocabulary::Vocabulary;
 use std::path::Path;
 
 use super::headings::Column;
@@ -27,15 +28,20 @@ pub(crate) fn read_policy_table(
 ) -> Result<Vec<String>> {
     let mut notes = Notes::default();
     let text = notes.read(path)?;
-    let table =
-        Table::with_columns(&text, &[STATE, ACTION, PROBABILITY], &mut notes).ok_or_else(|| {
-            let first_line = 0..text.content.find('\n').unwrap_or(text.content.len());
-            Error::input("no header names the columns `state`, `action` and `probability`").at(
-                &text.name,
-                &text.content,
-                first_line,
-            )
-        })?;
+    let table = Table::with_columns(
+        &text,
+        Vocabulary::of(&[STATE, ACTION, PROBABILITY]),
+        &[STATE, ACTION, PROBABILITY],
+        &mut notes,
+    )
+    .ok_or_else(|| {
+        let first_line = 0..text.content.find('\n').unwrap_or(text.content.len());
+        Error::input("no header names the columns `state`, `action` and `probability`").at(
+            &text.name,
+            &text.content,
+            first_line,
+        )
+    })?;
     let (state, action) = (table.required(STATE, "state")?, table.required(ACTION, "action")?);
     let probability = table.required(PROBABILITY, "probability")?;
     let numbers = table.numbers(&[Some(probability)], &mut notes)?;

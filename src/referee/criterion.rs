@@ -34,8 +34,6 @@ pub(crate) struct Case<'a> {
     pub settled: &'a Settled,
     /// The nearest one, if any was found.
     pub equilibrium: Option<&'a Equilibrium>,
-    /// Where the published policy leads.
-    pub induced: &'a [f64],
     /// The published policy against that equilibrium.
     pub policy_summary: Option<PolicySummary>,
     /// The distances that sampling alone gives the estimate and the census, under the final policy.

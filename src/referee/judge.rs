@@ -54,10 +54,7 @@ pub(crate) fn judge(terms: &Terms, evidence: &Evidence) -> Judgement {
             .filter(|_| terms.learners() > 1)
             .flat_map(|evaluation| evaluation.history(history))
             .collect(),
-        findings: Findings {
-            traffic,
-            ..findings(terms, evidence, &evaluations, trial, reference)
-        },
+        findings: Findings { traffic, ..findings(terms, evidence, &evaluations, trial, reference) },
         links,
         trips,
         induced: lead.assessment.induced.population.clone(),

@@ -74,7 +74,6 @@ pub(super) fn hold(
         lead.equilibrium().and_then(|found| terms.examine_policy(own.0, own.1, found));
     let case = Case {
         problem,
-        induced: own.1,
         policy_summary,
         tolerances: terms.tolerances,
         distance: &|masses, other| terms.distance(masses, other),

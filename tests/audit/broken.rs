@@ -41,7 +41,9 @@ pub fn learners(game: ScenarioBuilder, seed: u64) -> Vec<(&'static str, Scenario
     };
     let [random, careless, nearly_right] = [1.0, 0.2, 0.07].map(&mut spoilt);
 
-    let short = game.set("learner", "(stabiliser: Plain, iterations: 4, steps: 100000)").set("crowd", "(vehicles: 1000, ticks: 20)");
+    let short = game
+        .set("learner", "(stabiliser: Plain, iterations: 4, steps: 100000)")
+        .set("crowd", "(vehicles: 1000, ticks: 20)");
     let rehearsed = |follows: &Table, publishes: &Table| {
         let agent = Rehearsed { follows: follows.clone(), publishes: publishes.clone() };
         let supplied = short.clone().agent("broken", Backup::Expected, move |_| agent.clone());

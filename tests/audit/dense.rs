@@ -22,7 +22,8 @@ fn eliminate(mut rows: Table, right: &[f64]) -> Vec<f64> {
     let size = right.len();
     rows.iter_mut().zip(right).for_each(|(row, right)| row.push(*right));
     for column in 0..size {
-        let pivot = (column..size).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
+        let pivot =
+            (column..size).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
         rows.swap(column, pivot.unwrap());
         let top = rows[column].clone();
         for (_, row) in rows.iter_mut().enumerate().filter(|(index, _)| *index != column) {
@@ -44,7 +45,8 @@ fn by_state(policy: &Table, values: &Table) -> Vec<f64> {
 impl DenseJudge<'_> {
     fn chain(&self, policy: &Table, population: &[f64]) -> Table {
         let row = |(moves, chances): (&Table, &Vec<f64>)| {
-            let reach = |t: usize| moves.iter().zip(chances).map(|(row, chance)| row[t] * chance).sum();
+            let reach =
+                |t: usize| moves.iter().zip(chances).map(|(row, chance)| row[t] * chance).sum();
             (0..population.len()).map(reach).collect()
         };
         self.game.kernel(population).iter().zip(policy).map(row).collect()
@@ -53,7 +55,9 @@ impl DenseJudge<'_> {
     fn action_values(&self, values: &[f64], population: &[f64]) -> Table {
         let mut q = self.game.rewards(population);
         for (row, moves) in q.iter_mut().zip(self.game.kernel(population)) {
-            row.iter_mut().zip(moves).for_each(|(q, next)| *q += self.game.discount * dot(&next, values));
+            row.iter_mut()
+                .zip(moves)
+                .for_each(|(q, next)| *q += self.game.discount * dot(&next, values));
         }
         q
     }
@@ -69,7 +73,8 @@ impl DenseJudge<'_> {
 
     fn softmax(&self, q: &Table) -> Table {
         let row = |row: &Vec<f64>| {
-            let weights = row.iter().map(|q| (self.inverse_temperature * (q - row[best(row)])).exp());
+            let weights =
+                row.iter().map(|q| (self.inverse_temperature * (q - row[best(row)])).exp());
             let total: f64 = weights.clone().sum();
             weights.map(|weight| weight / total).collect()
         };
@@ -78,21 +83,26 @@ impl DenseJudge<'_> {
 
     fn stationary(&self, policy: &Table, population: &[f64]) -> Vec<f64> {
         let (chain, count) = (self.chain(policy, population), population.len());
-        let balance = |t: usize| (0..count).map(|s| 1.0 + f64::from(s == t) - chain[s][t]).collect();
+        let balance =
+            |t: usize| (0..count).map(|s| 1.0 + f64::from(s == t) - chain[s][t]).collect();
         eliminate((0..count).map(balance).collect(), &vec![1.0; count])
     }
 
     /// Where a crowd that follows `policy` goes from `start`.
     pub fn population_of(&self, policy: &Table, start: &[f64]) -> Vec<f64> {
         (0..200).fold(start.to_vec(), |now, _| {
-            now.iter().zip(self.stationary(policy, &now)).map(|(now, due)| (now + due) / 2.0).collect()
+            now.iter()
+                .zip(self.stationary(policy, &now))
+                .map(|(now, due)| (now + due) / 2.0)
+                .collect()
         })
     }
 
     /// The unknowns are the masses, and then the values in units of the temperature.
     fn misfit(&self, unknowns: &[f64]) -> (Vec<f64>, DenseEquilibrium) {
         let (population, scaled) = unknowns.split_at(unknowns.len() / 2);
-        let values: Vec<f64> = scaled.iter().map(|value| value / self.inverse_temperature).collect();
+        let values: Vec<f64> =
+            scaled.iter().map(|value| value / self.inverse_temperature).collect();
         let q = self.action_values(&values, population);
         let policy = self.softmax(&q);
         let due = by_state(&policy, &q).into_iter().map(|value| value * self.inverse_temperature);
@@ -103,7 +113,11 @@ impl DenseJudge<'_> {
 
     fn newton(&self, population: &[f64], policy: &Table) -> Option<DenseEquilibrium> {
         let values = self.values(policy, population).into_iter();
-        let mut now: Vec<f64> = population.iter().copied().chain(values.map(|value| value * self.inverse_temperature)).collect();
+        let mut now: Vec<f64> = population
+            .iter()
+            .copied()
+            .chain(values.map(|value| value * self.inverse_temperature))
+            .collect();
         for _ in 0..60 {
             let (misfit, found) = self.misfit(&now);
             if dot(&misfit, &misfit) < 1e-16 {
@@ -118,10 +132,15 @@ impl DenseJudge<'_> {
                 above.iter().zip(below).map(|(above, below)| (above - below) / 2e-6).collect()
             };
             let columns: Table = (0..now.len()).map(column).collect();
-            let rows: Table = (0..now.len()).map(|row| columns.iter().map(|column| column[row]).collect()).collect();
+            let rows: Table = (0..now.len())
+                .map(|row| columns.iter().map(|column| column[row]).collect())
+                .collect();
             let step = eliminate(rows.clone(), &misfit);
             let trials = (0..12).map(|halvings| {
-                now.iter().zip(&step).map(|(now, step)| now - step / f64::from(1 << halvings)).collect()
+                now.iter()
+                    .zip(&step)
+                    .map(|(now, step)| now - step / f64::from(1 << halvings))
+                    .collect()
             });
             now = { trials }.find(|trial: &Vec<f64>| {
                 let next = eliminate(rows.clone(), &self.misfit(trial).0);
@@ -132,7 +151,11 @@ impl DenseJudge<'_> {
     }
 
     /// The nearest to `population` of those found from it and from random starts.
-    pub fn nearest_equilibrium(&self, population: &[f64], policy: &Table) -> Option<DenseEquilibrium> {
+    pub fn nearest_equilibrium(
+        &self,
+        population: &[f64],
+        policy: &Table,
+    ) -> Option<DenseEquilibrium> {
         let gap = |found: &DenseEquilibrium| distance(&found.population, population);
         let mut found: Vec<_> = self.newton(population, policy).into_iter().collect();
         let mut dice = Dice(7);
@@ -141,11 +164,17 @@ impl DenseJudge<'_> {
                 break;
             }
             let mut policy = policy.clone();
-            let mut now = if attempt == 0 { population.to_vec() } else { dice.distribution(population.len()) };
+            let mut now = if attempt == 0 {
+                population.to_vec()
+            } else {
+                dice.distribution(population.len())
+            };
             for round in 0..400 {
                 policy = self.softmax(&self.action_values(&self.values(&policy, &now), &now));
                 let due = self.stationary(&policy, &now);
-                now.iter_mut().zip(due).for_each(|(now, due)| *now += (due - *now) * 2.0 / f64::from(round + 40));
+                now.iter_mut()
+                    .zip(due)
+                    .for_each(|(now, due)| *now += (due - *now) * 2.0 / f64::from(round + 40));
             }
             found.extend(self.newton(&now, &policy));
         }
@@ -161,12 +190,19 @@ impl DenseJudge<'_> {
         };
         let loss = losses(&target.q);
         let shift = |state: usize| {
-            let moved: Vec<f64> = (0..count).map(|s| 0.98 * masses[s] + 0.02 * f64::from(s == state)).collect();
-            let mut change = losses(&self.action_values(&self.values(&target.policy, &moved), &moved));
-            change.iter_mut().flatten().zip(loss.iter().flatten()).for_each(|(new, old)| *new = (*new - old).abs());
+            let moved: Vec<f64> =
+                (0..count).map(|s| 0.98 * masses[s] + 0.02 * f64::from(s == state)).collect();
+            let mut change =
+                losses(&self.action_values(&self.values(&target.policy, &moved), &moved));
+            change
+                .iter_mut()
+                .flatten()
+                .zip(loss.iter().flatten())
+                .for_each(|(new, old)| *new = (*new - old).abs());
             dot(masses, &by_state(&target.policy, &change))
         };
-        let (blur, play) = (1.0 / self.inverse_temperature, (0..count).map(shift).fold(0.0, f64::max));
+        let (blur, play) =
+            (1.0 / self.inverse_temperature, (0..count).map(shift).fold(0.0, f64::max));
 
         let second = |row: &Vec<f64>| {
             let mut row = row.clone();
@@ -174,8 +210,10 @@ impl DenseJudge<'_> {
             row[1]
         };
         let gaps: Vec<f64> = loss.iter().map(second).collect();
-        let mass_up_to = |gap: f64| (0..count).filter(|&s| gaps[s] <= gap).map(|s| masses[s]).sum::<f64>();
-        let median = gaps.iter().copied().filter(|&gap| mass_up_to(gap) >= 0.5).fold(f64::MAX, f64::min);
+        let mass_up_to =
+            |gap: f64| (0..count).filter(|&s| gaps[s] <= gap).map(|s| masses[s]).sum::<f64>();
+        let median =
+            gaps.iter().copied().filter(|&gap| mass_up_to(gap) >= 0.5).fold(f64::MAX, f64::min);
 
         let excess = |weight: &dyn Fn(f64) -> f64| {
             let in_state = |s: usize| {
@@ -184,6 +222,9 @@ impl DenseJudge<'_> {
             };
             (0..count).map(|s| masses[s] * in_state(s)).sum::<f64>()
         };
-        [excess(&|loss| f64::from(loss > blur.max(play))), excess(&|loss| loss) / blur.max(median).max(10.0 * play)]
+        [
+            excess(&|loss| f64::from(loss > blur.max(play))),
+            excess(&|loss| loss) / blur.max(median).max(10.0 * play),
+        ]
     }
 }

@@ -89,7 +89,9 @@ impl DenseGame {
         let mut game = Self {
             offset: 0.0,
             own: table(states, actions, |_, _| dice.unit() / 2.0),
-            coupling: table(states, states, |s, t| -strength * f64::from(s == t) * (0.5 + dice.unit())),
+            coupling: table(states, states, |s, t| {
+                -strength * f64::from(s == t) * (0.5 + dice.unit())
+            }),
             calm: kernel(dice, states, actions),
             crowded: None,
             watched: (0..states).map(|_| dice.below(states)).collect(),
@@ -105,17 +107,23 @@ impl DenseGame {
             }
             "cyclic" => {
                 let beats = |s: usize, t: usize| f64::from((s + 1) % states == t);
-                game.coupling = table(states, states, |s, t| strength * (beats(s, t) - beats(t, s)));
+                game.coupling =
+                    table(states, states, |s, t| strength * (beats(s, t) - beats(t, s)));
             }
             "kernel" => game.crowded = Some(kernel(dice, states, actions)),
             "sparse" => {
-                game.own = table(states, 3, |s, a| f64::from(s + 1 == states) - 0.01 * f64::from(a != 1));
+                game.own =
+                    table(states, 3, |s, a| f64::from(s + 1 == states) - 0.01 * f64::from(a != 1));
                 game.coupling = table(states, states, |s, t| -0.1 * strength * f64::from(s == t));
                 (game.calm, game.discount) = (corridor(dice, states), game.discount.max(0.9));
             }
             "offset" => {
                 let scale = dice.log_uniform(1e-3, 1e3);
-                game.own.iter_mut().chain(&mut game.coupling).flatten().for_each(|entry| *entry *= scale);
+                game.own
+                    .iter_mut()
+                    .chain(&mut game.coupling)
+                    .flatten()
+                    .for_each(|entry| *entry *= scale);
                 game.offset = scale * dice.log_uniform(1e2, 1e7) * (dice.unit() - 0.5).signum();
             }
             "ruinous" => {

@@ -1,5 +1,4 @@
 //! What the tests from outside the crate share.
-#![allow(dead_code, reason = "each test file uses a part")]
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! Demand as lists, pivots and TNTP blocks.
 
-use crate::case::Case;
+use super::case::Case;
 
 const FLOWS: &[(&str, f64)] = &[("1-2", 900.0), ("2-1", 100.0)];
 

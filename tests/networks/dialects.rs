@@ -1,6 +1,6 @@
 //! Link tables of other programs and people. Each stored case is also spelled in other ways.
 
-use crate::case::Case;
+use super::case::Case;
 
 const DIRECT: &[(&str, f64)] = &[("1-2", 1000.0)];
 

@@ -3,7 +3,7 @@
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use rand::{Rng, RngExt};
 
-use crate::case::Case;
+use super::case::Case;
 
 const NODES: usize = 6;
 

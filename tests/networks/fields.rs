@@ -1,6 +1,6 @@
 //! The scenario's fields for what a file cannot say.
 
-use crate::case::Case;
+use super::case::Case;
 use crate::common::{qmi, results};
 
 fn foreign() -> Case {

@@ -1,6 +1,6 @@
 //! Uses, closed links, centroids, zones and units. Each stored case is also spelled in other ways.
 
-use crate::case::Case;
+use super::case::Case;
 
 const DIRECT: &[(&str, f64)] = &[("1-2", 1000.0)];
 /// 20 minutes at half the capacity.

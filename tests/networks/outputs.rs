@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::case::Case;
+use super::case::Case;
 use crate::common::{self, qmi};
 
 fn file(case: &Case, name: &str) -> String {

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::case::Case;
+use super::case::Case;
 
 #[test]
 fn osmnx_and_osm2gmns_give_the_town_s_own_flows() {

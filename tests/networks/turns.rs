@@ -3,8 +3,8 @@
 use qmi_sim::Verdict;
 use rand::RngExt;
 
-use crate::case::Case;
-use crate::every_dialect::random;
+use super::case::Case;
+use super::every_dialect::random;
 
 const DETOUR: &[(&str, f64)] = &[("1-3", 1000.0), ("3-4", 1000.0), ("4-2", 1000.0)];
 const LEFT: &[(&str, f64)] = &[("1-3", 1000.0), ("3-2", 1000.0)];

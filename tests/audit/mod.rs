@@ -1,6 +1,6 @@
 //! Random games, an independent judge, and learners that are broken on purpose.
 //!
-//! `cargo test --test audit -- --ignored --nocapture` runs all of it. `QMI_AUDIT_SEEDS=5000..5300`
+//! `cargo test audit -- --ignored --nocapture` runs all of it. `QMI_AUDIT_SEEDS=5000..5300`
 //! chooses the games.
 
 mod broken;
@@ -31,7 +31,10 @@ fn independent_score(judge: &DenseJudge<'_>, outcome: &Outcome) -> f64 {
         distance(&estimate, &target.population),
         distance(&judge.population_of(&policy, &crowd), &target.population),
     ];
-    distances.iter().map(|distance| distance / 0.02).fold(f64::max(wrong_decisions / 0.07, excess_regret / 0.25), f64::max)
+    distances
+        .iter()
+        .map(|distance| distance / 0.02)
+        .fold(f64::max(wrong_decisions / 0.07, excess_regret / 0.25), f64::max)
 }
 
 #[derive(Default)]
@@ -42,7 +45,13 @@ struct Tally {
 }
 
 impl Tally {
-    fn run(&mut self, row: &str, seed: u64, judge: &DenseJudge<'_>, scenario: &Scenario) -> Outcome {
+    fn run(
+        &mut self,
+        row: &str,
+        seed: u64,
+        judge: &DenseJudge<'_>,
+        scenario: &Scenario,
+    ) -> Outcome {
         let start = Instant::now();
         let outcome = qmi_sim::run_on_threads(scenario, NonZeroUsize::MIN).unwrap();
         self.seconds.push(start.elapsed().as_secs_f64());
@@ -54,13 +63,15 @@ impl Tally {
         };
         self.verdicts.entry(row.into()).or_default()[column] += 1;
         if !is_true || (column > 0) == outcome.findings().remedy.is_empty() {
-            self.untrue.push(format!("{row}, seed {seed}: the independent score is {score}\n{outcome}"));
+            self.untrue
+                .push(format!("{row}, seed {seed}: the independent score is {score}\n{outcome}"));
         }
         outcome
     }
 
     fn share(&self, column: usize) -> f64 {
-        self.verdicts.values().map(|counts| f64::from(counts[column])).sum::<f64>() / self.seconds.len() as f64
+        self.verdicts.values().map(|counts| f64::from(counts[column])).sum::<f64>()
+            / self.seconds.len() as f64
     }
 
     fn report(mut self) -> Self {
@@ -69,14 +80,21 @@ impl Tally {
             println!("| {row} | {pass} | {fail} | {inconclusive} |");
         }
         self.seconds.sort_by(f64::total_cmp);
-        let (median, longest) = (self.seconds[self.seconds.len() / 2], self.seconds[self.seconds.len() - 1]);
-        println!("seconds: median {median:.2}, longest {longest:.2}; untrue: {}", self.untrue.len());
+        let (median, longest) =
+            (self.seconds[self.seconds.len() / 2], self.seconds[self.seconds.len() - 1]);
+        println!(
+            "seconds: median {median:.2}, longest {longest:.2}; untrue: {}",
+            self.untrue.len()
+        );
         assert!(self.untrue.is_empty(), "{}", self.untrue.join("\n"));
         self
     }
 }
 
-fn each_game(seeds: Range<u64>, mut audit: impl FnMut(&str, u64, &DenseJudge<'_>, ScenarioBuilder)) {
+fn each_game(
+    seeds: Range<u64>,
+    mut audit: impl FnMut(&str, u64, &DenseJudge<'_>, ScenarioBuilder),
+) {
     for seed in seeds {
         let family = FAMILIES[seed as usize % FAMILIES.len()];
         let game = DenseGame::random(family, seed);

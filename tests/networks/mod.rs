@@ -1,8 +1,6 @@
 //! Networks as modellers bring them: GMNS, the dialects, the scenario's fields and the outputs.
 
 mod case;
-#[path = "../common/mod.rs"]
-mod common;
 mod demand;
 mod dialects;
 mod every_dialect;

@@ -1,0 +1,19 @@
+//! The tests of the public interface, in one program, since each program takes long to link.
+
+mod architecture;
+mod audit;
+mod baselines;
+mod command;
+mod common;
+mod compatibility;
+mod custom_games;
+mod kept_work;
+mod many_learners;
+mod networks;
+mod planning;
+mod report;
+mod rust_game;
+mod simulation;
+mod sweeps;
+mod traffic;
+mod verdicts;
