@@ -1,5 +1,6 @@
 //! The tests of the public interface, in one program, since each program takes long to link.
 
+mod advice;
 mod architecture;
 mod audit;
 mod baselines;
@@ -7,6 +8,8 @@ mod command;
 mod common;
 mod compatibility;
 mod custom_games;
+mod hard_games;
+mod judging;
 mod kept_work;
 mod many_learners;
 mod networks;

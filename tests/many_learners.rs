@@ -71,9 +71,7 @@ fn a_crowd_in_which_every_vehicle_learns_reaches_the_equilibrium() {
         learner: (count: 500, sharing: Gossip, iterations: 100, steps: 50),
         crowd: (vehicles: 500),
     )";
-    // Live rewards are not averaged, so only small steps damp them.
-    let live = ["learner.feedback=Live", "crowd.ticks=50", "learner.step_size=Constant(0.02)"];
-    for changes in [&[][..], &live] {
+    for changes in [&[][..], &["learner.feedback=Live"]] {
         let outcome = run(detour, changes);
         assert!(distance(&outcome.crowd(), &outcome.equilibrium().unwrap()) < 0.03, "{outcome}");
     }

@@ -208,9 +208,9 @@ fn a_run_keeps_only_the_routes_that_were_used() {
         (0..2100).map(|node| format!("{node},{},1", (node + 4) % 2100)),
     );
     let builder = ScenarioBuilder::from_file(place.path().join("s.ron")).unwrap();
-    let scenario = builder.set("learner", "(iterations: 10, steps: 50000)").build().unwrap();
+    let scenario = builder.set("learner.iterations", 40).build().unwrap();
     let (mut simulation, path) = (Simulation::new(&scenario).unwrap(), place.path().join("saved"));
-    (0..9).for_each(|_| simulation.step_iteration().unwrap());
+    (0..39).for_each(|_| simulation.step_iteration().unwrap());
     simulation.save_checkpoint(&path).unwrap();
     assert!(fs::metadata(&path).unwrap().len() < 2_000_000);
     let outcome = Simulation::resume(&scenario, &path).unwrap().finish().unwrap();

@@ -74,15 +74,18 @@ impl Run {
 #[test]
 fn each_game_gets_its_charts_and_is_rebuilt_to_the_byte() {
     let games: [(&str, &[&str]); 4] = [
-        (RING, &["policy", "policy-table", "space-time", "lap-times"]),
-        (ROUTING, &["map", "agreement", "policy", "trip-times"]),
+        (RING, &["policy", "policy-table", "space-time", "lap-times", "exploitability"]),
+        (ROUTING, &["map", "agreement", "policy", "trip-times", "exploitability"]),
         (TRAFFIC, &["map", "agreement"]),
-        (GRID, &["map-estimate", "map-crowd", "map-equilibrium", "policy", "value"]),
+        (
+            GRID,
+            &["map-estimate", "map-crowd", "map-equilibrium", "policy", "value", "exploitability"],
+        ),
     ];
     for (game, own) in games {
         let run = Run::of_game(game);
         let written = run.report();
-        for name in ["population", "distance", "mse", "exploitability"].iter().chain(own) {
+        for name in ["population", "distance", "mse"].iter().chain(own) {
             assert!(written.contains_key(*name), "{game} has no {name}");
         }
         assert!(written.values().all(|text| !text.contains("NaN")), "{game}");

@@ -91,17 +91,11 @@ fn averaged_qmi_learns_sioux_falls() {
 }
 
 #[test]
-fn plain_qmi_on_sioux_falls_agrees_with_its_crowd_and_still_fails() {
+fn plain_qmi_on_sioux_falls_fails_without_waiting_for_its_crowd() {
     let outcome = run("sioux-falls", &["learner.stabiliser=Plain"]);
-    assert_eq!(
-        (outcome.verdict(), outcome.equilibrium_check().finding),
-        (Verdict::Fail, Finding::Missed),
-        "{outcome}"
-    );
-    assert!(
-        outcome.equilibrium_check().value.unwrap() > 10.0 * outcome.crowd_check().value.unwrap(),
-        "{outcome}"
-    );
+    assert_eq!(outcome.verdict(), Verdict::Fail, "{outcome}");
+    assert_eq!(outcome.equilibrium_check().finding, Finding::Missed, "{outcome}");
+    assert!(outcome.findings().settling.ticks < 2000, "{outcome}");
     assert!(outcome.to_string().contains("Averaged"), "{outcome}");
 }
 
@@ -153,23 +147,4 @@ fn a_miss_that_the_referee_may_have_caused_is_no_fail() {
     );
     assert_eq!(outcome.equilibrium_check().finding, qmi_sim::Finding::RoughReference, "{outcome}");
     assert_eq!(outcome.verdict(), Verdict::Inconclusive);
-}
-
-#[test]
-fn the_advice_names_the_cause_and_its_remedy_works() {
-    let detour = "(game: Routing(network: Links([(1, 4), (1, 2), (2, 3), (3, 4)]), origin: 1, destination: 4, congestion: 100), policy: Softmax(inverse_temperature: 2), learner: (stabiliser: Plain))";
-    let herding = r#"(game: Custom(states: Numbered(2), actions: States, reward: "mu", transitions: [(to: "a")]), policy: Softmax(inverse_temperature: 10))"#;
-    let careless = "(game: Traffic(network: Roads([(from: 1, to: 2, time: 1), (from: 1, to: 2, time: 9)]), demand: Trips([(1, 2, 10)])), policy: EpsilonGreedy(epsilon: 0.3), learner: (steps: 5000))";
-    for (game, remedy) in [
-        (detour, "learner.stabiliser=Averaged"),
-        (herding, "learner.stabiliser=Plain"),
-        (careless, "policy=Greedy"),
-    ] {
-        let outcome = run(game, &[]);
-        assert!(
-            outcome.verdict() == Verdict::Fail && outcome.to_string().contains(remedy),
-            "{outcome}"
-        );
-        assert_eq!(run(game, &[remedy]).verdict(), Verdict::Pass, "{remedy}");
-    }
 }

@@ -119,7 +119,8 @@ fn dynamics(checks: &Checks, missed: Check, run: &Circumstances<'_>) -> Option<A
             Advice::new(cause, run.usual_learner())
         } else if missed.finding == Finding::Exploitable {
             let cause = "The referee found no equilibrium, and a vehicle plainly gains by leaving this policy. \
-                     A game whose rules jump with the population may have none.";
+                     A game whose rules jump with the population may have none. Smooth the jump; \
+                 a softer policy helps only if it keeps the population away from it.";
             Advice::new(cause, run.softening())
         } else if on_equilibrium.finding != Finding::Met && (swings || run.is_approaching()) {
             let state = if swings {

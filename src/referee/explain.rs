@@ -136,7 +136,7 @@ fn remedy(name: &str, check: Check, run: &Circumstances<'_>) -> Option<Advice> {
         Finding::Unsettled => {
             let ticks =
                 raised("crowd.settling_ticks", run.settled.ticks.max(1000), 10.0, MOST_STEPS);
-            let vehicles = (terms.vehicles < 1000).then(|| more_vehicles(10.0));
+            let vehicles = (terms.vehicles < 1000).then(|| "crowd.vehicles=10000".to_owned());
             Advice::new(
                 "The crowd had not settled when its ticks ran out.",
                 [ticks].into_iter().chain(vehicles),

@@ -84,12 +84,13 @@ impl Budget {
 fn samples_each(defaults: &Defaults, learners: u64, sharing: Option<&Sharing>) -> u64 {
     let samples = defaults.samples;
     let among_all = |all: u64| (all.max(2 * samples) / learners).min(samples);
+    // A meeting averages Q, and carries no value further back than its members' own steps did.
+    let pooled = (samples / learners).max(among_all(100_000_000).min(100_000));
     match (sharing, defaults.most_sharers < u64::MAX) {
         (Some(Sharing::Independent), true) => samples,
         (_, true) => samples / learners.min(defaults.most_sharers),
-        (Some(Sharing::Independent), false) => among_all(200_000_000),
-        (Some(Sharing::Gossip), false) => among_all(100_000_000),
-        // A meeting averages Q, and carries no value further back than its members' own steps did.
-        (_, false) => (samples / learners).max(among_all(100_000_000).min(100_000)),
+        (Some(Sharing::Independent), false) => among_all(100_000_000),
+        (Some(Sharing::Gossip), false) => among_all(40_000_000).max(pooled),
+        (_, false) => pooled,
     }
 }

@@ -1,6 +1,6 @@
 //! The defaults that go with the centred update.
 
-use super::spec::{LearnerSpec, Update};
+use super::spec::{LearnerSpec, Sharing, Update};
 use crate::learn::tabular::StepSize;
 use crate::learn::{Exploration, Sharpening};
 use crate::results::Feedback;
@@ -18,17 +18,15 @@ pub(super) fn fill(spec: &mut LearnerSpec, setting: &Setting) {
     let learners = spec.count.map_or(1, |count| count.0);
     let is_live = spec.feedback == Some(Feedback::Live);
     // Q must follow the estimate far faster than that moves, yet rest on enough visits.
-    let for_noise =
-        f64::min(300.0 * setting.pairs as f64 / setting.steps as f64, iterations / 10.0);
+    let sharers = if spec.sharing == Some(Sharing::Independent) { 1 } else { learners.min(10) };
+    let for_noise = 300.0 * setting.pairs as f64 / (setting.steps * sharers) as f64;
+    let for_noise = if learners > 1 { for_noise.min(iterations / 50.0) } else { 0.0 };
+    let window = (iterations / 200.0).clamp(1.1, 20.0).max(for_noise);
+    // Learners that sway their own census change it faster than an average would.
     let window =
-        (iterations / 200.0).clamp(1.1, 20.0).max(if learners > 1 { for_noise } else { 0.0 });
-    let step_size = match is_live
-        && (learners > setting.vehicles / 50 || learners > 1 && setting.vehicles < 10_000)
-    {
-        // Learners that make up their own census are damped by nothing but small steps.
-        true => StepSize::Visits { power: 0.8, memory: 1.0 },
-        false => StepSize::Visits { power: 0.7, memory: (100.0 - 100.0 / window).round() / 100.0 },
-    };
+        if is_live && learners > setting.vehicles / 50 { window.min(10.0) } else { window };
+    let memory = (100.0 - 100.0 / window).round() / 100.0;
+    let step_size = StepSize::Visits { power: 0.7, memory };
     spec.update = Some(Update::Centred);
     spec.step_size.get_or_insert(step_size);
     spec.sharpening.get_or_insert(Sharpening::Geometric { from: 0.01, over: 0.1 });

@@ -275,7 +275,13 @@ fn averaging(spec: &LearnerSpec, plan: &Plan, prefix: &str) -> Result<Averaging>
     Allowed::NOT_NEGATIVE.check(&format!("{prefix}.look_ahead"), look_ahead)?;
     let is_averaged = usual.stabiliser == Stabiliser::Averaged;
     Ok(if is_averaged {
-        Averaging { recency, look_ahead, warm_up: plan.warm_up(), ..usual }
+        Averaging {
+            recency,
+            look_ahead,
+            warm_up: plan.warm_up(),
+            planned: plan.iterations,
+            ..usual
+        }
     } else {
         usual
     })

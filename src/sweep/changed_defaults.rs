@@ -36,6 +36,16 @@ fn assert_same_columns(stored: &Path, found: &Path) {
     }
 }
 
+/// The same for the fields of a summary.
+fn assert_same_fields(stored: &serde_json::Value, found: &serde_json::Value) {
+    match stored.as_object() {
+        Some(fields) => {
+            fields.iter().for_each(|(name, field)| assert_same_fields(field, &found[name]))
+        }
+        None => assert_eq!(stored, found),
+    }
+}
+
 #[test]
 fn a_checkpoint_of_each_format_ends_as_its_unbroken_run_did() {
     for format in [1, 2] {
@@ -47,11 +57,17 @@ fn a_checkpoint_of_each_format_ends_as_its_unbroken_run_did() {
             let checkpoint = fixture(format, "interrupted/checkpoint.qmi");
             fs::copy(checkpoint, folder.path().join("checkpoint.qmi")).unwrap();
             run_in_folder(&scenario, folder.path(), &resuming()).unwrap();
-            for name in ["states.csv", "policy.csv", "history.csv", "groups.csv", "summary.json"] {
-                let [stored, found] = [fixture(format, "run"), folder.path().into()]
-                    .map(|run| fs::read_to_string(run.join(name)).unwrap());
+            let both = |name: &str| {
+                [fixture(format, "run"), folder.path().into()]
+                    .map(|run| fs::read_to_string(run.join(name)).unwrap())
+            };
+            for name in ["states.csv", "policy.csv", "history.csv", "groups.csv"] {
+                let [stored, found] = both(name);
                 assert_eq!(stored, found, "format {format}: {name}");
             }
+            let [stored, found] =
+                both("summary.json").map(|text| serde_json::from_str(&text).unwrap());
+            assert_same_fields(&stored, &found);
         }
     }
 }

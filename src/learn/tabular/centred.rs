@@ -25,6 +25,8 @@ pub(crate) struct CentredQmi {
     step_sizes: StepSizes,
     operator: Operator,
     exploration: f64,
+    /// The share of each step that is taken.
+    pace: f64,
     /// Not a number until the first reward, which it starts from.
     pub baseline: f64,
     baseline_rate: f64,
@@ -47,6 +49,7 @@ impl CentredQmi {
             step_sizes,
             operator: Operator::UNIFORM,
             exploration: 0.0,
+            pace: 1.0,
             baseline: f64::NAN,
             baseline_rate: 0.05 / (states as f64).sqrt(),
             chances: vec![0.0; pairs],
@@ -61,7 +64,8 @@ impl CentredQmi {
         }
     }
 
-    pub fn begin(&mut self, stage: Stage) {
+    pub fn begin(&mut self, stage: Stage, pace: f64) {
+        self.pace = pace;
         self.step_sizes.begin_iteration();
         (self.operator, self.exploration) = (stage.policy, stage.exploration);
     }
@@ -86,7 +90,8 @@ impl CentredQmi {
         }
         let target =
             seen.reward - self.baseline + seen.discount * self.values[seen.next_state.index()];
-        let change = self.step_sizes.next(seen.pair) * (target - knowledge.q[seen.pair]);
+        let change =
+            self.pace * self.step_sizes.next(seen.pair) * (target - knowledge.q[seen.pair]);
         knowledge.q[seen.pair] += change;
         let rise = self.backup_weights[seen.pair] * change;
         self.values[seen.state.index()] += rise;
@@ -150,6 +155,7 @@ impl CentredQmi {
     pub fn save(&self, out: &mut StateWriter) -> Result<()> {
         out.put("operator", &self.operator)?;
         out.put("exploration", &self.exploration)?;
+        out.put("pace", &self.pace)?;
         out.put("baseline", &self.baseline)?;
         out.put("chances", &self.chances)?;
         out.put("backup_weights", &self.backup_weights)?;
@@ -162,6 +168,7 @@ impl CentredQmi {
     pub fn restore(&mut self, space: &Space, saved: StateReader<'_>) -> Result<()> {
         self.operator = saved.get("operator")?;
         self.exploration = saved.get("exploration")?;
+        self.pace = saved.get("pace")?;
         self.baseline = saved.get("baseline")?;
         self.chances = saved.get("chances")?;
         self.backup_weights = saved.get("backup_weights")?;

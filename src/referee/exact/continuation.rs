@@ -52,6 +52,7 @@ impl Problem<'_> {
     ) -> Equilibrium {
         let goal = self.operator.inverse_temperature;
         let mut factor = 2.0f64;
+        let mut folds = 0;
         for _ in 0..persistence.steps {
             let next = self.at(f64::min(reached * factor, goal));
             let Some(solved) = next.newton(coupling, point.clone(), 12) else {
@@ -61,7 +62,12 @@ impl Problem<'_> {
                 }
                 // The branch folds back here, and the population has to jump to another.
                 let leap = persistence.leaps.then(|| self.leap(coupling, reached, &point));
-                let Some((sharper, solved)) = leap.flatten() else { break };
+                let round = || {
+                    folds += 1;
+                    let is_affordable = folds <= 20 && self.model.successors.len() <= 20_000;
+                    is_affordable.then(|| self.round_fold(coupling, reached, &point))?
+                };
+                let Some((sharper, solved)) = leap.flatten().or_else(round) else { break };
                 (reached, point, factor) = (sharper, solved, 1.2);
                 continue;
             };

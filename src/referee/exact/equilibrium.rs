@@ -115,7 +115,17 @@ impl Problem<'_> {
             point.population = blend(&point.population, &later, 0.25);
         }
         let rested = self.judge(self.operator, point.clone());
-        if rested.converged() { rested } else { self.polish(coupling, point) }
+        // At a kink the stationary population of the frozen kernel jumps, though nobody moves.
+        let mdp = self.mdp(&rested.population);
+        let later = mdp.chain(&rested.policy).advance(&rested.population);
+        let in_a_tick = largest(difference(&later, &rested.population));
+        match rested.converged() {
+            true => rested,
+            false if in_a_tick < 1e-14 && !self.operator.is_sharp() => {
+                Equilibrium { residual: in_a_tick, ..rested }
+            }
+            false => self.polish(coupling, point),
+        }
     }
 
     /// No finer than the rounding of the values allows.
@@ -133,16 +143,9 @@ impl Problem<'_> {
         }
         let q = mdp.action_values(&mdp.refine(self.backup_operator(), point.values));
         let policy = self.policy(operator, &q);
-        let chain = mdp.chain(&policy);
-        let response = stationary(&chain, &point.population).population;
+        let response = stationary(&mdp.chain(&policy), &point.population).population;
         let tolerance = self.soft_tolerance();
-        let mut movement = largest(difference(&response, &point.population));
-        if movement > tolerance && self.model.game.motion_reads_population() {
-            // At a kink the stationary population of the frozen kernel jumps, though nobody moves.
-            let in_a_tick =
-                largest(difference(&chain.advance(&point.population), &point.population));
-            movement = if in_a_tick < 1e-14 { in_a_tick } else { movement };
-        }
+        let movement = largest(difference(&response, &point.population));
         let values = mdp.back_up(self.backup_operator(), &q);
         let bellman = largest(difference(&mdp.action_values(&values), &q));
         let residual = movement.max(bellman / self.size_of(&values));

@@ -8,6 +8,7 @@ mod continuation;
 mod distance;
 mod equilibrium;
 mod finite_crowd;
+mod fold;
 mod linear;
 mod metrics;
 mod newton;

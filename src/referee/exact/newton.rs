@@ -21,7 +21,7 @@ pub(super) struct Point {
 }
 
 impl Point {
-    fn stepped(&self, step: &[f64], length: f64, parts: Option<&Parts>) -> Self {
+    pub fn stepped(&self, step: &[f64], length: f64, parts: Option<&Parts>) -> Self {
         let (by_value, by_mass) = step.split_at(self.values.len());
         let masses = self.population.iter().zip(by_mass);
         let mut population: Vec<f64> =
@@ -38,7 +38,7 @@ impl Point {
 /// Within each part of the game the stationarity equations sum to zero, so one gives way to "its
 /// mass stays". That row would be dense, so the matrix pins one mass instead, and each solution is
 /// corrected along the direction in which that mass moves.
-struct Linearisation<'a> {
+pub(super) struct Linearisation<'a> {
     factors: Factors,
     parts: Option<&'a Parts>,
     pinned_rows: Vec<usize>,
@@ -74,7 +74,7 @@ impl<'a> Linearisation<'a> {
         Some(Self { factors, parts, pinned_rows, free_directions, balance: balance.factor()? })
     }
 
-    fn step(&self, mut residual: Vec<f64>) -> Option<Vec<f64>> {
+    pub fn step(&self, mut residual: Vec<f64>) -> Option<Vec<f64>> {
         self.pinned_rows.iter().for_each(|&row| residual[row] = 0.0);
         let mut step = self.factors.solve(&residual)?;
         let excesses = self.balance.solve(&masses_by_part(self.parts, &step))?;
@@ -123,13 +123,13 @@ impl Problem<'_> {
     }
 
     /// Values are taken relative to their own size.
-    fn size_of_step(&self, point: &Point, step: &[f64]) -> f64 {
+    pub(super) fn size_of_step(&self, point: &Point, step: &[f64]) -> f64 {
         let (by_value, by_mass) = step.split_at(point.values.len());
         largest(by_value.iter().copied()) / self.size_of(&point.values)
             + by_mass.iter().map(|step| step.abs()).sum::<f64>()
     }
 
-    fn residual(&self, point: &Point) -> Vec<f64> {
+    pub(super) fn residual(&self, point: &Point) -> Vec<f64> {
         let mdp = self.mdp(&point.population);
         let q = mdp.action_values(&point.values);
         let later = mdp.chain(&self.policy(self.operator, &q)).advance(&point.population);
@@ -138,7 +138,7 @@ impl Problem<'_> {
         residual
     }
 
-    fn linearise<'p>(
+    pub(super) fn linearise<'p>(
         &self,
         coupling: &Coupling,
         point: &Point,

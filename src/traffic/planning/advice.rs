@@ -31,7 +31,8 @@ pub(super) fn advice(
 ) -> Advice {
     let more = |path: &str, count: u64| raised(path, count, 4.0, u64::from(u32::MAX));
     let longer = || more("learner.iterations", setup.iterations.max(25));
-    let larger = || raised("crowd.vehicles", setup.vehicles, 10.0, 10_000_000);
+    let least_vehicles = if setup.lead().feedback == Feedback::Live { 10_000 } else { 1000 };
+    let larger = || raised("crowd.vehicles", setup.vehicles.max(least_vehicles), 10.0, 10_000_000);
     let remedies = checks.iter().filter(|(_, check)| check.finding != Finding::Met).map(|(name, check)| {
 let (is_crowd, is_noisy) = (name == Checks::CROWD, check.noise > check.tolerance / 3.0);
 match check.finding {

@@ -26,8 +26,8 @@ impl Decider for &mut CentredQmi {
 }
 
 impl Driver for CentredDriver {
-    fn begin(&mut self, _: &mut LearnerState, stage: Stage) {
-        self.0.begin(stage);
+    fn begin(&mut self, learner: &mut LearnerState, stage: Stage) {
+        self.0.begin(stage, learner.knowledge.averaging.pace(stage.iteration()));
     }
 
     fn drive(
