@@ -58,13 +58,15 @@ fn a_fault_in_the_learner_is_cured() {
     assert_cured(
         include_str!("data/verdict/cyclic-wrong-advice.ron"),
         &["learner.iterations=100"],
-        "",
+        "default Averaged learner",
     );
     assert_cured(
         "left-right",
         &["learner.recency=1", "learner.iterations=20", "learner.steps=100000"],
-        "After 20 iterations",
+        "elsewhere",
     );
+    let greedy = include_str!("data/verdict/greedy-false-fail.ron");
+    assert_nearer(greedy, &["learner.iterations=4000"], "still approaching");
 }
 
 #[test]

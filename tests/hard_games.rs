@@ -90,7 +90,7 @@ fn the_linear_quadratic_game_runs_on_to_its_continuous_mean() {
 
 #[test]
 fn a_greedy_policy_is_judged_against_the_nearest_of_several_equilibria() {
-    let outcome = passes("greedy-false-fail", &["learner.most_iterations=4000"]);
+    let outcome = passes("greedy-false-fail", &["learner.most_iterations=16000"]);
     assert!(distance(&outcome.equilibrium().unwrap(), &[2.0 / 3.0, 1.0 / 3.0, 0.0, 0.0]) < 1e-4);
     assert!(outcome.findings().equilibrium.others_found > Some(0), "{outcome}");
 }

@@ -15,13 +15,11 @@ pub(crate) struct Averaging {
     pub look_ahead: f64,
     /// So many iterations are left out of the published policy.
     pub warm_up: u64,
-    /// The iterations before a run begins to run on.
-    pub planned: u64,
 }
 
 impl Averaging {
     pub const fn of(stabiliser: Stabiliser) -> Self {
-        Self { stabiliser, recency: 2.0, look_ahead: 0.0, warm_up: 0, planned: u64::MAX }
+        Self { stabiliser, recency: 2.0, look_ahead: 0.0, warm_up: 0 }
     }
 
     /// The weight of `iteration`, counted from 0, in the estimate that follows it.
@@ -34,13 +32,7 @@ impl Averaging {
 
     /// The share of the way from the estimate to that iteration's visits that it looks ahead.
     pub fn look(self, iteration: u64) -> f64 {
-        (self.look_ahead / self.pace(iteration) * self.weight(iteration)).min(LONGEST_LOOK)
-    }
-
-    /// The share of its usual step that Q takes. It falls as a run goes on past its plan, since noise
-    /// in Q blurs a sharp policy; but more slowly than the estimate's weight, so Q still keeps up.
-    pub fn pace(self, iteration: u64) -> f64 {
-        (self.planned as f64 / (iteration as f64 + 1.0)).min(1.0).powf(0.75)
+        (self.look_ahead * self.weight(iteration)).min(LONGEST_LOOK)
     }
 
     /// How many iterations' worth of samples the estimate rests on after `iterations` of them: one

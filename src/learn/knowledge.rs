@@ -32,7 +32,7 @@ pub struct Knowledge {
     counts_all_visits: bool,
     /// What looking ahead adds to the estimate. Empty if it does not look ahead.
     trend: Vec<f64>,
-    pub(crate) averaging: Averaging,
+    pub(super) averaging: Averaging,
 }
 
 impl Knowledge {

@@ -86,7 +86,7 @@ fn finite_crowd(checks: &Checks, _: Check, run: &Circumstances<'_>) -> Option<Ad
             || vehicles < 1000 =>
         {
             format!(
-                "The rewards come from only {}. Their census is noisy, and that may blur the policy or move the equilibrium.",
+                "The rewards come from only {}. Their census is noisy and its learners sway it, which may blur the policy or move the equilibrium.",
                 Counted(vehicles, "vehicle")
             )
         }

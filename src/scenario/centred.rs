@@ -22,11 +22,11 @@ pub(super) fn fill(spec: &mut LearnerSpec, setting: &Setting) {
     let for_noise = 300.0 * setting.pairs as f64 / (setting.steps * sharers) as f64;
     let for_noise = if learners > 1 { for_noise.min(iterations / 50.0) } else { 0.0 };
     let window = (iterations / 200.0).clamp(1.1, 20.0).max(for_noise);
-    // Learners that sway their own census change it faster than an average would.
-    let window =
-        if is_live && learners > setting.vehicles / 50 { window.min(10.0) } else { window };
-    let memory = (100.0 - 100.0 / window).round() / 100.0;
-    let step_size = StepSize::Visits { power: 0.7, memory };
+    let step_size = match is_live && learners > (setting.vehicles / 50).max(1) {
+        // They sway their own census, so they need small steps, and a short memory of what it was.
+        true => StepSize::Visits { power: 0.8, memory: 0.95 },
+        false => StepSize::Visits { power: 0.7, memory: (100.0 - 100.0 / window).round() / 100.0 },
+    };
     spec.update = Some(Update::Centred);
     spec.step_size.get_or_insert(step_size);
     spec.sharpening.get_or_insert(Sharpening::Geometric { from: 0.01, over: 0.1 });

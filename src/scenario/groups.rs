@@ -208,9 +208,10 @@ impl Context<'_> {
     fn centred_driver(&self, method: &Method, step_size: StepSize) -> (DriverFactory, Backup) {
         let backup = if *method == Method::OffPolicy { Backup::Max } else { Backup::Expected };
         let sizes = StepSizes::new(step_size, self.model.space.pair_count());
+        let planned = self.iterations;
         (
             tabular(move |known| {
-                CentredDriver(CentredQmi::new(&known.space, sizes.clone(), backup))
+                CentredDriver(CentredQmi::new(&known.space, sizes.clone(), backup, planned))
             }),
             backup,
         )
@@ -275,13 +276,7 @@ fn averaging(spec: &LearnerSpec, plan: &Plan, prefix: &str) -> Result<Averaging>
     Allowed::NOT_NEGATIVE.check(&format!("{prefix}.look_ahead"), look_ahead)?;
     let is_averaged = usual.stabiliser == Stabiliser::Averaged;
     Ok(if is_averaged {
-        Averaging {
-            recency,
-            look_ahead,
-            warm_up: plan.warm_up(),
-            planned: plan.iterations,
-            ..usual
-        }
+        Averaging { recency, look_ahead, warm_up: plan.warm_up(), ..usual }
     } else {
         usual
     })

@@ -215,9 +215,12 @@ fn crowd(spec: &mut CrowdSpec, context: &Context<'_>, groups: &[Group]) -> Resul
     let enough =
         if groups[0].is_centred && !is_live { (20_000 / iterations).max(5) } else { u64::MAX };
     // Learners that make up much of their own census all swerve together if it is stale.
-    let steps_on_one_census = (2 * vehicles).max(200) / learners;
-    let for_fresh_census =
-        if groups[0].is_centred && is_live { steps / steps_on_one_census } else { 1 };
+    // A fraction of a step keeps the census from falling in with the period of a game that has one.
+    let steps_on_one_census = (2.618 * vehicles as f64).max(261.8) / learners as f64;
+    let for_fresh_census = match groups[0].is_centred && is_live {
+        true => (steps as f64 / steps_on_one_census) as u64,
+        false => 1,
+    };
     let usual_ticks = affordable.min(enough).clamp(1, defaults.ticks).min(steps);
     let usual_ticks = usual_ticks.max(exchanges).max(for_fresh_census);
     let ticks = count("crowd.ticks", &mut spec.ticks, usual_ticks, 1, limits::TICKS)?;

@@ -5,6 +5,7 @@
 //! The backup is the policy's own mean, so neither exploration nor the draw of the next action gets
 //! into Q.
 
+use super::pace::Pace;
 use super::step_size::StepSizes;
 use crate::basics::error::Result;
 use crate::basics::policy::{Backup, Operator};
@@ -25,8 +26,7 @@ pub(crate) struct CentredQmi {
     step_sizes: StepSizes,
     operator: Operator,
     exploration: f64,
-    /// The share of each step that is taken.
-    pace: f64,
+    pace: Pace,
     /// Not a number until the first reward, which it starts from.
     pub baseline: f64,
     baseline_rate: f64,
@@ -42,14 +42,19 @@ pub(crate) struct CentredQmi {
 }
 
 impl CentredQmi {
-    pub fn new(space: &Space, step_sizes: StepSizes, backup: Backup) -> Self {
+    pub fn new(
+        space: &Space,
+        step_sizes: StepSizes,
+        backup: Backup,
+        planned_iterations: u64,
+    ) -> Self {
         let (states, pairs) = (space.state_count(), space.pair_count());
         Self {
             backup,
             step_sizes,
             operator: Operator::UNIFORM,
             exploration: 0.0,
-            pace: 1.0,
+            pace: Pace::new(planned_iterations),
             baseline: f64::NAN,
             baseline_rate: 0.05 / (states as f64).sqrt(),
             chances: vec![0.0; pairs],
@@ -64,8 +69,8 @@ impl CentredQmi {
         }
     }
 
-    pub fn begin(&mut self, stage: Stage, pace: f64) {
-        self.pace = pace;
+    pub fn begin(&mut self, stage: Stage, q: &[f64]) {
+        self.pace.begin(stage.iteration(), q);
         self.step_sizes.begin_iteration();
         (self.operator, self.exploration) = (stage.policy, stage.exploration);
     }
@@ -91,8 +96,9 @@ impl CentredQmi {
         let target =
             seen.reward - self.baseline + seen.discount * self.values[seen.next_state.index()];
         let change =
-            self.pace * self.step_sizes.next(seen.pair) * (target - knowledge.q[seen.pair]);
+            self.pace.share * self.step_sizes.next(seen.pair) * (target - knowledge.q[seen.pair]);
         knowledge.q[seen.pair] += change;
+        self.pace.squared_steps += change * change;
         let rise = self.backup_weights[seen.pair] * change;
         self.values[seen.state.index()] += rise;
         self.baseline += self.baseline_rate * rise;

@@ -7,6 +7,7 @@ mod mix;
 mod off_policy;
 mod on_policy;
 mod optimistic;
+mod pace;
 mod sampler;
 mod step_size;
 #[cfg(test)]

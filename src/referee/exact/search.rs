@@ -121,7 +121,8 @@ impl Problem<'_> {
         })
     }
 
-    /// From a soft equilibrium to the Nash equilibrium that it turns into as it is sharpened.
+    /// From a soft equilibrium to the Nash equilibrium that it turns into as it is sharpened, or else
+    /// to the nearest that is found.
     pub fn distance_to_nash(&self, soft: &Equilibrium) -> Option<f64> {
         const ENOUGH: f64 = 1e-4;
         let coupling = Coupling::of(self.model).filter(|_| self.model.state_count() <= 20_000)?;
@@ -132,8 +133,15 @@ impl Problem<'_> {
             Persistence { steps: 40, leaps: false, enough: ENOUGH }
         };
         let sharp = Self { operator: Operator::GREEDY, ..*self };
-        let point = self.point(soft.population.clone());
-        let nash = sharp.sharpen(&coupling, point, self.operator.inverse_temperature, persistence);
+        let population = soft.population.clone();
+        let point = Point { values: self.mdp(&population).evaluate(&soft.policy), population };
+        let mut nash =
+            sharp.sharpen(&coupling, point, self.operator.inverse_temperature, persistence);
+        if nash.residual > ENOUGH && is_tiny {
+            // Its branch turns back for good.
+            let population = &soft.population;
+            nash = sharp.nearest(Guess { population, policy: &soft.policy, crowd: population });
+        }
         (nash.residual <= ENOUGH).then(|| distance(&nash.population, &soft.population))
     }
 

@@ -27,7 +27,7 @@ impl Decider for &mut CentredQmi {
 
 impl Driver for CentredDriver {
     fn begin(&mut self, learner: &mut LearnerState, stage: Stage) {
-        self.0.begin(stage, learner.knowledge.averaging.pace(stage.iteration()));
+        self.0.begin(stage, &learner.knowledge.q);
     }
 
     fn drive(
