@@ -173,3 +173,23 @@ fn resuming_refuses_changed_data_and_the_results_of_other_work() {
     assert!(resume("other").2.contains("already holds `history.csv`"));
     assert_eq!(header(place.path().join("other/history.csv")), "kept");
 }
+
+#[test]
+fn each_cap_on_the_instruction_set_is_kept_and_gives_the_same_files() {
+    let place = tempfile::tempdir().unwrap();
+    let run = |game: &str, cap: &str| {
+        let out = place.path().join(format!("{game}-{cap}"));
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_qmi"));
+        command.env("QMI_SIMD", cap).args(["run", game, "--set", "learner.steps=1000", "--out"]);
+        (command.arg(&out).output().unwrap(), out)
+    };
+    for game in ["ring", "sioux-falls"] {
+        let [portable, avx2, best] = ["portable", "AVX2", "avx512"].map(|cap| run(game, cap).1);
+        assert_eq!(json(portable.join("timing.json"))["instructions"], "portable");
+        assert_ne!(json(avx2.join("timing.json"))["instructions"], "AVX-512");
+        assert!(results(&portable) == results(&avx2) && results(&avx2) == results(&best));
+    }
+    let (refused, _) = run("ring", "sse9");
+    assert_eq!(refused.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("QMI_SIMD"));
+}

@@ -1,5 +1,7 @@
 //! Nanoseconds per step of the whole schedule. `cargo bench -- WORD` keeps the rows with that word.
 //!
+//! `QMI_SIMD` caps the instruction set.
+//!
 //! With `QMI_BASELINE` set to a command that prints a JSON object of nanoseconds, with the keys
 //! `crowd_10000`, `crowd_1000000`, `on_policy` and `off_policy`, each figure gets its ratio to that.
 //! A shared machine's speed wanders, so everything is timed in turns. Medians are printed, and in
@@ -45,11 +47,11 @@ fn rows() -> Vec<Row> {
     }));
     rows.extend([
         row("Sioux Falls crowd, 1e6", Case::crowd("sioux-falls", 1_000_000), "crowd_1000000"),
+row("ring crowd, 1e6, 500 cells", ring(1_000_000).with("game.cells", 500), "crowd_1000000"),
         row(learner, on_policy(1, 1_000_000), "on_policy"),
         row("off-policy learner, ring", Case::learners("OffPolicy", 1, 1_000_000), "off_policy"),
         row("tenfold: 1e5 vehicles", ring(100_000), thousands),
         row("tenfold: 1e7 vehicles", ring(10_000_000), million),
-        row("tenfold: 500 cells, a vehicle", ring(1_000_000).with("game.cells", 500), million),
         row("tenfold: 500 cells, a step", wide, learner),
         row("tenfold: 1e7 steps", on_policy(1, 10_000_000), learner),
         row("tenfold: 10 of them", on_policy(10, 1_000_000), learner),
@@ -81,6 +83,7 @@ fn peak_bytes() -> Option<f64> {
 
 fn main() {
     let word = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
+    println!("instruction set: {}", Bench::instruction_sets().last().unwrap_or(&""));
     // First, while the peak is its own.
     let memory = "memory per vehicle, at 1e7";
     if memory.contains(&word) {

@@ -1,6 +1,8 @@
 //! The followers: vehicles that each draw their own move from the published policy.
 
-mod kernel;
+mod any_table;
+mod simd;
+mod table;
 mod motion;
 #[cfg(target_arch = "x86_64")]
 mod small_ring;
@@ -11,7 +13,7 @@ mod tests;
 mod trips;
 mod vehicle;
 
-pub(crate) use kernel::SimdLevel;
+pub(crate) use simd::SimdLevel;
 pub(crate) use motion::PolicyVersions;
 pub(crate) use systems::adopt;
 pub(crate) use systems::placement;

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::kernel::SimdLevel;
+use super::simd::SimdLevel;
 use super::motion::PolicyVersions;
 use super::tally::Tally;
 use super::trips::{TIMED_VEHICLES, TripTimer};

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::kernel;
+use super::any_table::sheet_layout;
 use crate::game::Model;
 
 /// Followers counted by position since the last census, with a sheet for each thread.
@@ -21,7 +21,9 @@ impl Tally {
     pub fn drain_into(&mut self, model: &Model, counts: &mut [f64]) {
         counts.fill(0.0);
         let (positions, resolution) = (model.motion().state_count(), model.resolution());
-        for by_position in self.sheets.iter_mut().flat_map(|sheet| sheet.chunks_mut(positions)) {
+        let (used, (stride, _)) = (self.positions, sheet_layout(self.positions));
+let copies = self.sheets.iter_mut().flat_map(|sheet| sheet.chunks_mut(stride));
+for by_position in copies.flat_map(|copy| copy[..used].chunks_mut(positions)) {
             if resolution == 1 {
                 counts
                     .iter_mut()
@@ -37,7 +39,7 @@ impl Tally {
 
     pub fn sheets(&mut self, count: usize) -> &mut [Vec<u32>] {
         if self.sheets.len() < count {
-            self.sheets.resize(count, vec![0; kernel::sheet_length(self.positions)]);
+            self.sheets.resize(count, vec![0; sheet_layout(self.positions).1]);
         }
         &mut self.sheets[..count]
     }

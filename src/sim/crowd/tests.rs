@@ -19,8 +19,8 @@ const HUB: &str = r#"(game: Custom(states: Ring(150), actions: Numbered(2), rewa
 ]))"#;
 
 /// Each takes another path: registers, one slot, padded and ragged alias tables, hidden positions, a
-/// live kernel.
-const GAMES: [&str; 7] = [
+/// live kernel, positions too many to pack.
+const GAMES: [&str; 8] = [
     "ring",
     "(game: Ring(cells: 64, speeds: 3))",
     "(game: Ring(cells: 1500, speeds: 4))",
@@ -28,6 +28,7 @@ const GAMES: [&str; 7] = [
     HUB,
     "(game: Ring(cells: 9, speeds: 7, positions: Continuous))",
     "(game: Ring(cells: 12, speeds: 5, slowdown: 4))",
+"(game: Ring(cells: 70000, speeds: 2))",
 ];
 
 /// A crowd that follows a random policy and is never given another.
@@ -57,9 +58,9 @@ fn each_game_takes_the_path_that_is_made_for_it() {
         let motion = simulation.world().resource::<PolicyVersions>().motion();
         match motion.layout {
             _ if motion.advance_below.is_some() => "registers",
-            motion::Layout::Even { bits: 0 } => "one slot",
-            motion::Layout::Even { .. } => "padded",
-            motion::Layout::Ragged(_) => "ragged",
+            table::Layout::Even { bits: 0 } => "one slot",
+            table::Layout::Even { .. } => "padded",
+            table::Layout::Ragged(_) => "ragged",
         }
     });
     assert_eq!(
@@ -70,7 +71,8 @@ fn each_game_takes_the_path_that_is_made_for_it() {
 
 #[test]
 fn counts_fit_the_exact_chain() {
-    for game in GAMES {
+    // The last has too few vehicles in a cell for this test.
+    for game in &GAMES[..7] {
         let (mut simulation, setup, policy) = crowd(game, "100000", 1);
         let (model, motion) = (&setup.model, setup.model.motion());
         let policy = model.policy_by_position(&policy);
@@ -136,4 +138,21 @@ fn the_share_on_each_edition_falls_geometrically_with_its_age() {
     assert_counts_fit(&versions(&simulation)[..5], &[0.2401, 0.1029, 0.147, 0.21, 0.3]);
     (4..setup.iterations).for_each(|_| simulation.step().unwrap());
     assert_eq!(versions(&simulation).into_iter().max(), Some(49_999), "all adopt the final policy");
+}
+
+#[test]
+fn packed_slots_move_a_crowd_as_the_wide_ones_do() {
+    let (mut simulation, ..) = crowd("sioux-falls", "10", 1);
+    simulation.step().unwrap();
+    let packed = simulation.world().resource::<PolicyVersions>().motion().clone();
+    let wide = table::Motion { packed: Vec::new(), ..packed.clone() };
+    let [packed, wide] = [packed, wide].map(|motion| {
+        let vehicles: Vec<u32> = (0..5003).collect();
+        let mut positions: Vec<u32> = vehicles.iter().map(|vehicle| vehicle % 77).collect();
+        let mut sheet = vec![0; any_table::sheet_layout(77).1];
+        let key = crate::basics::random::keyed::TickKey::new(1, Purpose::CrowdMove, 0);
+        any_table::step(&motion, key, &vehicles, &mut positions, &mut sheet);
+        (positions, sheet)
+    });
+    assert!(packed == wide);
 }

@@ -24,6 +24,9 @@ impl Vehicle {
 #[repr(transparent)]
 pub(crate) struct VersionedPosition(pub u32);
 
+// SAFETY: it is a transparent `u32`, and any value is valid.
+unsafe impl bytemuck::TransparentWrapper<u32> for VersionedPosition {}
+
 impl VersionedPosition {
     pub fn position(self, model: &Model) -> Position {
         let positions = model.motion().state_count() as u32;

@@ -1,4 +1,4 @@
-//! The crowd's step on a ring of at most 64 cells, with AVX-512 and no lookup in memory.
+//! The crowd's step on a small ring, with AVX-512 and no lookup in memory.
 //!
 //! The thresholds sit in four registers, so sixteen lookups are two permutes and a blend. The
 //! census is taken on bit planes: a cell's vehicles are those whose six bits all match its number.
@@ -7,27 +7,25 @@ use std::arch::x86_64::*;
 
 use bytemuck::must_cast;
 
-use super::Vehicle;
-use super::motion::SMALL_RING;
-use super::vehicle::VersionedPosition;
+use super::single::{NOBODY, step_singly};
+use crate::sim::crowd::table::SMALL_RING;
 use crate::basics::random::keyed::TickKey;
 
 const LANES: usize = 16;
 /// So many vehicles have one bit each in a register.
 const BLOCK: usize = 512;
-/// Fills up the last block.
-const NOBODY: u8 = SMALL_RING as u8;
+
 
 /// By bit of a cell's number: that bit, for each vehicle of a block. The last marks nobody.
 type Planes = [__m512i; 7];
 
 /// Moves and counts the vehicles. `sheet` has a count for each cell.
 #[target_feature(enable = "avx512bw")]
-pub(super) fn step(
+pub(in crate::sim::crowd) fn step(
     thresholds: &[u32; SMALL_RING],
     key: TickKey,
-    vehicles: &[Vehicle],
-    positions: &mut [VersionedPosition],
+    vehicles: &[u32],
+    positions: &mut [u32],
     sheet: &mut [u32],
 ) {
     let done = vehicles.len() - vehicles.len() % LANES;
@@ -42,9 +40,9 @@ pub(super) fn step(
         for ((positions, vehicles), landed) in vectors.zip(landed.as_chunks_mut::<LANES>().0) {
             let mut draws = [0; LANES];
             for (draw, vehicle) in draws.iter_mut().zip(vehicles) {
-                *draw = key.draw(vehicle.0);
+                *draw = key.draw(*vehicle);
             }
-            let here: __m512i = must_cast(positions.map(|position| position.0));
+            let here: __m512i = must_cast(*positions);
             let threshold = _mm512_mask_blend_epi32(
                 _mm512_test_epi32_mask(here, upper_half),
                 _mm512_permutex2var_epi32(table[0], here, table[1]),
@@ -53,7 +51,7 @@ pub(super) fn step(
             let advances = _mm512_cmplt_epu32_mask(must_cast(draws), threshold);
             let moved = _mm512_mask_add_epi32(here, advances, here, one);
             let wrapped = _mm512_maskz_mov_epi32(_mm512_cmpneq_epi32_mask(moved, end), moved);
-            *positions = must_cast::<_, [u32; LANES]>(wrapped).map(VersionedPosition);
+            *positions = must_cast(wrapped);
             *landed = must_cast(_mm512_cvtepi32_epi8(wrapped));
         }
         landed[vehicles.len()..].fill(NOBODY);
@@ -66,11 +64,7 @@ pub(super) fn step(
         }
     }
     sheet.iter_mut().zip(&counts).for_each(|(count, parts)| *count += total(*parts));
-    for (vehicle, VersionedPosition(cell)) in vehicles[done..].iter().zip(&mut positions[done..]) {
-        let moved = *cell + u32::from(key.draw(vehicle.0) < thresholds[*cell as usize]);
-        *cell = std::hint::select_unpredictable(moved as usize == sheet.len(), 0, moved);
-        sheet[*cell as usize] += 1;
-    }
+    step_singly(thresholds, key, &vehicles[done..], &mut positions[done..], sheet);
 }
 
 #[inline(always)]
