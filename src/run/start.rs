@@ -8,7 +8,7 @@ use crate::basics::memory::admit_memory;
 use crate::referee::Detail;
 use crate::results::Outcome;
 use crate::scenario::Scenario;
-use crate::sim::Simulation;
+use crate::sim::{SimdLevel, Simulation};
 
 /// Runs a scenario to its verdict, on as many threads as pay off.
 ///
@@ -50,6 +50,7 @@ pub(crate) fn default_threads() -> NonZeroUsize {
 
 /// Refuses a run that cannot fit, before anything is allocated for it.
 pub(crate) fn admit(scenario: &Scenario) -> Result<()> {
+    SimdLevel::ensure_cap_is_known()?;
     let help =
         "lower `crowd.vehicles` or `learner.count`, raise `crowd.adoption`, or use a smaller game";
     admit_memory("this run", scenario.setup.memory()).map_err(|error| error.with_help(help))

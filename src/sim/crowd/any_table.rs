@@ -63,12 +63,7 @@ pub(super) fn step(
 }
 
 #[inline(never)]
-fn find_slots(
-    extents: &[[u32; 2]],
-    positions: &[u32],
-    draws: &mut [u32],
-    slots: &mut [u32],
-) {
+fn find_slots(extents: &[[u32; 2]], positions: &[u32], draws: &mut [u32], slots: &mut [u32]) {
     for ((position, draw), slot) in positions.iter().zip(draws).zip(slots) {
         let [first, count] = extents[*position as usize];
         let (offset, within) = alias::split(*draw, count);
@@ -104,7 +99,9 @@ fn count(positions: &[u32], position_count: usize, sheet: &mut [u32]) {
                 copies[place % COPIES][*position as usize % MOST_COPIED_POSITIONS] += 1;
             }
         }),
-        None => groups.iter().for_each(|group| group.iter().for_each(|position| sheet[*position as usize] += 1)),
+        None => groups
+            .iter()
+            .for_each(|group| group.iter().for_each(|position| sheet[*position as usize] += 1)),
     }
     rest.iter().for_each(|position| sheet[*position as usize] += 1);
 }

@@ -1,20 +1,20 @@
 //! The followers: vehicles that each draw their own move from the published policy.
 
 mod any_table;
-mod simd;
-mod table;
 mod motion;
+mod simd;
 #[cfg(target_arch = "x86_64")]
 mod small_ring;
 mod systems;
+mod table;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod trips;
 mod vehicle;
 
-pub(crate) use simd::SimdLevel;
 pub(crate) use motion::PolicyVersions;
+pub(crate) use simd::SimdLevel;
 pub(crate) use systems::adopt;
 pub(crate) use systems::placement;
 pub(crate) use systems::spawn_crowd;

@@ -4,8 +4,8 @@ use bevy_ecs::prelude::*;
 
 use crate::basics::error::Result;
 
-use crate::basics::policy::uniform_policy;
 use super::table::Motion;
+use crate::basics::policy::uniform_policy;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::game::{Chain, Model};
 use crate::sim::setup::Setup;

@@ -79,7 +79,8 @@ impl SimdLevel {
         sheet: &mut [u32],
     ) {
         // SAFETY: `Vehicle` is a transparent `u32`. A `TransparentWrapper` for it would be public.
-        let vehicles = unsafe { std::slice::from_raw_parts(vehicles.as_ptr().cast(), vehicles.len()) };
+        let vehicles =
+            unsafe { std::slice::from_raw_parts(vehicles.as_ptr().cast(), vehicles.len()) };
         let positions = VersionedPosition::peel_slice_mut(positions);
         match self.0 {
             // SAFETY: only `available` gives out this level, after detecting the feature.
@@ -99,17 +100,33 @@ mod x86 {
     use super::{Motion, TickKey, any_table};
 
     #[target_feature(enable = "avx2")]
-    pub fn step_avx2(motion: &Motion, key: TickKey, vehicles: &[u32], positions: &mut [u32], sheet: &mut [u32]) {
+    pub fn step_avx2(
+        motion: &Motion,
+        key: TickKey,
+        vehicles: &[u32],
+        positions: &mut [u32],
+        sheet: &mut [u32],
+    ) {
         match &motion.advance_below {
-            Some(below) => avx2::step(below, key, vehicles, positions, &mut sheet[..motion.positions]),
+            Some(below) => {
+                avx2::step(below, key, vehicles, positions, &mut sheet[..motion.positions])
+            }
             None => any_table::step(motion, key, vehicles, positions, sheet),
         }
     }
 
     #[target_feature(enable = "avx512bw")]
-    pub fn step_avx512(motion: &Motion, key: TickKey, vehicles: &[u32], positions: &mut [u32], sheet: &mut [u32]) {
+    pub fn step_avx512(
+        motion: &Motion,
+        key: TickKey,
+        vehicles: &[u32],
+        positions: &mut [u32],
+        sheet: &mut [u32],
+    ) {
         match &motion.advance_below {
-            Some(below) => avx512::step(below, key, vehicles, positions, &mut sheet[..motion.positions]),
+            Some(below) => {
+                avx512::step(below, key, vehicles, positions, &mut sheet[..motion.positions])
+            }
             None => any_table::step(motion, key, vehicles, positions, sheet),
         }
     }

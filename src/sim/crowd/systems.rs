@@ -2,8 +2,8 @@
 
 use bevy_ecs::prelude::*;
 
-use super::simd::SimdLevel;
 use super::motion::PolicyVersions;
+use super::simd::SimdLevel;
 use super::tally::Tally;
 use super::trips::{TIMED_VEHICLES, TripTimer};
 use super::vehicle::{Sampled, Vehicle, VersionedPosition};

@@ -78,7 +78,11 @@ impl Motion {
                 Layout::Ragged(extents)
             },
             advance_below: (even == 1).then(|| as_small_ring(&slots)).flatten(),
-            packed: slots.iter().take_while(|_| positions <= PackedSlot::MOST_POSITIONS).map(PackedSlot::of).collect(),
+            packed: slots
+                .iter()
+                .take_while(|_| positions <= PackedSlot::MOST_POSITIONS)
+                .map(PackedSlot::of)
+                .collect(),
             positions,
             slots,
         }

@@ -22,8 +22,8 @@ impl Tally {
         counts.fill(0.0);
         let (positions, resolution) = (model.motion().state_count(), model.resolution());
         let (used, (stride, _)) = (self.positions, sheet_layout(self.positions));
-let copies = self.sheets.iter_mut().flat_map(|sheet| sheet.chunks_mut(stride));
-for by_position in copies.flat_map(|copy| copy[..used].chunks_mut(positions)) {
+        let copies = self.sheets.iter_mut().flat_map(|sheet| sheet.chunks_mut(stride));
+        for by_position in copies.flat_map(|copy| copy[..used].chunks_mut(positions)) {
             if resolution == 1 {
                 counts
                     .iter_mut()

@@ -28,7 +28,7 @@ const GAMES: [&str; 8] = [
     HUB,
     "(game: Ring(cells: 9, speeds: 7, positions: Continuous))",
     "(game: Ring(cells: 12, speeds: 5, slowdown: 4))",
-"(game: Ring(cells: 70000, speeds: 2))",
+    "(game: Ring(cells: 70000, speeds: 2))",
 ];
 
 /// A crowd that follows a random policy and is never given another.

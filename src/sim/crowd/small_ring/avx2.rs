@@ -31,7 +31,8 @@ pub(in crate::sim::crowd) fn step(
     let mut counts = [_mm256_setzero_si256(); SMALL_RING];
     let (mut landed, mut ties) = ([[0u8; LANES]; GROUPS], [0u32; GROUPS]);
     for (vehicles, positions) in vehicles[..done].chunks(BLOCK).zip(positions.chunks_mut(BLOCK)) {
-        let groups = positions.as_chunks_mut::<LANES>().0.iter_mut().zip(vehicles.as_chunks::<LANES>().0);
+        let groups =
+            positions.as_chunks_mut::<LANES>().0.iter_mut().zip(vehicles.as_chunks::<LANES>().0);
         let mut has_ties = 0u32;
         for (group, ((positions, vehicles), landed)) in groups.zip(&mut landed).enumerate() {
             let mut draws = [0; LANES];
@@ -121,11 +122,13 @@ fn count(landed: &[[u8; LANES]; GROUPS], counts: &mut [__m256i]) {
     for (quarter, groups) in landed.as_chunks::<8>().0.iter().enumerate() {
         let planes = planes(must_cast(*groups));
         units[quarter] = by_digit(_mm256_set1_epi8(-1), &planes[..3]);
-        eights[quarter] = by_digit(_mm256_xor_si256(planes[6], _mm256_set1_epi8(-1)), &planes[3..6]);
+        eights[quarter] =
+            by_digit(_mm256_xor_si256(planes[6], _mm256_set1_epi8(-1)), &planes[3..6]);
     }
     for (eight, eight_cells) in counts.as_chunks_mut::<8>().0.iter_mut().enumerate() {
         for (unit, count) in eight_cells.iter_mut().enumerate() {
-            let of = |quarter: usize| _mm256_and_si256(eights[quarter][eight], units[quarter][unit]);
+            let of =
+                |quarter: usize| _mm256_and_si256(eights[quarter][eight], units[quarter][unit]);
             let by_byte = _mm256_add_epi8(
                 _mm256_add_epi8(ones_by_byte(of(0)), ones_by_byte(of(1))),
                 _mm256_add_epi8(ones_by_byte(of(2)), ones_by_byte(of(3))),

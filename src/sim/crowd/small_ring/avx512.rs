@@ -8,13 +8,12 @@ use std::arch::x86_64::*;
 use bytemuck::must_cast;
 
 use super::single::{NOBODY, step_singly};
-use crate::sim::crowd::table::SMALL_RING;
 use crate::basics::random::keyed::TickKey;
+use crate::sim::crowd::table::SMALL_RING;
 
 const LANES: usize = 16;
 /// So many vehicles have one bit each in a register.
 const BLOCK: usize = 512;
-
 
 /// By bit of a cell's number: that bit, for each vehicle of a block. The last marks nobody.
 type Planes = [__m512i; 7];
