@@ -18,5 +18,6 @@ mod report;
 mod rust_game;
 mod simulation;
 mod sweeps;
+mod teams;
 mod traffic;
 mod verdicts;

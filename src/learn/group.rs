@@ -30,4 +30,13 @@ pub(crate) struct Group {
     /// `None` for learners that keep to themselves.
     pub sharing: Option<Arc<dyn SharingRule>>,
     pub share_every: u64,
+    /// Whether they are outside agents that pool everything, and so need one set of tables.
+    pub is_team: bool,
+}
+
+impl Group {
+    /// How many of them keep tables.
+    pub fn tables(&self) -> u64 {
+        if self.is_team { 1 } else { self.count }
+    }
 }

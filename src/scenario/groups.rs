@@ -126,6 +126,8 @@ impl Context<'_> {
         };
 
         let learners = count(&field("count"), &mut spec.count, 1, 1, limits::LEARNERS)?;
+        let is_pooled = matches!(spec.sharing, None | Some(Sharing::Pooled));
+        let is_team = method == Method::Outside && learners > 1 && is_pooled;
         let (sharing_name, sharing): (&str, Option<Arc<dyn SharingRule>>) =
             match spec.sharing.get_or_insert(Sharing::Pooled) {
                 Sharing::Independent => ("Independent", None),
@@ -159,6 +161,7 @@ impl Context<'_> {
                 limits::STEPS,
             )?,
             count: learners,
+            is_team,
             step_size,
             backup,
             stabiliser,

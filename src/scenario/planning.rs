@@ -156,6 +156,7 @@ pub(super) fn group(
         stabiliser: *spec.stabiliser.insert(Stabiliser::Averaged),
         averaging: Averaging::of(Stabiliser::Averaged),
         is_centred: false,
+        is_team: false,
         is_built_in: false,
         estimate_rate: None,
         plan: Plan {

@@ -4,6 +4,7 @@ use super::setup::Setup;
 
 /// Bytes. An entity and its components.
 const PER_FOLLOWER: f64 = 90.0;
+const PER_TEAMMATE: f64 = 250.0;
 const PER_LEARNER: f64 = 2000.0;
 const PER_LEARNER_PAIR: f64 = 90.0;
 const PER_LEARNER_STATE: f64 = 48.0;
@@ -27,10 +28,12 @@ impl Setup {
         let own_moves = per_transition * model.successors.len() as f64;
         let learner =
             PER_LEARNER + PER_LEARNER_PAIR * pairs + PER_LEARNER_STATE * states + own_moves;
+        let with_tables: u64 = self.groups.iter().map(|group| group.tables()).sum();
         let versions = self.versions() as f64
             * PER_VERSION_TRANSITION
             * model.motion().successors.len() as f64;
-        learner * self.learners() as f64
+        learner * with_tables as f64
+            + PER_TEAMMATE * (self.learners() - with_tables) as f64
             + PER_TRANSITION * model.successors.len() as f64
             + versions
             + states * self.referee.bytes_per_state()

@@ -5,6 +5,7 @@ use bevy_ecs::system::SystemParam;
 
 use super::census::Census;
 use super::crowd::{Tally, VersionedPosition};
+use super::learners::Teammate;
 use super::setup::Setup;
 use super::{Learner, Vehicle};
 use crate::basics::error::{Error, Result};
@@ -15,12 +16,17 @@ pub(super) fn take_census(
     mut census: ResMut<Census>,
     mut tally: ResMut<Tally>,
     mut learners: Query<&mut Learner>,
+    mut teammates: Query<&mut Teammate>,
     setup: Res<Setup>,
 ) {
     tally.drain_into(&setup.model, &mut census.counts);
     for mut learner in &mut learners {
         learner.counted_at = learner.state();
         census.counts[learner.counted_at.index()] += 1.0;
+    }
+    for mut teammate in &mut teammates {
+        teammate.counted_at = setup.model.state_at(teammate.position);
+        census.counts[teammate.counted_at.index()] += 1.0;
     }
 }
 
@@ -42,6 +48,7 @@ pub(crate) fn ensure_everyone_is_there(
 pub struct Vehicles<'w, 's> {
     followers: Query<'w, 's, (Entity, &'static Vehicle, &'static VersionedPosition)>,
     learners: Query<'w, 's, (Entity, &'static Learner)>,
+    teammates: Query<'w, 's, (Entity, &'static Teammate)>,
     setup: Res<'w, Setup>,
 }
 
@@ -53,13 +60,20 @@ impl Vehicles<'_, '_> {
             .followers
             .iter()
             .map(|(entity, vehicle, position)| (entity, *vehicle, self.state_at(*position)));
-        learners.chain(followers)
+        let teammates = self
+            .teammates
+            .iter()
+            .map(|(entity, one)| (entity, one.vehicle, self.setup.model.state_at(one.position)));
+        learners.chain(teammates).chain(followers)
     }
 
     /// The state of one vehicle, or `None` if `entity` is no vehicle.
     pub fn state(&self, entity: Entity) -> Option<StateId> {
         let follower = self.followers.get(entity).map(|(.., position)| self.state_at(*position));
-        follower.or_else(|_| self.learners.get(entity).map(|(_, learner)| learner.state())).ok()
+        let learner = |_| self.learners.get(entity).map(|(_, learner)| learner.state());
+        let teammate =
+            |_| self.teammates.get(entity).map(|(_, one)| self.setup.model.state_at(one.position));
+        follower.or_else(learner).or_else(teammate).ok()
     }
 
     fn state_at(&self, position: VersionedPosition) -> StateId {

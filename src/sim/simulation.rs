@@ -10,16 +10,16 @@ use serde::de::DeserializeOwned;
 use super::census::Census;
 use super::clock::{Clock, Phase};
 use super::crowd::CrowdTrips;
-use super::entities::{all, reserve_entities};
+use super::entities::reserve_entities;
 use super::fault::Fault;
 use super::kind::Judging;
-use super::learners::{Communication, hand_out_actions, in_order, observations};
+use super::learners::{Communication, hand_out_actions, observations};
 use super::recorders::{History, ReplayRecorder};
 use super::schedule::TickSchedule;
 use super::setup::Setup;
 use super::snapshot::{self, KeptResource, SavedResources};
 use super::workers::Workers;
-use super::{Learner, Observations, SimdLevel, TickSet};
+use super::{Observations, SimdLevel, TickSet};
 use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::ActionId;
@@ -175,7 +175,7 @@ impl Simulation {
 
     /// What the learners with `method: Outside` see now. Empty once they follow their frozen policy.
     pub fn observations(&self) -> Observations {
-        observations(&in_order(all::<Learner>(&self.world)))
+        observations(&self.world)
     }
 
     /// Takes one step with every learner that has `method: Outside`, and returns what they see then.

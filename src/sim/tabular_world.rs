@@ -17,6 +17,9 @@ use super::learners::{
     Learner, Published, begin_iteration, conclude_iteration, consensus, ensure_trips_finish,
     in_order, publish_policy, share_knowledge, spawn_learners, step_learners,
 };
+use super::learners::{
+    has_teams, restore_teammates, save_teammates, spawn_teammates, step_teammates,
+};
 use super::recorders::{
     Finished, Freeze, Probe, await_settling, freeze_policy, probe_deviation, record_history,
     record_replay,
@@ -39,6 +42,7 @@ impl WorldKind for TabularWorld {
         world.init_resource::<Probe>();
         world.init_resource::<Published>();
         spawn_learners(world, &setup);
+        spawn_teammates(world, &setup);
         spawn_crowd(world, &setup);
         world.run_system_once(take_census).expect("its resources are in place");
     }
@@ -61,6 +65,7 @@ impl WorldKind for TabularWorld {
         );
         vec![
             (TickSet::BeginIteration, begin_iteration.pipe(keep_fault).into_configs()),
+            (TickSet::Learn, step_teammates.pipe(keep_fault).run_if(has_teams)),
             (TickSet::Learn, step_learners.pipe(keep_fault).into_configs()),
             (TickSet::Share, share_knowledge.pipe(keep_fault).run_if(learners_share)),
             (TickSet::Move, (steer_crowd, step_crowd).chain()),
@@ -102,6 +107,7 @@ impl WorldKind for TabularWorld {
         out.put("iterations", &setup.iterations)?;
         out.put("half_way", world.resource::<HalfWay>())?;
         out.put("probe", world.resource::<Probe>())?;
+        save_teammates(world, out)?;
         out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
         in_order(all::<Learner>(world)).into_iter().try_for_each(|learner| {
             out.part("learner", |out| learner.save(&setup.groups[learner.group], out))
@@ -136,6 +142,7 @@ impl WorldKind for TabularWorld {
             learner.restore(group, phase, learners.next().ok_or_else(misfit)?)?;
             *counts.get_mut(learner.counted_at.index()).ok_or_else(misfit)? += 1.0;
         }
+        restore_teammates(world, saved, &mut counts)?;
         world.resource_mut::<Census>().counts = counts;
         Ok(())
     }

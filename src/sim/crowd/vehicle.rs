@@ -7,7 +7,19 @@ use crate::basics::space::Position;
 use crate::game::Model;
 
 /// A vehicle's number, which keys its random draws. Learners come first.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Component,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 #[repr(transparent)]
 pub struct Vehicle(pub(crate) u32);
 

@@ -5,7 +5,9 @@ use bevy_ecs::prelude::*;
 use super::learner::{Learner, for_all};
 use super::stepping::PopulationSource;
 use crate::basics::error::{Error, Result};
-use crate::game::Model;
+use crate::basics::space::StateId;
+use crate::game::{Model, Moves};
+use crate::learn::Group;
 use crate::results::Feedback;
 use crate::sim::census::Census;
 use crate::sim::clock::{Clock, Phase};
@@ -47,22 +49,35 @@ pub(crate) fn step_learners(
     for_all(&mut learners, &workers, STEP_COST * (clock.batch + 4), |learner| {
         let Learner { group, driver, own, counted_at, rewards, moves, .. } = learner;
         let group = &setup.groups[*group];
-        let source = if group.feedback == Feedback::Live || clock.phase != Phase::Training {
-            PopulationSource::Live {
-                counts: &census.counts,
-                vehicles: census.vehicles,
-                counted_at: *counted_at,
-                moves,
-            }
-        } else if group.estimate_rate.is_some() {
-            PopulationSource::Running { moves }
-        } else {
-            PopulationSource::Frozen { rewards, moves }
-        };
+        let source = population_source(group, &clock, &census, *counted_at, rewards, moves);
         driver
             .drive(own, &setup.model, source, clock.batch)
             .map_err(|error| learner.blame(group, error))
     })
+}
+
+/// Where the next steps of a learner of `group` get their population from.
+#[inline]
+pub(super) fn population_source<'a>(
+    group: &Group,
+    clock: &Clock,
+    census: &'a Census,
+    counted_at: StateId,
+    rewards: &'a [f64],
+    moves: &'a Moves,
+) -> PopulationSource<'a> {
+    if group.feedback == Feedback::Live || clock.phase != Phase::Training {
+        PopulationSource::Live {
+            counts: &census.counts,
+            vehicles: census.vehicles,
+            counted_at,
+            moves,
+        }
+    } else if group.estimate_rate.is_some() {
+        PopulationSource::Running { moves }
+    } else {
+        PopulationSource::Frozen { rewards, moves }
+    }
 }
 
 /// Turns each learner's visits into its next estimate.

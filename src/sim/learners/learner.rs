@@ -120,9 +120,14 @@ pub(crate) fn spawn_learners(world: &mut World, setup: &Setup) {
     let model = &setup.model;
     let first_position = placement(setup);
     let moves = Arc::new(Moves::new(model, &model.start));
-    let groups =
-        setup.groups.iter().enumerate().flat_map(|member| (0..member.1.count).map(move |_| member));
-    world.spawn_batch(groups.zip((0..).map(Vehicle)).map(|((index, group), vehicle)| {
+    let groups = setup
+        .groups
+        .iter()
+        .enumerate()
+        .flat_map(|member| (0..member.1.count).map(move |rank| (member, rank)));
+    let with_tables =
+        groups.zip((0..).map(Vehicle)).filter(|(((_, group), rank), _)| *rank < group.tables());
+    world.spawn_batch(with_tables.map(|(((index, group), _), vehicle)| {
         let mut random = Stream::new(setup.seed, Purpose::Learner, vehicle.0.into());
         let estimate = random.distribution(model.state_count());
         let knowledge = Knowledge::new(Arc::clone(&model.space), estimate, group.averaging);

@@ -11,6 +11,7 @@ mod running_on;
 mod sharing;
 mod state;
 mod stepping;
+mod team;
 
 pub(crate) use drivers::AgentDriver;
 pub(crate) use drivers::CentredDriver;
@@ -37,3 +38,5 @@ pub(crate) use publish::publish_policy;
 pub(crate) use running_on::{HalfWay, run_on};
 pub(crate) use sharing::Communication;
 pub(crate) use sharing::share_knowledge;
+pub(crate) use team::{Teammate, has_teams, restore_teammates, save_teammates};
+pub(crate) use team::{spawn_teammates, step_teammates};

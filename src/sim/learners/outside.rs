@@ -4,9 +4,13 @@ use bevy_ecs::prelude::*;
 
 use super::drivers::Legality;
 use super::learner::{Learner, in_order};
+use super::team::Teammate;
 use crate::basics::error::{Error, Result};
 use crate::basics::figure::Counted;
-use crate::basics::space::{ActionId, StateId};
+use crate::basics::space::{ActionId, Position, StateId};
+use crate::sim::crowd::Vehicle;
+use crate::sim::entities::all;
+use crate::sim::setup::Setup;
 
 /// What the learners with `method: Outside` see. Each list has an entry for each of them, in the
 /// order of their numbers.
@@ -23,34 +27,92 @@ pub struct Observations {
     pub discounts: Vec<f64>,
 }
 
-pub(crate) fn observations(learners: &[&Learner]) -> Observations {
-    let mut seen = Observations::default();
-    for learner in learners {
-        let Some([reward, discount]) = learner.driver.last_payment() else { continue };
-        seen.states.push(learner.state());
-        seen.action_counts.push(learner.own.model.space.row(learner.state()).len());
-        seen.rewards.push(reward);
-        seen.discounts.push(discount);
+/// Where each outside agent comes in a batch.
+struct Order {
+    /// By group: how many vehicles before it are not driven from outside.
+    skipped: Vec<usize>,
+    agents: usize,
+}
+
+impl Order {
+    fn of(world: &World) -> Self {
+        let groups = &world.resource::<Setup>().groups;
+        let mut order = Self { skipped: vec![0; groups.len()], agents: 0 };
+        let learners = all::<Learner>(world).into_iter();
+        for learner in in_order(learners.filter(|one| one.driver.last_payment().is_some())) {
+            let group = &groups[learner.group];
+            order.skipped[learner.group] = learner.vehicle.index() - order.agents;
+            order.agents += if group.is_team { group.count as usize } else { 1 };
+        }
+        order
     }
+
+    fn place(&self, group: usize, vehicle: Vehicle) -> usize {
+        vehicle.index() - self.skipped[group]
+    }
+
+    /// Visits each agent's place in the batch, its position and its last payment.
+    fn visit(&self, world: &World, mut visit: impl FnMut(usize, Position, [f64; 2])) {
+        for learner in all::<Learner>(world) {
+            if let Some(payment) = learner.driver.last_payment() {
+                visit(self.place(learner.group, learner.vehicle), learner.own.position, payment);
+            }
+        }
+        if let Some(mut teammates) = world.try_query::<&Teammate>().filter(|_| self.agents > 0) {
+            teammates.iter(world).for_each(|one| {
+                visit(self.place(one.group as usize, one.vehicle), one.position, one.last_payment);
+            });
+        }
+    }
+}
+
+pub(crate) fn observations(world: &World) -> Observations {
+    let (order, model) = (Order::of(world), &world.resource::<Setup>().model);
+    let mut seen = Observations {
+        states: vec![StateId::default(); order.agents],
+        action_counts: vec![0; order.agents],
+        rewards: vec![0.0; order.agents],
+        discounts: vec![0.0; order.agents],
+    };
+    order.visit(world, |place, position, [reward, discount]| {
+        let state = model.state_at(position);
+        seen.states[place] = state;
+        seen.action_counts[place] = model.space.row(state).len();
+        seen.rewards[place] = reward;
+        seen.discounts[place] = discount;
+    });
     seen
 }
 
 /// Leaves each action for its learner's next step, or none if any is at fault.
 pub(crate) fn hand_out_actions(world: &mut World, actions: &[ActionId]) -> Result<()> {
-    let mut query = world.query::<&mut Learner>();
-    let outside = in_order(query.iter_mut(world).filter(|one| one.driver.last_payment().is_some()));
-    if outside.len() != actions.len() {
+    let (order, model) = (Order::of(world), &world.resource::<Setup>().model);
+    if order.agents != actions.len() {
         let (given, due) =
-            (Counted(actions.len() as u64, "action"), Counted(outside.len() as u64, "learner"));
+            (Counted(actions.len() as u64, "action"), Counted(order.agents as u64, "learner"));
         return Err(Error::input(format!("{given} for {due} with `method: Outside`")));
     }
-    for (index, (learner, action)) in outside.iter().zip(actions).enumerate() {
-        let (model, mut legality) = (&learner.own.model, Legality::default());
-        legality.admit(&model.space, learner.state(), *action);
-        legality
-            .check(model)
-            .map_err(|error| error.about(&format!("entry {index} of the actions")))?;
+    let mut first_fault: Option<(usize, StateId)> = None;
+    order.visit(world, |place, position, _| {
+        let state = model.state_at(position);
+        let is_illegal = actions[place].index() >= model.space.row(state).len();
+        if is_illegal && first_fault.is_none_or(|(first, _)| place < first) {
+            first_fault = Some((place, state));
+        }
+    });
+    if let Some((place, state)) = first_fault {
+        let mut legality = Legality::default();
+        legality.admit(&model.space, state, actions[place]);
+        let subject = format!("entry {place} of the actions");
+        legality.check(model).map_err(|error| error.about(&subject))?;
     }
-    outside.into_iter().zip(actions).for_each(|(mut learner, action)| learner.own.action = *action);
+    for mut learner in world.query::<&mut Learner>().iter_mut(world) {
+        if learner.driver.last_payment().is_some() {
+            learner.own.action = actions[order.place(learner.group, learner.vehicle)];
+        }
+    }
+    world.query::<&mut Teammate>().iter_mut(world).for_each(|mut one| {
+        one.action = actions[order.place(one.group as usize, one.vehicle)];
+    });
     Ok(())
 }

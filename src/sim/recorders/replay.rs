@@ -10,7 +10,7 @@ use crate::referee::Detail;
 use crate::results::{Clip, Replay};
 use crate::sim::census::Census;
 use crate::sim::crowd::{Sampled, Vehicle, VersionedPosition};
-use crate::sim::learners::{Learner, in_order};
+use crate::sim::learners::{Learner, Teammate, in_order};
 use crate::sim::setup::Setup;
 use crate::sim::{Clock, Phase};
 
@@ -123,6 +123,7 @@ pub(crate) fn record_replay(
     mut recorder: ResMut<ReplayRecorder>,
     followers: Query<(&Vehicle, &VersionedPosition), With<Sampled>>,
     learners: Query<&Learner>,
+    teammates: Query<&Teammate>,
     (census, freeze, clock, setup): (Res<Census>, Res<Freeze>, Res<Clock>, Res<Setup>),
 ) {
     let model = &*setup.model;
@@ -132,7 +133,11 @@ pub(crate) fn record_replay(
         let others =
             learners.iter().filter(|one| (1..=RECORDED_VEHICLES).contains(&one.vehicle.index()));
         let states = followers.into_iter().map(|(_, at)| model.state_at(at.position(model)));
-        states.chain(in_order(others).into_iter().map(Learner::state))
+        let mut teammates: Vec<_> =
+            teammates.iter().filter(|one| one.vehicle.index() <= RECORDED_VEHICLES).collect();
+        teammates.sort_unstable_by_key(|one| one.vehicle);
+        let teammates = teammates.into_iter().map(|one| model.state_at(one.position));
+        states.chain(in_order(others).into_iter().map(Learner::state)).chain(teammates)
     };
     let first = |steps| {
         let first = learners.iter().find(|learner| learner.vehicle.0 == 0)?;

@@ -6,7 +6,7 @@ use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Space, StateId};
 use crate::game::Model;
-use crate::learn::{Knowledge, Stage};
+use crate::learn::{FixedPolicy, Knowledge, Stage};
 use crate::sim::learners::state::LearnerState;
 use crate::sim::learners::stepping::PopulationSource;
 
@@ -63,6 +63,11 @@ pub(crate) trait Driver: Send + Sync {
 
     /// The reward and the discount of its last step, if it is driven from outside.
     fn last_payment(&self) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// What it follows, once it has stopped learning.
+    fn frozen_policy(&self) -> Option<&FixedPolicy> {
         None
     }
 

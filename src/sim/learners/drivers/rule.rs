@@ -172,6 +172,10 @@ impl Driver for RetiredDriver {
         Ok(())
     }
 
+    fn frozen_policy(&self) -> Option<&FixedPolicy> {
+        Some(&self.policy)
+    }
+
     fn last_payment(&self) -> Option<[f64; 2]> {
         self.last_payment
     }
