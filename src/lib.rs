@@ -38,6 +38,8 @@ mod formula;
 mod game;
 mod learn;
 mod network;
+#[cfg(feature = "python")]
+mod python;
 mod record;
 mod referee;
 #[cfg(feature = "report")]

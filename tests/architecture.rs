@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// A room may name only those after it.
-const ROOMS: &str = "cli bench reproduce sweep record report run scenario traffic sim referee \
+const ROOMS: &str = "python cli bench reproduce sweep record report run scenario traffic sim referee \
                      learn results game formula network basics";
 
 /// The code of every module, by its path from the crate's root, without comments and tests.

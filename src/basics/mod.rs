@@ -1,5 +1,6 @@
 //! What every room needs: ids, errors, limits, random streams, saved state and text.
 
+pub(crate) mod abandon;
 pub(crate) mod cell;
 pub(crate) mod error;
 pub(crate) mod figure;

@@ -21,16 +21,21 @@ use arguments::{Arguments, Command};
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    match execute(Arguments::parse().command) {
-        Ok(Answer::Yes) => ExitCode::SUCCESS,
-        Ok(Answer::No) => ExitCode::from(1),
+    ExitCode::from(exit_status(std::env::args_os().collect()))
+}
+
+/// Runs the command that `arguments` name. The first is the program's own name.
+pub(crate) fn exit_status(arguments: Vec<std::ffi::OsString>) -> u8 {
+    match execute(Arguments::parse_from(arguments).command) {
+        Ok(Answer::Yes) => 0,
+        Ok(Answer::No) => 1,
         Err(error) if error.kind() == ErrorKind::Interrupted => {
             console::warn(error);
-            ExitCode::from(signals::INTERRUPTED)
+            signals::INTERRUPTED
         }
         Err(error) => {
             console::warn(format_args!("error: {error}"));
-            ExitCode::from(2)
+            2
         }
     }
 }

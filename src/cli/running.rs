@@ -16,7 +16,7 @@ use crate::results::Verdict;
 use crate::run::{self, Solution, SolveOptions};
 use crate::scenario::Scenario;
 use crate::scenario::file_paths::named_files;
-use crate::sim::{Clock, Phase, Setup};
+use crate::sim::{Clock, Setup};
 
 /// Where results go when no folder is given.
 pub(super) const RUNS: &str = "runs";
@@ -77,18 +77,7 @@ fn show_progress() -> impl FnMut(&Setup, Clock) {
     move |setup, clock| {
         bar.set_length(setup.iterations.saturating_mul(setup.steps));
         bar.set_position(clock.samples(setup));
-        bar.set_message(match clock.phase {
-            Phase::Training => format!(
-                "learning, iteration {} of {}",
-                Count(clock.iteration + 1),
-                Count(setup.iterations)
-            ),
-            Phase::Settling => format!("the crowd settles, tick {}", Count(clock.tick)),
-            Phase::Probing => {
-                format!("measuring the gain from deviating, tick {}", Count(clock.tick))
-            }
-            Phase::Judging => "the referee solves the game".into(),
-        });
+        bar.set_message(clock.activity(setup));
     }
 }
 

@@ -79,6 +79,12 @@ pub(crate) trait Presentation: Game {
         state.index()
     }
 
+    /// Where actions mean the same in every state: how many there are, and which of them each pair has.
+    #[cfg(feature = "python")]
+    fn action_columns(&self) -> Option<(usize, &[u32])> {
+        None
+    }
+
     /// The scenario field that defines this part of a pair, for an error to point at.
     fn field_of(&self, _part: Part, _state: StateId, _action: ActionId) -> String {
         "game".into()

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{FullGame, Part, Population};
+use crate::basics::abandon::leave_if_abandoned;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::memory::admit_memory;
@@ -202,6 +203,7 @@ impl Model {
     }
 
     pub fn rewards(&self, population: &[f64]) -> Vec<f64> {
+        leave_if_abandoned();
         let mut rewards = vec![0.0; self.space.pair_count()];
         self.game.fill_rewards(Population::new(population), &mut rewards);
         rewards

@@ -72,6 +72,12 @@ impl<'a> Population<'a> {
         Self { weights, scale, moved: [StateId::new(0); 2] }
     }
 
+    /// Every state's share, with no vehicle moved.
+    #[cfg(feature = "python")]
+    pub(crate) fn counted_masses(&self) -> impl Iterator<Item = f64> + Clone {
+        self.weights.iter().map(|weight| weight * self.scale)
+    }
+
     /// The same census, with one vehicle moved.
     pub(crate) fn with_one_moved(self, from: StateId, to: StateId) -> Self {
         Self { moved: [from, to], ..self }

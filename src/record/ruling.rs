@@ -38,6 +38,10 @@ impl Ruling {
 
     /// The policy that was judged may lie in the same folder, and stays.
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {
+        folder.publish(&self.files()?, Self::FILE_NAMES)
+    }
+
+    pub(crate) fn files(&self) -> Result<Files> {
         let states = self.state_names.iter().zip(&self.induced).enumerate().map(
             |(index, (state, &induced))| StateRow {
                 state,
@@ -48,6 +52,6 @@ impl Ruling {
         let mut files = Files::default();
         files.add(STATES, table::write(states)?);
         files.add(SUMMARY, json(&Summary { format: FORMAT, ruling: self })?);
-        folder.publish(&files, Self::FILE_NAMES)
+        Ok(files)
     }
 }

@@ -24,8 +24,12 @@ pub(super) fn build(spec: &mut GameSpec, source: &ScenarioSource) -> Result<Buil
         GameSpec::Rust(name) => {
             let game =
                 registered(&source.extensions.games, name, "game", "`ScenarioBuilder::game`")?;
-            let defaults = Defaults::unfamiliar(game.state_count());
-            Ok(BuiltGame::new(Foreign { name: name.clone(), game }, defaults))
+            let game = Foreign { name: name.clone(), game };
+            let defaults = match source.extensions.game_gives_tables {
+                true => super::custom::measured_defaults(&game),
+                false => Defaults::unfamiliar(game.game.state_count()),
+            };
+            Ok(BuiltGame::new(game, defaults))
         }
     }
 }

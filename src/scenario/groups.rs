@@ -80,6 +80,12 @@ impl Context<'_> {
                 .with_help("use `stabiliser: Plain`")
                 .in_field(field("stabiliser")));
         }
+        if estimate_rate.is_some() && self.extensions.game_gives_tables {
+            let message = "this method moves M on every step, so it would call the game's functions on every step";
+            return Err(Error::input(message)
+                .with_help("use `OnPolicy`, or write the game with formulas")
+                .in_field(field("method")));
+        }
         let schedules_like = if estimate_rate.is_some() { defaults.stabiliser } else { stabiliser };
         // Doubt fades, and a little chance keeps a route that is dropped late from being lost.
         let usual_exploration = if method == Method::Optimistic {

@@ -15,6 +15,8 @@ mod games;
 mod groups;
 pub(crate) mod outline;
 mod planning;
+#[cfg(feature = "python")]
+mod portable;
 mod references;
 mod resolve;
 pub(crate) mod ron_text;

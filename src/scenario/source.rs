@@ -14,6 +14,8 @@ use crate::sim::DriverFactory;
 #[derive(Clone, Default)]
 pub(super) struct Extensions {
     pub games: BTreeMap<String, Arc<dyn Game>>,
+    /// Whether its game works out whole tables at a time, as Python's callbacks do.
+    pub game_gives_tables: bool,
     pub methods: BTreeMap<String, (DriverFactory, Backup)>,
     pub sharing_rules: BTreeMap<String, Arc<dyn SharingRule>>,
 }

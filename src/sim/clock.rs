@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::setup::Setup;
+use crate::basics::figure::Count;
 
 /// A tick with more learner steps than this is spread over several runs of the schedule, so that
 /// a run can stop promptly.
@@ -92,6 +93,18 @@ impl Clock {
         self.ticks_in_iteration += u64::from(self.ends_tick);
         self.tick += u64::from(self.ends_tick);
         self.ends_iteration = self.ticks_in_iteration == ticks;
+    }
+
+    /// What the run is doing, for a progress bar.
+    pub(crate) fn activity(&self, setup: &Setup) -> String {
+        let [iteration, iterations, tick] =
+            [self.iteration + 1, setup.iterations, self.tick].map(Count);
+        match self.phase {
+            Phase::Training => format!("learning, iteration {iteration} of {iterations}"),
+            Phase::Settling => format!("the crowd settles, tick {tick}"),
+            Phase::Probing => format!("measuring the gain from deviating, tick {tick}"),
+            Phase::Judging => "the referee solves the game".into(),
+        }
     }
 
     /// Whether this tick's steps reached a multiple of `interval`.

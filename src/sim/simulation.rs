@@ -192,6 +192,14 @@ impl Simulation {
         Ok(self.observations())
     }
 
+    /// Before the first step, replaces the estimate that each learner starts from.
+    #[cfg(feature = "python")]
+    pub(crate) fn start_from_estimate(&mut self, masses: &[f64]) {
+        for mut learner in self.world.query::<&mut super::Learner>().iter_mut(&mut self.world) {
+            learner.own.knowledge.estimate = masses.to_vec();
+        }
+    }
+
     fn awaits_actions(&self) -> bool {
         self.setup().is_driven_from_outside && self.is_training() && {
             let mut next = self.clock();

@@ -136,6 +136,11 @@ impl Presentation for Custom {
         self.notes.clone()
     }
 
+    #[cfg(feature = "python")]
+    fn action_columns(&self) -> Option<(usize, &[u32])> {
+        Some((self.rules.actions.len(), &self.actions))
+    }
+
     fn field_of(&self, part: Part, _: StateId, _: ActionId) -> String {
         if part == Part::Reward { "game.reward" } else { "game.transitions" }.into()
     }

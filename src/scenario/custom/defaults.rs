@@ -12,7 +12,7 @@ const POPULATIONS: usize = 6;
 const BUDGET: usize = 20_000_000;
 
 /// `game` must have passed its checks.
-pub(super) fn of(game: &dyn FullGame) -> Defaults {
+pub(in crate::scenario) fn of(game: &dyn FullGame) -> Defaults {
     let general = Defaults::unfamiliar(game.state_count());
     let gap = typical_gap(game, general.discount);
     let is_measured = (1e-90..1e90).contains(&gap);

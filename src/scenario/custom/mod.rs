@@ -9,7 +9,7 @@ mod spec;
 #[cfg(test)]
 mod tests;
 
-pub(super) use defaults::typical_gap;
+pub(super) use defaults::{of as measured_defaults, typical_gap};
 pub(crate) use forms::Formula;
 pub(crate) use spec::CustomSpec;
 

@@ -1,0 +1,38 @@
+"""Learn mean field games online, and check the result against a simulated crowd.
+
+>>> import qmi_sim
+>>> qmi_sim.run("ring").verdict
+'pass'
+"""
+
+from ._commands import judge, run, solve
+from ._environments import gym_env, parallel_env
+from ._game import Game
+from ._mfglib import from_mfglib
+from ._native import VERSION as __version__
+from ._results import Result
+from ._scenario import Scenario
+from ._simulation import Observations, Simulation
+from ._sweeps import SweepResult, sweep, sweep_file
+from .errors import FileError, InputError, QmiError
+
+__all__ = [
+    "FileError",
+    "Game",
+    "InputError",
+    "Observations",
+    "QmiError",
+    "Result",
+    "Scenario",
+    "Simulation",
+    "SweepResult",
+    "__version__",
+    "from_mfglib",
+    "gym_env",
+    "judge",
+    "parallel_env",
+    "run",
+    "solve",
+    "sweep",
+    "sweep_file",
+]

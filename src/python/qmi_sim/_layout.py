@@ -1,0 +1,57 @@
+"""Between the simulator's flat tables, which hold legal pairs only, and rectangular arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ._types import Booleans, Floats, Integers
+
+
+@dataclass(frozen=True)
+class Layout:
+    #: Of a population: ([times,] [populations,] states).
+    shape: tuple[int, ...]
+    actions: int
+    #: How many actions are legal in each row, which is an entry of a population.
+    counts: Integers
+    #: By pair: its action. `None` if each row's actions are the first ones.
+    columns: Integers | None
+
+    @cached_property
+    def legal(self) -> Booleans:
+        if self.columns is None:
+            legal = np.arange(self.actions) < self.counts[:, None]
+        else:
+            legal = np.zeros((self.counts.size, self.actions), dtype=bool)
+            legal[self._rows, self.columns] = True
+        legal.flags.writeable = False
+        return legal.reshape(*self.shape, self.actions)
+
+    @cached_property
+    def ranks(self) -> Integers:
+        """By row and action: its number among the row's legal ones, or -1."""
+        ranks = np.full((self.counts.size, self.actions), -1, dtype=np.int64)
+        ranks[self._places] = self._pair_ranks
+        return ranks
+
+    def spread(self, by_pair: Floats, elsewhere: float = 0.0) -> Floats:
+        table = np.full((self.counts.size, self.actions), elsewhere)
+        table[self._places] = by_pair
+        return table.reshape(*self.shape, self.actions)
+
+    def gather(self, table: Floats) -> Floats:
+        return table.reshape(-1, self.actions)[self._places]
+
+    @property
+    def _rows(self) -> Integers:
+        return np.repeat(np.arange(self.counts.size, dtype=np.int64), self.counts)
+
+    @property
+    def _pair_ranks(self) -> Integers:
+        firsts = np.cumsum(self.counts) - self.counts
+        return np.arange(self.counts.sum(), dtype=np.int64) - np.repeat(firsts, self.counts)
+
+    @cached_property
+    def _places(self) -> tuple[Integers, Integers]:
+        return self._rows, self._pair_ranks if self.columns is None else self.columns

@@ -1,0 +1,139 @@
+//! A checked scenario, and the work that is done on one.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use pyo3::prelude::*;
+
+use super::arrays::{self, Array};
+use super::errors::CallbackFailure;
+use super::job::Job;
+use super::results::Finished;
+use super::source::Source;
+use crate::basics::error::Error;
+use crate::basics::figure::{Count, Figure};
+use crate::basics::space::{Space, StateId};
+use crate::run::{self, SolveOptions, default_threads};
+use crate::scenario::Scenario;
+use crate::sim::Simulation;
+
+#[pyclass(frozen, module = "qmi_sim._native")]
+pub(super) struct Checked {
+    pub scenario: Scenario,
+    pub failure: CallbackFailure,
+}
+
+#[pymethods]
+impl Checked {
+    #[new]
+    fn new(py: Python<'_>, source: Source<'_>) -> PyResult<Self> {
+        let failure = CallbackFailure::default();
+        let builder = source.builder(&failure)?;
+        Ok(Self { scenario: failure.detached(py, || builder.build())?, failure })
+    }
+
+    fn name(&self) -> &str {
+        self.scenario.name()
+    }
+
+    fn ron(&self) -> String {
+        self.scenario.to_ron()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        [self.scenario.warnings(), self.scenario.notes()].concat()
+    }
+
+    fn state_names(&self) -> Vec<String> {
+        self.scenario.state_names()
+    }
+
+    /// State by state.
+    fn action_names(&self) -> Vec<Vec<String>> {
+        self.states().map(|state| self.scenario.action_names(state)).collect()
+    }
+
+    fn action_counts(&self, py: Python<'_>) -> PyResult<Array> {
+        let count = |state| match self.scenario.planned_traffic() {
+            Some(_) => self.scenario.action_names(state).len() as i64,
+            None => self.scenario.setup.model.space.row(state).len() as i64,
+        };
+        arrays::integers(py, &self.states().map(count).collect::<Vec<_>>())
+    }
+
+    /// How many columns a policy has, and each pair's, unless actions are numbered within each state.
+    fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
+        let (width, columns) = self.scenario.setup.model.game.action_columns()?;
+        Some((width, columns.to_vec()))
+    }
+
+    /// The horizon and the populations' names.
+    fn layers(&self) -> (Option<usize>, Vec<String>) {
+        (None, Vec::new())
+    }
+
+    fn run(&self, py: Python<'_>, job: &Job, threads: Option<NonZeroUsize>) -> PyResult<Finished> {
+        self.failure.detached(py, || {
+            let threads = threads.unwrap_or_else(default_threads);
+            let mut simulation = Simulation::on_threads(&self.scenario, threads)?;
+            job.finish(&mut simulation, &self.failure).map(Finished::of_run)
+        })
+    }
+
+    fn solve(
+        &self,
+        py: Python<'_>,
+        job: &Job,
+        threads: Option<NonZeroUsize>,
+        gap: Option<f64>,
+        seconds: Option<f64>,
+    ) -> PyResult<Finished> {
+        let time_limit = seconds.map(Duration::try_from_secs_f64).transpose();
+        let options = SolveOptions {
+            gap,
+            time_limit: time_limit
+                .map_err(|_| Error::input("`time_limit` must be 0 seconds or more"))?,
+            threads: threads.unwrap_or_else(default_threads),
+            stop: job.stop.clone(),
+        };
+        let watch = |round, gap| {
+            job.report(None, format!("round {}, relative gap {}", Count(round), Figure(gap)));
+        };
+        self.failure.detached(py, || {
+            let solve = || run::solve_watched(&self.scenario, &options, watch);
+            job.solving(&self.failure, solve)?.map(Finished::of_solution)
+        })
+    }
+
+    /// `policy` has a number for each pair, and `counts` says how many each state has.
+    fn judge(
+        &self,
+        py: Python<'_>,
+        job: &Job,
+        policy: &Bound<'_, PyAny>,
+        counts: &Bound<'_, PyAny>,
+    ) -> PyResult<Finished> {
+        let policy: Vec<f64> = arrays::read(policy)?;
+        let space =
+            Space::new(arrays::read::<i64>(counts)?.into_iter().map(|count| count as usize));
+        self.failure.detached(py, || {
+            let rows = space.states().map_while(|state| policy.get(space.row(state)));
+            job.solving(&self.failure, || run::judge(&self.scenario, rows))?
+                .map(Finished::of_ruling)
+        })
+    }
+
+    fn judge_file(&self, py: Python<'_>, job: &Job, path: PathBuf) -> PyResult<Finished> {
+        self.failure.detached(py, || {
+            job.solving(&self.failure, || run::judge_file(&self.scenario, path))?
+                .map(Finished::of_ruling)
+        })
+    }
+}
+
+impl Checked {
+    fn states(&self) -> impl Iterator<Item = StateId> {
+        (0..self.scenario.state_names().len()).map(StateId::new)
+    }
+}

@@ -1,0 +1,21 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+from stable_baselines3.common.env_checker import check_env
+
+import qmi_sim
+
+
+@pytest.mark.parametrize("scenario", ["ring", "sioux-falls"])
+def test_its_own_check_of_an_environment(scenario):
+    check_env(qmi_sim.gym_env(scenario))
+
+
+def test_the_example_gets_a_verdict_and_beats_acting_at_random(capsys):
+    runpy.run_path(Path(__file__).parents[3] / "docs/examples/stable_baselines.py")
+    printed = capsys.readouterr().out
+    assert re.match("Beach bar: (pass|fail)", printed)
+    own, untrained = re.search(r"exploitability +(\S+) .*untrained (\S+)\)", printed).groups()
+    assert float(own) < float(untrained)
