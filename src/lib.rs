@@ -34,6 +34,7 @@ pub mod bench;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod episodes;
 mod formula;
 mod game;
 mod learn;
@@ -60,12 +61,12 @@ pub use basics::error::{Error, ErrorKind, Result};
 pub use basics::policy::Backup;
 pub use basics::random::Stream;
 pub use basics::saved::{StateReader, StateWriter};
-pub use basics::space::{ActionId, StateId};
+pub use basics::space::{ActionId, PopulationId, StateId};
 pub use basics::statistics::Interval;
 pub use basics::stop::Stop;
 /// The version of bevy_ecs that a [`Simulation`]'s systems are written against.
 pub use bevy_ecs;
-pub use game::{Game, Population};
+pub use game::{Game, Layers, Population, Transitions};
 pub use learn::{Agent, Choices, Knowledge, LearningRule, Observation, SharingRule, Stage};
 pub use record::{EarlierWork, RunOptions, run_in_folder};
 pub use results::{

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// A room may name only those after it.
-const ROOMS: &str = "python cli bench reproduce sweep record report run scenario traffic sim referee \
-                     learn results game formula network basics";
+const ROOMS: &str = "python cli bench reproduce sweep record report run scenario episodes traffic \
+                     sim referee learn results game formula network basics";
 
 /// The code of every module, by its path from the crate's root, without comments and tests.
 fn modules() -> BTreeMap<String, String> {

@@ -47,3 +47,12 @@ pub(crate) const THREADS: Limit = Limit::new("threads", 1024);
 pub(crate) const LEARNERS: Limit = Limit::new("learners in a group", 10_000_000);
 pub(crate) const RIVALS: Limit = Limit::new("rivals", 32);
 pub(crate) const NAME: Limit = Limit::new("bytes in a name", 1000);
+
+pub(crate) const HORIZON: Limit = Limit::new("times after the first", 10_000);
+pub(crate) const POPULATIONS: Limit = Limit::new("populations", 32);
+pub(crate) const LAYERED_STATES: Limit =
+    Limit::new("states, counted for each time and population", STATES.most);
+pub(crate) const LAYERED_PAIRS: Limit =
+    Limit::new("state-action pairs, counted for each time and population", 5_000_000);
+pub(crate) const LAYERED_TRANSITIONS: Limit =
+    Limit::new("transitions, counted for each time and population", 30_000_000);

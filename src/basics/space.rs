@@ -38,6 +38,11 @@ index_type! {
     ActionId
 }
 
+index_type! {
+    /// One of a game's populations, in the order in which the game lists them.
+    PopulationId
+}
+
 /// Where a vehicle really is. That is its state, unless the game hides a finer position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[repr(transparent)]

@@ -21,8 +21,10 @@ enum Function {
 }
 
 /// Each function with the form that messages show.
-const FUNCTIONS: [(&str, Function, &str); 25] = [
+const FUNCTIONS: [(&str, Function, &str); 27] = [
     ("mu", Function::Query(Query::Mass), "mu(state)"),
+    ("nu", Function::Query(Query::Joint), "nu(action)` or `nu(state, action)"),
+    ("mu_of", Function::Query(Query::MassOf), "mu_of(population, state)"),
     ("sum", Function::Sum, "sum(t in states, t * mu(t))"),
     ("if", Function::If, "if(condition, then, otherwise)"),
     ("abs", Function::Unary(Unary::Abs), "abs(x)"),
@@ -53,6 +55,8 @@ impl Function {
     fn arity(self, has_grid: bool) -> RangeInclusive<usize> {
         match self {
             Self::Query(Query::Mass) if has_grid => 1..=2,
+            Self::Query(Query::MassOf) if has_grid => 2..=3,
+            Self::Query(Query::Joint) => 1..=2,
             Self::Unary(_) | Self::Query(Query::Mass | Query::Column | Query::Row) => 1..=1,
             Self::Binary(Binary::Min | Binary::Max) => 2..=usize::MAX,
             Self::Binary(_) | Self::Query(_) | Self::Sum => 2..=2,
@@ -112,6 +116,13 @@ impl Parser<'_, '_> {
             return format!("the function is written `{form}`");
         }
         let vocabulary = &self.scope.vocabulary;
+        match name {
+            _ if !vocabulary.has_states => {}
+            "time" => return "`time` needs the game to have a `horizon`".into(),
+            "population" => return "`population` needs the game to have `populations`".into(),
+            "nu" => return "write `nu(a)`, or `nu(s, a)`".into(),
+            _ => {}
+        }
         let mut known: Vec<&str> = vocabulary.meanings.keys().map(String::as_str).collect();
         known.extend(self.scope.counters.iter().map(String::as_str).filter(|c| !c.is_empty()));
         known.extend(vocabulary.has_states.then_some("mu"));
@@ -141,6 +152,10 @@ impl Parser<'_, '_> {
             let message = format!("`{name}` does not take {} argument{plural}", operands.len());
             return Err(self.location(start).error(message).with_help(format!("write `{form}`")));
         }
+        if matches!(function, Function::Query(Query::Joint)) {
+            self.scope.vocabulary.reads_actions = true;
+            self.scope.vocabulary.reads_pairs |= operands.len() == 2;
+        }
         let mut fold = |operators: &mut dyn Iterator<Item = Binary>| {
             let first = operands.remove(0);
             operands.drain(..).zip(operators).try_fold(first, |left, (right, operator)| {
@@ -160,6 +175,10 @@ impl Parser<'_, '_> {
         let vocabulary = &self.scope.vocabulary;
         let exists = |function: Function| match function {
             Function::Query(Query::Mass | Query::Distance) => vocabulary.has_states,
+            Function::Query(Query::Joint) => {
+                vocabulary.has_states && vocabulary.meaning("nu").is_none()
+            }
+            Function::Query(Query::MassOf) => vocabulary.has_populations,
             Function::Query(_) => vocabulary.has_grid,
             _ => true,
         };
@@ -169,6 +188,7 @@ impl Parser<'_, '_> {
             let help = match vocabulary.meaning(name) {
                 Some(Meaning::Table(_)) => format!("a list is indexed as `{name}[s]`"),
                 Some(_) => format!("`{name}` takes no arguments; a product is `{name} * (...)`"),
+                None if name == "mu_of" => "`mu_of` needs the game to have `populations`".into(),
                 None => suggest(name, &available().map(|entry| entry.0).collect::<Vec<_>>()),
             };
             self.location(start)
@@ -209,18 +229,25 @@ impl Parser<'_, '_> {
             return Err(self.blame(Error::input(message)));
         }
         let is_counter = self.scope.counters.iter().any(|outer| outer == name);
-        if is_counter || name == "mu" || self.scope.vocabulary.meaning(name).is_some() {
+        let is_taken = self.scope.vocabulary.meaning(name).is_some()
+            && !self.scope.vocabulary.yielding.contains(name);
+        if is_counter || name == "mu" || is_taken {
             let error = Error::input(format!("`{name}` already has a meaning"));
             return Err(self.blame(error).with_help("give the counter another name"));
         }
         self.advance();
         self.expect("in").map_err(advise)?;
         let mut ends = None;
-        if !(self.scope.vocabulary.has_states && self.accept(Token::Word("states"))) {
+        let has_states = self.scope.vocabulary.has_states;
+        let is_free = self.scope.vocabulary.meaning("actions").is_none()
+            && !self.scope.counters.iter().any(|outer| outer == "actions");
+        let is_of_actions = has_states && is_free && self.accept(Token::Word("actions"));
+        self.scope.vocabulary.counts_actions |= is_of_actions;
+        if !(is_of_actions || has_states && self.accept(Token::Word("states"))) {
             let first = self.expression()?;
             self.expect("..").map_err(advise)?;
             ends = Some(Box::new([first, self.expression()?]));
         }
-        Ok((name.to_owned(), Sequence { counter, ends }))
+        Ok((name.to_owned(), Sequence { counter, ends, is_of_actions }))
     }
 }

@@ -31,9 +31,11 @@ impl Variable {
     pub const Y: Self = Self(3);
     pub const DX: Self = Self(4);
     pub const DY: Self = Self(5);
+    pub const TIME: Self = Self(6);
+    pub const POPULATION: Self = Self(7);
     /// The counters of sums follow, outermost first.
-    pub(super) const FIRST_COUNTER: usize = 6;
-    pub(super) const COUNT: usize = 14;
+    pub(super) const FIRST_COUNTER: usize = 8;
+    pub(super) const COUNT: usize = 16;
 
     pub(super) fn bit(self) -> u16 {
         1 << self.0
@@ -51,14 +53,19 @@ pub(crate) enum Table {
 #[derive(Debug)]
 pub(crate) struct Sequence {
     pub counter: Variable,
-    /// The first and the last value, or `None` for all states.
+    /// The first and the last value, or `None` for all states or all actions.
     pub(super) ends: Option<Box<[Expr; 2]>>,
+    pub(super) is_of_actions: bool,
 }
 
 /// The functions that ask about the states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Query {
     Mass,
+    /// Within one population.
+    MassOf,
+    /// Of an action, or of a state and an action.
+    Joint,
     Cell,
     Open,
     Column,
@@ -108,6 +115,11 @@ impl Expr {
         };
         let height = 1 + parts().map(|part| part.height).max().unwrap_or(0);
         Self { kind, operands, location, variables, height }
+    }
+
+    pub fn reads_population(&self) -> bool {
+        matches!(self.kind, Kind::Query(Query::Mass | Query::MassOf | Query::Joint))
+            || self.operands.iter().any(Self::reads_population)
     }
 
     pub fn number(value: f64, location: Location) -> Self {

@@ -28,11 +28,13 @@ impl Specialiser<'_> {
     pub(super) fn query(&mut self, query: Query, operands: &[Expr]) -> Result<Term> {
         let terrain = self.terrain;
         Ok(Term::number(match query {
-            Query::Mass => match (self.place(operands)?, self.masses) {
-                (None, _) => 0.0,
-                (Some(state), Some(masses)) => masses[state],
-                (Some(state), None) => return Ok(Term::slot(state)),
-            },
+            Query::Mass | Query::MassOf | Query::Joint => {
+                match (self.input(query, operands)?, self.masses) {
+                    (None, _) => 0.0,
+                    (Some(slot), Some(masses)) => masses[slot],
+                    (Some(slot), None) => return Ok(Term::slot(slot)),
+                }
+            }
             Query::Cell => self.place_number(operands)? as f64,
             Query::Open => self.place(operands)?.is_some().into(),
             Query::Column => terrain.position(self.state(&operands[0])?)[0] as f64,
@@ -41,6 +43,34 @@ impl Specialiser<'_> {
                 terrain.distance(self.state(&operands[0])?, self.state(&operands[1])?) as f64
             }
         }))
+    }
+
+    /// The slot of a share; `None` for that of a wall.
+    fn input(&mut self, query: Query, operands: &[Expr]) -> Result<Option<usize>> {
+        let inputs = self.terrain.inputs();
+        Ok(match (query, operands) {
+            (Query::Joint, [action]) => Some(inputs.of_action(self.action(action)?)),
+            (Query::Joint, [_, action]) => {
+                let action = self.action(action)?;
+                self.place(&operands[..1])?.map(|state| inputs.of_pair(state, action))
+            }
+            (Query::MassOf, [whose, place @ ..]) => {
+                let number = self.whole(whose, "a population")?;
+                if !(0..inputs.populations as i64).contains(&number) {
+                    return Err(whose
+                        .location
+                        .error(format!("there is no population number {number}")));
+                }
+                self.place(place)?.map(|state| inputs.of_population(number as usize, state))
+            }
+            _ => self.place(operands)?,
+        })
+    }
+
+    fn action(&mut self, expr: &Expr) -> Result<usize> {
+        let value = self.number(expr, "an action")?;
+        let found = self.terrain.find_action(value);
+        found.ok_or_else(|| expr.location.error(format!("there is no action {value}")))
     }
 
     /// `operands` are a state, or a column and a row.

@@ -5,6 +5,7 @@
 
 mod calls;
 mod expr;
+mod inputs;
 mod look_up;
 mod operation;
 mod parser;
@@ -17,6 +18,7 @@ mod token;
 mod vocabulary;
 
 pub(crate) use expr::{Expr, Location, Sequence, Table, Variable};
+pub(crate) use inputs::Inputs;
 pub(crate) use operation::Binary;
 pub(crate) use specialise::Specialiser;
 pub(crate) use tape::{Tape, Term};

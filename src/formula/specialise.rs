@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::expr::{Kind, Query};
+use super::expr::Kind;
 use super::operation::{Binary, Unary};
 use super::tape::Operation;
 use super::{Expr, Location, Sequence, Tape, Term, Terrain, Variable};
@@ -20,7 +20,9 @@ pub(crate) struct Specialiser<'a> {
     variables: [f64; Variable::COUNT],
     /// By id and by the variables that it depends on, so that all pairs share a sum like the mean.
     sums: HashMap<(u64, Vec<u64>), Term>,
-    pub(super) work: u64,
+    pub work: u64,
+    /// The variables that have been read, one bit each.
+    read: u16,
 }
 
 impl<'a> Specialiser<'a> {
@@ -32,15 +34,29 @@ impl<'a> Specialiser<'a> {
             terrain,
             masses: None,
             culprit: None,
-            tape: Tape::new(terrain.state_count()),
+            tape: Tape::new(terrain.inputs().count()),
             variables: [0.0; Variable::COUNT],
             sums: HashMap::new(),
             work: 0,
+            read: 0,
         }
     }
 
     pub fn set(&mut self, variable: Variable, value: f64) {
         self.variables[variable.0] = value;
+    }
+
+    /// `position` is one of [`Self::counter_values`].
+    pub fn set_counter(&mut self, sequence: &Sequence, position: i64) {
+        let value = match sequence.is_of_actions {
+            true => self.terrain.action_values()[position as usize],
+            false => position as f64,
+        };
+        self.set(sequence.counter, value);
+    }
+
+    pub fn has_read(&self, variable: Variable) -> bool {
+        self.read & variable.bit() != 0
     }
 
     /// Counts `steps` against the limit on work.
@@ -63,7 +79,10 @@ impl<'a> Specialiser<'a> {
         let operands = &expr.operands[..];
         let term = match &expr.kind {
             Kind::Number(value) => Term::number(*value),
-            Kind::Variable(variable) => Term::number(self.variables[variable.0]),
+            Kind::Variable(variable) => {
+                self.read |= variable.bit();
+                Term::number(self.variables[variable.0])
+            }
             Kind::Unary(operator) => self.unary(*operator, expr)?,
             Kind::Binary(operator) => {
                 let left = self.term(&operands[0])?;
@@ -127,6 +146,7 @@ impl<'a> Specialiser<'a> {
     pub fn counter_values(&mut self, sequence: &Sequence) -> Result<RangeInclusive<i64>> {
         let [first, last] = match sequence.ends.as_deref() {
             Some([first, last]) => [self.whole(first, "a bound")?, self.whole(last, "a bound")?],
+            None if sequence.is_of_actions => [0, self.terrain.action_values().len() as i64 - 1],
             None => [0, self.terrain.state_count() as i64 - 1],
         };
         self.spend((last - first + 1).max(0) as u64)?;
@@ -152,7 +172,8 @@ impl<'a> Specialiser<'a> {
 
     fn unary(&mut self, operator: Unary, expr: &Expr) -> Result<Term> {
         let operand = self.term(&expr.operands[0])?;
-        let may_be_mass = operand.known().is_none() || self.masses.is_some() && reads_mass(expr);
+        let may_be_mass =
+            operand.known().is_none() || self.masses.is_some() && expr.reads_population();
         let operator =
             if operator == Unary::Ln && may_be_mass { Unary::FlooredLn } else { operator };
         Ok(match operand.known() {
@@ -180,7 +201,7 @@ impl<'a> Specialiser<'a> {
         self.spend(Self::SUM_COST)?;
         let (mut known, mut terms) = (0.0, Vec::new());
         for value in self.counter_values(over)? {
-            self.set(over.counter, value as f64);
+            self.set_counter(over, value);
             let term = self.term(&expr.operands[0])?;
             match term.known() {
                 Some(value) => known += value,
@@ -193,8 +214,4 @@ impl<'a> Specialiser<'a> {
         self.sums.insert(key, total);
         Ok(total)
     }
-}
-
-fn reads_mass(expr: &Expr) -> bool {
-    matches!(expr.kind, Kind::Query(Query::Mass)) || expr.operands.iter().any(reads_mass)
 }

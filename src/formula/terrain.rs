@@ -1,5 +1,6 @@
 //! How the states lie, as far as formulas can ask.
 
+use super::inputs::Inputs;
 use crate::basics::error::Result;
 
 pub(crate) trait Terrain {
@@ -10,6 +11,20 @@ pub(crate) trait Terrain {
     fn cell(&self, x: i64, y: i64) -> i64;
     fn position(&self, state: usize) -> [usize; 2];
     fn distance(&self, from: usize, to: usize) -> usize;
+
+    fn inputs(&self) -> Inputs {
+        Inputs { states: self.state_count(), ..Inputs::default() }
+    }
+
+    /// What formulas see as `a` for each action, in a game that may read `nu`.
+    fn action_values(&self) -> &[f64] {
+        &[]
+    }
+
+    /// The position of the action that has this value.
+    fn find_action(&self, _value: f64) -> Option<usize> {
+        None
+    }
 }
 
 /// The terrain of formulas whose vocabulary has no states.

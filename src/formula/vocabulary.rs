@@ -28,6 +28,8 @@ pub(crate) enum Meaning {
 pub(crate) struct Vocabulary {
     pub(super) meanings: BTreeMap<String, Meaning>,
     pub(super) used: BTreeSet<String>,
+    /// The names that a counter may take all the same.
+    pub(super) yielding: BTreeSet<String>,
     /// Counts a parameter's formula each time that it is used.
     pub(super) tokens_read: u64,
     /// The work spent on constants, which share one limit.
@@ -36,6 +38,13 @@ pub(crate) struct Vocabulary {
     pub has_states: bool,
     /// Whether `cell`, `open`, `x` and `y` exist.
     pub has_grid: bool,
+    /// Whether `mu_of` exists.
+    pub has_populations: bool,
+    /// Whether a formula has called `nu`, and whether one gave it a state.
+    pub reads_actions: bool,
+    pub reads_pairs: bool,
+    /// Whether a counter runs over the actions.
+    pub counts_actions: bool,
 }
 
 impl Vocabulary {
@@ -48,6 +57,14 @@ impl Vocabulary {
     /// Replaces any earlier meaning.
     pub fn define(&mut self, name: &str, meaning: Meaning) {
         self.meanings.insert(name.to_owned(), meaning);
+    }
+
+    /// Gives way to any meaning that the scenario gives the name itself.
+    pub fn offer(&mut self, name: &str, meaning: Meaning) {
+        if self.meaning(name).is_none() {
+            self.define(name, meaning);
+            self.yielding.insert(name.to_owned());
+        }
     }
 
     pub fn meaning(&self, name: &str) -> Option<&Meaning> {

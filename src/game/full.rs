@@ -60,6 +60,11 @@ pub(crate) trait Presentation: Game {
     /// One line, such as "a ring road of 50 cells and 50 speeds".
     fn describe(&self) -> String;
 
+    /// Names a state in a message.
+    fn describe_state(&self, state: StateId) -> String {
+        format!("state `{}`", self.state_name(state))
+    }
+
     fn shape(&self) -> Shape {
         Shape::States
     }

@@ -253,10 +253,6 @@ impl Model {
     /// Names a pair in a message.
     pub fn describe_pair(&self, state: StateId, action: ActionId) -> String {
         let game = &self.game;
-        format!(
-            "action `{}` in state `{}`",
-            game.action_name(state, action),
-            game.state_name(state)
-        )
+        format!("action `{}` in {}", game.action_name(state, action), game.describe_state(state))
     }
 }

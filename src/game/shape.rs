@@ -1,5 +1,6 @@
 //! How a game is drawn.
 
+use super::layers::Layers;
 use serde::{Deserialize, Serialize};
 
 use crate::network::{LinkId, Network, NodeId};
@@ -21,6 +22,20 @@ pub(crate) enum Shape {
         cells: Vec<[usize; 2]>,
     },
     Network(RoadMap),
+    /// Rows by time and population, whose states lie as `states` says.
+    Layered {
+        layers: Layers,
+        states: Box<Shape>,
+    },
+}
+
+impl Shape {
+    pub fn layers(&self) -> Option<&Layers> {
+        match self {
+            Self::Layered { layers, .. } => Some(layers),
+            _ => None,
+        }
+    }
 }
 
 /// Map position `i` is link `i`; the last map position is `restart`.

@@ -4,6 +4,7 @@
 mod agent;
 mod averaging;
 mod choice;
+pub(crate) mod episodic;
 mod fixed;
 mod group;
 mod knowledge;

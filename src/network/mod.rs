@@ -44,7 +44,7 @@ pub(crate) use inspection::Inspection;
 pub(crate) use notes::WARNING;
 pub(crate) use parts::{Link, LinkId, NodeId};
 pub(crate) use passage::{Joined, join};
-pub(crate) use policy_table::read_policy_table;
+pub(crate) use policy_table::{PolicyEntry, read_policy_table};
 pub(crate) use renames::Renames;
 pub(crate) use settings::Settings;
 pub(crate) use units::Units;

@@ -11,10 +11,15 @@ use crate::basics::error::{Error, Result};
 const STATE: Column = Column::spelled("state states statename stateid s");
 const ACTION: Column = Column::spelled("action actions actionname actionid a");
 const PROBABILITY: Column = Column::spelled("probability probabilities prob p chance pi");
+const TIME: Column = Column::spelled("time times t");
+const POPULATION: Column = Column::spelled("population populations pop");
 
 pub(crate) struct PolicyEntry<'a> {
     pub state: &'a str,
     pub action: &'a str,
+    /// `None` unless the column is there and was asked for.
+    pub time: Option<&'a str>,
+    pub population: Option<&'a str>,
     pub probability: f64,
     /// How much of it may have been lost when it was written with few digits.
     pub rounding: f64,
@@ -24,13 +29,15 @@ pub(crate) struct PolicyEntry<'a> {
 /// Gives each row to `take`, and places an error of its at that row. Returns what was assumed.
 pub(crate) fn read_policy_table(
     path: &Path,
+    is_layered: bool,
     mut take: impl FnMut(PolicyEntry<'_>) -> Result<()>,
 ) -> Result<Vec<String>> {
     let mut notes = Notes::default();
     let text = notes.read(path)?;
+    let columns = [STATE, ACTION, PROBABILITY, TIME, POPULATION];
     let table = Table::with_columns(
         &text,
-        Vocabulary::of(&[STATE, ACTION, PROBABILITY]),
+        Vocabulary::of(&columns[..if is_layered { 5 } else { 3 }]),
         &[STATE, ACTION, PROBABILITY],
         &mut notes,
     )
@@ -44,6 +51,8 @@ pub(crate) fn read_policy_table(
     })?;
     let (state, action) = (table.required(STATE, "state")?, table.required(ACTION, "action")?);
     let probability = table.required(PROBABILITY, "probability")?;
+    let optional = |column| if is_layered { table.column(column) } else { Ok(None) };
+    let (time, population) = (optional(TIME)?, optional(POPULATION)?);
     let numbers = table.numbers(&[Some(probability)], &mut notes)?;
     table.for_each_row(&mut notes, |row| {
         let cell = row.required(probability, "probability")?;
@@ -59,7 +68,12 @@ pub(crate) fn read_policy_table(
             || numbers.amount(&Cell { text: digits.into(), span: cell.span.clone() }),
             Ok,
         )?;
+        let text_in = |column: Option<usize>, what| {
+            column.map(|column| row.required(column, what).map(|cell| &*cell.text)).transpose()
+        };
         let entry = PolicyEntry {
+            time: text_in(time, "time")?,
+            population: text_in(population, "population")?,
             state: &row.required(state, "state")?.text,
             action: &row.required(action, "action")?.text,
             probability: unit * value,

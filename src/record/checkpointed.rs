@@ -58,7 +58,7 @@ pub(crate) fn finish_with_checkpoints(
         )?;
     loop {
         match verdict.recv_timeout(GLANCE) {
-            Ok(outcome) => return Ok(outcome),
+            Ok(outcome) => return outcome,
             Err(RecvTimeoutError::Timeout) => stop_if_asked(&simulation)?,
             Err(RecvTimeoutError::Disconnected) => {
                 drop(referee.join());

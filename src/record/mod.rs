@@ -7,6 +7,7 @@ mod folder;
 mod format_1;
 mod geojson;
 mod json;
+mod layered;
 mod lock;
 mod options;
 mod outcome;

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::folder::Folder;
 use super::json::{json, read_json, unwritable};
-use super::{geojson, table};
+use super::{geojson, layered, table};
 use crate::basics::error::{Error, Result};
 use crate::basics::space::Space;
 use crate::game::{RoadMap, Shape};
@@ -15,7 +15,7 @@ use crate::results::files::{
     CHECKPOINT, Files, GROUPS, HISTORY, LINKS, MAP, POLICY, REPORT, SCENARIO, SCENE, STATES,
     SUMMARY, TIMING, TRIP_COSTS,
 };
-use crate::results::{LinkRow, Outcome, PolicyRow, Record, Rows, Summary, TripRow};
+use crate::results::{LinkRow, Outcome, PolicyRow, Record, Rows, Scene, Summary, TripRow};
 use crate::sim::Setup;
 
 /// Every name that `run` or `solve` may write, and so must not find unasked.
@@ -36,8 +36,9 @@ impl Record {
             };
             files.add(POLICY, table::write_each(choices)?);
         } else if !self.summary.lacks_state_tables {
-            files.add(STATES, table::write(&self.states)?);
-            files.add(POLICY, table::write(&self.policy)?);
+            let layers = self.scene.shape.layers();
+            files.add(STATES, layered::by_state(layers, &self.states)?);
+            files.add(POLICY, layered::by_pair(layers, &self.space, &self.policy)?);
         }
         files.add(HISTORY, table::write(&self.history)?);
         if !self.groups.is_empty() {
@@ -70,9 +71,14 @@ impl Record {
         let has_groups = learners > 1 && folder.join(GROUPS).exists();
         let has_links = summary.findings.traffic.is_some();
         let has_trips = summary.findings.traffic.is_some_and(|flows| flows.pairs.is_some());
+        let scene: Scene = read_json(&folder.join(SCENE))?;
+        let space = match scene.shape.layers() {
+            Some(layers) => layered::read_space(folder, layers, states.len())?,
+            None => Space::new(policy.chunk_by(|a, b| a.state == b.state).map(<[_]>::len)),
+        };
         Ok(Self {
             states,
-            space: Arc::new(Space::new(policy.chunk_by(|a, b| a.state == b.state).map(<[_]>::len))),
+            space: Arc::new(space),
             policy,
             rows: None,
             history: table::read(&folder.join(HISTORY))?,
@@ -80,7 +86,7 @@ impl Record {
             links: if has_links { table::read(&folder.join(LINKS))? } else { Vec::new() },
             trips: if has_trips { table::read(&folder.join(TRIP_COSTS))? } else { Vec::new() },
             summary,
-            scene: read_json(&folder.join(SCENE))?,
+            scene,
             scenario: crate::basics::text::read(
                 &folder.join(SCENARIO),
                 crate::basics::limits::RECORD_BYTES,

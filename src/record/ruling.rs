@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::folder::Folder;
 use super::json::json;
-use super::table;
+use super::layered;
 use crate::basics::error::Result;
 use crate::results::Ruling;
 use crate::results::files::{FORMAT, Files, STATES, SUMMARY};
@@ -50,7 +50,7 @@ impl Ruling {
             },
         );
         let mut files = Files::default();
-        files.add(STATES, table::write(states)?);
+        files.add(STATES, layered::by_state(self.layers.as_ref(), states)?);
         files.add(SUMMARY, json(&Summary { format: FORMAT, ruling: self })?);
         Ok(files)
     }

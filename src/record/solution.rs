@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::folder::Folder;
 use super::json::json;
 use super::outcome::{RUN_RESULTS, network_file_names};
-use super::table;
+use super::{layered, table};
 use crate::basics::error::Result;
 use crate::results::files::{self, Files};
 use crate::results::{FlowSummary, Flows, PolicyRow, Rows};
@@ -72,7 +72,8 @@ impl Solution {
             None if self.equilibrium.population.is_empty() => return Ok(None),
             None => {
                 let rows = self.scenario.state_names().into_iter().zip(self.population());
-                table::write(rows.map(|(state, &equilibrium)| StateRow { state, equilibrium }))
+                let rows = rows.map(|(state, &equilibrium)| StateRow { state, equilibrium });
+                layered::by_state(self.scenario.layers(), rows)
             }
         };
         table.map(Some)
@@ -106,7 +107,11 @@ impl Solution {
                 Some(Rows(rows)) => table::write_each(|write| {
                     rows.choices(&mut |choices| choices.iter().for_each(&mut *write))
                 }),
-                None => table::write(PolicyRow::all(model, &found.policy, &found.q)),
+                None => layered::by_pair(
+                    scenario.layers(),
+                    &model.space,
+                    PolicyRow::all(model, &found.policy, &found.q),
+                ),
             };
             files.add(files::POLICY, table?);
         }

@@ -48,7 +48,7 @@ pub(super) fn advise(checks: &Checks, run: &Circumstances<'_>) -> Advice {
     parts.into_iter().flatten().fold(Advice::default(), Advice::and)
 }
 
-pub(super) fn headline(checks: &Checks) -> String {
+pub(crate) fn headline(checks: &Checks) -> String {
     let crowd = checks.crowd().finding.verdict();
     let others = checks.iter().filter(|(name, _)| ![Checks::CROWD, Checks::POLICY].contains(name));
     let worst = others.map(|(_, check)| check).max_by_key(Check::severity);

@@ -7,7 +7,7 @@ use super::exact::{Guess, count_stationary};
 use super::verdict::Standing;
 use crate::basics::figure::finite;
 use crate::basics::policy::uniform_policy;
-use crate::results::{PolicyChecks, Ruling, Untrained, Verdict};
+use crate::results::{PolicyChecks, Ruling, Untrained};
 
 pub(crate) fn judge_policy(
     terms: &Terms,
@@ -28,15 +28,10 @@ pub(crate) fn judge_policy(
     };
     let is_exploitable = own.exploitability > problem.most_exploitability(untrained.exploitability);
     let check = Standing::of_given_policy(is_exploitable).decide(reading);
-    let headline = match check.finding.verdict() {
-        Verdict::Pass => "This policy is an equilibrium's.",
-        Verdict::Fail => "This policy is not an equilibrium's.",
-        Verdict::Inconclusive => "The referee found no equilibrium to compare this policy with.",
-    };
     Ruling {
         name: name.to_owned(),
         verdict: check.finding.verdict(),
-        headline: headline.into(),
+        headline: Ruling::headline_of(check.finding.verdict()).into(),
         exploitability: finite(own.exploitability),
         checks: PolicyChecks { policy: check },
         policy: parts,
@@ -57,5 +52,6 @@ pub(crate) fn judge_policy(
         induced: population.clone(),
         equilibrium_population: found.map(|found| found.population.clone()),
         state_names: model.state_names(),
+        layers: None,
     }
 }

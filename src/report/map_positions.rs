@@ -50,7 +50,7 @@ impl<'a> MapPositions<'a> {
     pub fn new(record: &'a Record) -> Self {
         let (states, links) = (&record.states[..], &record.links);
         let (geometry, noun, count) = match &record.scene.shape {
-            Shape::States => (Geometry::States, "state", states.len()),
+            Shape::States | Shape::Layered { .. } => (Geometry::States, "state", states.len()),
             &Shape::Ring { speeds } => (Geometry::Ring { speeds }, "cell", states.len()),
             Shape::Grid { width, height, cells } => {
                 (Geometry::Grid(Tiles::new(*width, *height, cells)), "cell", states.len())

@@ -6,6 +6,7 @@ use super::findings::{Findings, GroupRow, HistoryRow};
 use super::flows::Flows;
 use super::record::Record;
 use super::rows::Rows;
+use crate::game::Layers;
 
 /// The verdict of a run, with the figures behind it. `Display` gives the short summary.
 ///
@@ -83,6 +84,11 @@ impl Outcome {
         }
         let values = self.record.policy.iter().map(|row| row.q).collect::<Option<_>>()?;
         Some(ActionTable::new(&self.record.space, values))
+    }
+
+    /// The times and populations that the rows stand for, if the game has such.
+    pub fn layers(&self) -> Option<&Layers> {
+        self.record.scene.shape.layers()
     }
 
     /// Every check behind the verdict.

@@ -8,6 +8,7 @@ use super::checks::{Check, Verdict};
 use super::findings::Untrained;
 use super::reference::{PolicySummary, Reference, not_unique};
 use crate::basics::figure::{Figure, Maybe};
+use crate::game::Layers;
 
 /// What [`judge`](crate::judge) finds. The names are those of its `summary.json`, and `Display`
 /// gives the short summary.
@@ -44,6 +45,20 @@ pub struct Ruling {
     pub equilibrium_population: Option<Vec<f64>>,
     #[serde(skip)]
     pub(crate) state_names: Vec<String>,
+    #[serde(skip)]
+    pub(crate) layers: Option<Layers>,
+}
+
+impl Ruling {
+    pub(crate) fn headline_of(verdict: Verdict) -> &'static str {
+        match verdict {
+            Verdict::Pass => "This policy is an equilibrium's.",
+            Verdict::Fail => "This policy is not an equilibrium's.",
+            Verdict::Inconclusive => {
+                "The referee found no equilibrium to compare this policy with."
+            }
+        }
+    }
 }
 
 /// The checks that need no learner and no crowd.

@@ -61,6 +61,17 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
             .push(("knowledge", "the driver has the road map, and learns only the traffic".into()));
         return lines;
     }
+    if let Some(layers) = scenario.layers() {
+        let shares = layers.population_names().iter().zip(layers.shares());
+        let listed: Vec<_> =
+            shares.map(|(name, share)| format!("{name} {}", Figure(*share))).collect();
+        lines.extend(
+            (!listed.is_empty())
+                .then(|| ("populations", format!("{}; each has a learner", listed.join(", ")))),
+        );
+        lines.push(("assumptions", "the paper's theorem does not cover this kind of game".into()));
+        return lines;
+    }
     if !model.is_small() {
         lines.push(("assumptions", "not checked here, as the game is large".into()));
         return lines;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::policy_file;
 use crate::basics::error::Result;
+use crate::episodes::judge_given_policy;
 use crate::referee::judge_policy;
 use crate::results::Ruling;
 use crate::scenario::Scenario;
@@ -23,14 +24,22 @@ pub fn judge(
     scenario: &Scenario,
     policy: impl IntoIterator<Item = impl AsRef<[f64]>>,
 ) -> Result<Ruling> {
-    let setup = scenario.with_table_of_states()?.setup;
-    let policy = policy_file::from_rows(&setup.model, policy)?;
-    Ok(judge_policy(&setup, &policy, scenario.name(), scenario.notes().to_vec()))
+    let tabled = scenario.with_table_of_states()?;
+    let policy = policy_file::from_rows(&tabled.setup.model, policy)?;
+    rule_on(&tabled, &policy, scenario.notes().to_vec())
 }
 
 /// The same for a table with the columns `state`, `action` and `probability`, such as a `policy.csv`.
+/// A layered game also reads `time` and `population`.
 pub fn judge_file(scenario: &Scenario, path: impl AsRef<Path>) -> Result<Ruling> {
-    let setup = scenario.with_table_of_states()?.setup;
-    let (policy, notes) = policy_file::read(&setup.model, path.as_ref())?;
-    Ok(judge_policy(&setup, &policy, scenario.name(), [scenario.notes(), &notes].concat()))
+    let tabled = scenario.with_table_of_states()?;
+    let (policy, notes) = policy_file::read(&tabled.setup.model, tabled.layers(), path.as_ref())?;
+    rule_on(&tabled, &policy, [scenario.notes(), &notes].concat())
+}
+
+fn rule_on(scenario: &Scenario, policy: &[f64], notes: Vec<String>) -> Result<Ruling> {
+    match &scenario.layered {
+        Some(model) => judge_given_policy(model, &scenario.setup, policy, notes),
+        None => Ok(judge_policy(&scenario.setup, policy, scenario.name(), notes)),
+    }
 }

@@ -6,10 +6,10 @@ use std::path::Path;
 use crate::basics::error::{Error, Result};
 use crate::basics::figure::Counted;
 use crate::basics::random::normalise;
-use crate::basics::space::{ActionId, StateId};
+use crate::basics::space::{ActionId, PopulationId, StateId};
 use crate::basics::text::suggest;
-use crate::game::Model;
-use crate::network::read_policy_table;
+use crate::game::{Layers, Model};
+use crate::network::{PolicyEntry, read_policy_table};
 
 /// Allows for single precision.
 const LEAST_SLACK: f64 = 1e-5;
@@ -60,48 +60,119 @@ fn fold(name: &str) -> String {
     }
 }
 
-/// With what was assumed in reading it. An action that is left out has probability 0.
-pub(super) fn read(model: &Model, path: &Path) -> Result<(Vec<f64>, Vec<String>)> {
-    let (space, states) = (&model.space, Names::new(model.state_names()));
-    let (mut policy, mut lines) = (vec![0.0; space.pair_count()], vec![0; space.pair_count()]);
-    let mut slacks = vec![LEAST_SLACK; space.state_count()];
-    let mut actions: Option<(StateId, Names)> = None;
-    let notes = read_policy_table(path, |entry| {
-        let state = states.find(entry.state).map(StateId::new).ok_or_else(|| {
-            Error::input(format!("the game has no state `{}`", entry.state))
-                .with_help(states.hint(entry.state))
-        })?;
-        actions.take_if(|(known, _)| *known != state);
-        let (_, names) = actions.get_or_insert_with(|| {
+/// A policy as far as it has been read.
+struct Draft<'a> {
+    model: &'a Model,
+    policy: Vec<f64>,
+    /// By pair: the line that gave it, or 0.
+    lines: Vec<usize>,
+    /// By state: how far from 1 rounding may have taken its sum.
+    slacks: Vec<f64>,
+    /// Those of the latest state.
+    actions: Option<(StateId, Names)>,
+}
+
+impl Draft<'_> {
+    fn take(&mut self, state: StateId, entry: &PolicyEntry<'_>) -> Result<()> {
+        let (model, space) = (self.model, &self.model.space);
+        self.actions.take_if(|(known, _)| *known != state);
+        let (_, names) = self.actions.get_or_insert_with(|| {
             let legal = (0..space.row(state).len())
                 .map(|action| model.game.action_name(state, ActionId::new(action)));
             (state, Names::new(legal.collect()))
         });
         let Some(action) = names.find(entry.action).map(ActionId::new) else {
             // A rectangular table lists the actions that are not legal, and never takes them.
-            let illegal = Error::input(format!(
-                "action `{}` is not legal in state `{}`",
-                entry.action, entry.state
-            ));
-            return if entry.probability == 0.0 {
-                Ok(())
-            } else {
-                Err(illegal.with_help(names.hint(entry.action)))
-            };
+            if entry.probability == 0.0 {
+                return Ok(());
+            }
+            let place = model.game.describe_state(state);
+            return Err(Error::input(format!("action `{}` is not legal in {place}", entry.action))
+                .with_help(names.hint(entry.action)));
         };
         let pair = space.pair(state, action);
-        if lines[pair] > 0 {
-            return Err(Error::input(format!(
-                "{} is on line {} too",
-                model.describe_pair(state, action),
-                lines[pair]
-            )));
+        if self.lines[pair] > 0 {
+            let (pair, line) = (model.describe_pair(state, action), self.lines[pair]);
+            return Err(Error::input(format!("{pair} is on line {line} too")));
         }
-        (policy[pair], lines[pair]) = (entry.probability, entry.line);
-        slacks[state.index()] += entry.rounding;
+        (self.policy[pair], self.lines[pair]) = (entry.probability, entry.line);
+        self.slacks[state.index()] += entry.rounding;
         Ok(())
-    })?;
+    }
+}
 
+/// The rows that a line is about. Without a column, it holds for all times or all populations.
+fn rows_of(
+    layers: &Layers,
+    populations: &Names,
+    state: StateId,
+    entry: &PolicyEntry<'_>,
+) -> Result<Vec<StateId>> {
+    let mut times = 0..layers.time_count();
+    if let (Some(last), Some(text)) = (layers.horizon(), entry.time) {
+        let time = text
+            .parse::<f64>()
+            .ok()
+            .filter(|time| time.fract() == 0.0 && (0.0..=last as f64).contains(time));
+        let time = time.ok_or_else(|| {
+            Error::input(format!("the game has no time `{text}`"))
+                .with_help(format!("its times are 0 to {last}"))
+        })?;
+        times = time as usize..time as usize + 1;
+    }
+    let mut whose = 0..layers.population_count();
+    if let Some(name) = entry.population.filter(|_| !populations.all.is_empty()) {
+        let number = populations.find(name).ok_or_else(|| {
+            Error::input(format!("the game has no population `{name}`"))
+                .with_help(populations.hint(name))
+        })?;
+        whose = number..number + 1;
+    }
+    let at =
+        |time| whose.clone().map(move |number| layers.row(time, PopulationId::new(number), state));
+    Ok(times.flat_map(at).collect())
+}
+
+/// With what was assumed in reading it. An action that is left out has probability 0.
+pub(super) fn read(
+    model: &Model,
+    layers: Option<&Layers>,
+    path: &Path,
+) -> Result<(Vec<f64>, Vec<String>)> {
+    let space = &model.space;
+    let states = Names::new(
+        layers.map_or_else(|| model.state_names(), |layers| layers.state_names().to_vec()),
+    );
+    let populations = Names::new(layers.map_or(&[][..], Layers::population_names).to_vec());
+    let mut draft = Draft {
+        model,
+        policy: vec![0.0; space.pair_count()],
+        lines: vec![0; space.pair_count()],
+        slacks: vec![LEAST_SLACK; space.state_count()],
+        actions: None,
+    };
+    let mut lacks = [false; 2];
+    let mut notes = read_policy_table(path, layers.is_some(), |entry| {
+        let state = states.find(entry.state).map(StateId::new).ok_or_else(|| {
+            Error::input(format!("the game has no state `{}`", entry.state))
+                .with_help(states.hint(entry.state))
+        })?;
+        let Some(layers) = layers else { return draft.take(state, &entry) };
+        lacks = [
+            entry.time.is_none() && layers.time_count() > 1,
+            entry.population.is_none() && layers.population_count() > 1,
+        ];
+        rows_of(layers, &populations, state, &entry)?
+            .into_iter()
+            .try_for_each(|row| draft.take(row, &entry))
+    })?;
+    for (column, _) in ["time", "population"].iter().zip(lacks).filter(|(_, lacks)| *lacks) {
+        notes.push(format!(
+            "The policy has no column `{column}`, so it is the same for every {column}."
+        ));
+    }
+
+    let Draft { mut policy, lines, slacks, .. } = draft;
     let first_line =
         |state: StateId| lines[space.row(state)].iter().copied().filter(|line| *line > 0).min();
     let missing: Vec<StateId> =
@@ -112,7 +183,7 @@ pub(super) fn read(model: &Model, path: &Path) -> Result<(Vec<f64>, Vec<String>)
         } else {
             String::new()
         };
-        let message = format!("there is no row for state `{}`{others}", states.all[state.index()]);
+        let message = format!("there is no row for {}{others}", model.game.describe_state(*state));
         return Err(Error::input(message).in_file(path.display()));
     }
     for (state, slack) in space.states().zip(slacks) {
@@ -132,15 +203,14 @@ pub(super) fn from_rows(
 ) -> Result<Vec<f64>> {
     let (mut rows, mut policy) = (rows.into_iter(), Vec::new());
     for state in model.space.states() {
-        let (name, due) = (model.game.state_name(state), model.space.row(state));
-        let row = rows
-            .next()
-            .ok_or_else(|| Error::input(format!("the policy has no row for state `{name}`")))?;
+        let (name, due) = (model.game.describe_state(state), model.space.row(state));
+        let row =
+            rows.next().ok_or_else(|| Error::input(format!("the policy has no row for {name}")))?;
         if row.as_ref().len() != due.len() {
             let (given, due) =
                 (Counted(row.as_ref().len() as u64, "number"), Counted(due.len() as u64, "action"));
             return Err(Error::input(format!(
-                "the policy has {given} for state `{name}`, which has {due}"
+                "the policy has {given} for {name}, which has {due}"
             )));
         }
         policy.extend(row.as_ref());
@@ -162,9 +232,9 @@ fn check_row(model: &Model, state: StateId, row: &mut [f64], slack: f64) -> Resu
     }
     let total: f64 = row.iter().sum();
     if (total - 1.0).abs() > slack {
-        let name = model.game.state_name(state);
+        let name = model.game.describe_state(state);
         return Err(Error::input(format!(
-            "the probabilities of state `{name}` sum to {}, not 1",
+            "the probabilities of {name} sum to {}, not 1",
             total as f32
         )));
     }

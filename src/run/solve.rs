@@ -9,8 +9,10 @@ use serde::Serialize;
 use super::solve_options::SolveOptions;
 use crate::basics::error::Result;
 use crate::basics::figure::{Count, Figure, Maybe, finite};
-use crate::basics::space::Space;
+use crate::basics::space::{Space, StateId};
 use crate::basics::statistics::spread_over;
+use crate::episodes;
+use crate::game::layered::LayeredModel;
 use crate::referee::Detail;
 use crate::referee::exact::{Equilibrium, Iterate, Problem, distance, mse};
 use crate::referee::{Populations, Referee};
@@ -74,10 +76,38 @@ pub(crate) fn solve_watched(
 ) -> Result<Solution> {
     let traffic = scenario.traffic.as_ref().filter(|_| scenario.solver.is_none());
     options.check(traffic.is_some())?;
-    match traffic {
-        Some(traffic) => solve_traffic(scenario, traffic, options, watch),
-        None => solve_model(scenario),
+    match (traffic, &scenario.layered) {
+        (Some(traffic), _) => solve_traffic(scenario, traffic, options, watch),
+        (_, Some(model)) => solve_layered(scenario, model, options),
+        _ => solve_model(scenario),
     }
+}
+
+fn solve_layered(
+    scenario: &Scenario,
+    model: &LayeredModel,
+    options: &SolveOptions,
+) -> Result<Solution> {
+    let baseline = scenario.solver.as_ref().map(|own| (own.baseline, &own.plan, own.tolerance));
+    let solved = episodes::solve(model, &scenario.setup, baseline, &options.stop)?;
+    let history = solved.history.iter().map(|row| SolverRow {
+        iteration: row.iteration,
+        mse: row.mse,
+        estimate_vs_equilibrium: row.distance,
+        exploitability: row.exploitability,
+        q_gap: None,
+    });
+    Ok(Solution {
+        scenario: scenario.clone(),
+        history: history.collect(),
+        equilibrium: solved.equilibrium,
+        rows: None,
+        population: OnceLock::new(),
+        cut_short_by: None,
+        exploitability: solved.exploitability,
+        reference: None,
+        flows: None,
+    })
 }
 
 fn solve_traffic(
@@ -203,6 +233,7 @@ impl Solution {
         let spectrum = || setup.problem(setup.lead()).spectrum(&self.equilibrium.population);
         self.converged()
             && self.flows.is_none()
+            && self.scenario.layered.is_none()
             && setup.model.state_count() <= 200
             && spectrum().is_some_and(|spectrum| spectrum.stability() == Stability::Repels)
     }
@@ -262,6 +293,29 @@ impl Solution {
     }
 }
 
+impl Solution {
+    /// A list for each population, at the last time.
+    fn fullest_states(&self) -> Vec<String> {
+        let list = |names: &[String], masses: &[f64]| {
+            let mut fullest: Vec<_> = names.iter().zip(masses).collect();
+            fullest.sort_by(|a, b| b.1.total_cmp(a.1));
+            let listed =
+                fullest.iter().take(4).map(|(name, mass)| format!("{name}: {}", Figure(**mass)));
+            listed.collect::<Vec<_>>().join(", ")
+        };
+        let Some(layers) = self.scenario.layers() else {
+            return vec![list(&self.scenario.state_names(), self.population())];
+        };
+        let last = layers.time_count() - 1;
+        let lists = layers.populations().map(|population| {
+            let first = layers.row(last, population, StateId::new(0)).index();
+            let list = list(layers.state_names(), &self.population()[first..]);
+            list + &layers.describe_layer(last, population)
+        });
+        lists.collect()
+    }
+}
+
 impl fmt::Display for Solution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let outcome = if self.converged() {
@@ -278,18 +332,8 @@ impl fmt::Display for Solution {
         if let Some(Flows { summary, .. }) = &self.flows {
             figures.extend(summary.figures());
         } else {
-            let mut fullest: Vec<_> =
-                self.scenario.state_names().into_iter().zip(self.population()).collect();
-            fullest.sort_by(|a, b| b.1.total_cmp(a.1));
-            let listed: Vec<String> = fullest
-                .iter()
-                .take(4)
-                .map(|(name, mass)| format!("{name}: {}", Figure(**mass)))
-                .collect();
-            figures.extend([
-                ("exploitability", Maybe(self.exploitability).to_string()),
-                ("fullest states", listed.join(", ")),
-            ]);
+            figures.push(("exploitability", Maybe(self.exploitability).to_string()));
+            figures.extend(self.fullest_states().into_iter().map(|list| ("fullest states", list)));
         }
         figures.extend(self.reference.iter().flat_map(Reference::figures));
         figures.extend(self.cut_short_by.map(|cause| ("ended by", cause.to_owned())));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::defaults::Defaults;
 use crate::game::FullGame;
+use crate::game::layered::LayeredModel;
 use crate::referee::{GeneralReferee, Referee};
 use crate::sim::{TabularWorld, WorldKind};
 use crate::traffic::Traffic;
@@ -14,6 +15,7 @@ pub(super) struct BuiltGame {
     pub defaults: Defaults,
     pub world: Arc<dyn WorldKind>,
     pub traffic: Option<Arc<Traffic>>,
+    pub layered: Option<Arc<LayeredModel>>,
 }
 
 impl BuiltGame {
@@ -25,6 +27,7 @@ impl BuiltGame {
             defaults,
             world: Arc::new(TabularWorld),
             traffic: None,
+            layered: None,
         }
     }
 }

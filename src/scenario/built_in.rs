@@ -41,6 +41,13 @@ const SCENARIO_FILES: &[BuiltIn] = shipped![
     "left-right",
     "beach-bar",
     "four-rooms",
+    "beach-bar-episode",
+    "sis-episode",
+    "linear-quadratic",
+    "crowd-motion",
+    "equilibrium-price",
+    "predator-prey",
+    "cars-and-lorries",
     "braess",
     "braess-without-road",
     "grid-city"

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use super::source::ScenarioSource;
 use crate::basics::space::{ActionId, StateId};
+use crate::game::Layers;
+use crate::game::layered::LayeredModel;
 use crate::learn::Plan;
 use crate::referee::exact::Baseline;
 use crate::sim::Setup;
@@ -23,6 +25,8 @@ pub struct Scenario {
     pub(crate) setup: Setup,
     /// The roads and the demand of a Traffic game, whichever learner it has.
     pub(crate) traffic: Option<Arc<Traffic>>,
+    /// A game with a horizon, a start, ν or populations. The setup's model is then only its rows.
+    pub(crate) layered: Option<Arc<LayeredModel>>,
     /// What `solve` uses in place of the referee's own method.
     pub(crate) solver: Option<Solver>,
     pub(super) source: Arc<ScenarioSource>,
@@ -44,7 +48,7 @@ impl Scenario {
     }
 
     /// The names of the game's states, in the order of every population. Empty for a Traffic game
-    /// with more than 2,000,000.
+    /// with more than 2,000,000. A game with [`layers`](Self::layers) has them once for each layer.
     pub fn state_names(&self) -> Vec<String> {
         match self.planned_traffic() {
             Some(traffic) => traffic.state_names(),
@@ -60,6 +64,11 @@ impl Scenario {
         let game = &self.setup.model.game;
         let actions = (0..game.action_count(state)).map(ActionId::new);
         actions.map(|action| game.action_name(state, action)).collect()
+    }
+
+    /// The times and populations of a game with a horizon, a start, ν or several populations.
+    pub fn layers(&self) -> Option<&Layers> {
+        self.layered.as_ref().map(|model| &model.layers)
     }
 
     /// How the input was taken.

@@ -12,6 +12,7 @@ use super::values::{Allowed, count};
 use super::{built_in, ron_text, traffic_files};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
+use crate::game::layered::{ForeignLayers, LayeredModel};
 use crate::game::{Foreign, Ring, Routing};
 use crate::network::{Network, Settings};
 
@@ -24,6 +25,11 @@ pub(super) fn build(spec: &mut GameSpec, source: &ScenarioSource) -> Result<Buil
         GameSpec::Rust(name) => {
             let game =
                 registered(&source.extensions.games, name, "game", "`ScenarioBuilder::game`")?;
+            if ForeignLayers::is_needed(&*game) {
+                let rules =
+                    ForeignLayers::new(name, game).map_err(|error| error.in_field("game"))?;
+                return Ok(super::layered::built(LayeredModel::new(Box::new(rules))?, Vec::new()));
+            }
             let game = Foreign { name: name.clone(), game };
             let defaults = match source.extensions.game_gives_tables {
                 true => super::custom::measured_defaults(&game),

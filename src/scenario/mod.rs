@@ -13,6 +13,7 @@ pub(crate) mod file_paths;
 mod format_1;
 mod games;
 mod groups;
+mod layered;
 pub(crate) mod outline;
 mod planning;
 #[cfg(feature = "python")]

@@ -11,7 +11,7 @@ use super::groups::{Context, check_plan};
 use super::source::{DefaultsOf, ScenarioSource};
 use super::spec::{CrowdSpec, FORMAT, GameSpec, Method, PolicySpec, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
-use super::{Scenario, format_1, games, planning, ron_text};
+use super::{Scenario, format_1, games, layered, planning, ron_text};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::Operator;
@@ -38,16 +38,19 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     limits::NAME.admit(name.len() as u64).map_err(|error| error.in_field("name"))?;
     let Whole(seed) = *spec.seed.get_or_insert(Whole(1));
     let built = games::build(&mut spec.game, source)?;
-    let BuiltGame { game, referee, defaults, world, traffic } = planning::choose(built, &mut spec)?;
+    let built = layered::fill(built, &mut spec)?;
+    let BuiltGame { game, referee, defaults, world, traffic, layered } =
+        planning::choose(built, &mut spec)?;
     let is_planning = traffic.is_some() && spec.learner.method == Some(Method::Planning);
     #[cfg(test)]
     let defaults = defaults.changed_by(source.defaults);
     let is_traffic = matches!(spec.game, GameSpec::Traffic(_));
-    let discount = if is_traffic { Allowed::NO_DISCOUNT } else { Allowed::DISCOUNT }.fill(
-        "discount",
-        &mut spec.discount,
-        defaults.discount,
-    )?;
+    let discounts = match layered.as_ref().and_then(|model| model.layers.horizon()) {
+        Some(_) => Allowed::PROBABILITY,
+        None if is_traffic => Allowed::NO_DISCOUNT,
+        None => Allowed::DISCOUNT,
+    };
+    let discount = discounts.fill("discount", &mut spec.discount, defaults.discount)?;
     let model = Model::new(game, discount).map_err(|error| error.in_field("game"))?;
     let format_1_ron = is_format_1.then(|| format_1::fill(&mut spec, &model)).transpose()?;
     let inverse_temperature = defaults.inverse_temperature;
@@ -152,7 +155,7 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
         crowd,
         measures_deviation,
     };
-    Ok(Scenario { setup, traffic, solver, source: Arc::new(source.clone()), format_1_ron })
+    Ok(Scenario { setup, traffic, layered, solver, source: Arc::new(source.clone()), format_1_ron })
 }
 
 fn operator(policy: PolicySpec) -> Result<Operator> {

@@ -159,6 +159,8 @@ pub(crate) enum Update {
     /// As in Algorithm 1.
     Direct,
     Centred,
+    /// From all the steps that the learner remembers, after each iteration. For layered games.
+    Replayed,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

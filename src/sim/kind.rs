@@ -48,10 +48,10 @@ pub(crate) trait WorldKind: Send + Sync {
 }
 
 /// The referee's work on a finished world. It can be done on another thread.
-pub(crate) struct Judging(pub Box<dyn FnOnce() -> Outcome + Send>);
+pub(crate) struct Judging(pub Box<dyn FnOnce() -> Result<Outcome> + Send>);
 
 impl Judging {
-    pub fn judge(self) -> Outcome {
+    pub fn judge(self) -> Result<Outcome> {
         self.0()
     }
 }

@@ -81,7 +81,7 @@ impl Simulation {
     /// Runs what is left, and gives the verdict.
     pub fn finish(&mut self) -> Result<Outcome> {
         self.run_until(|_| Ok(false))?;
-        Ok(self.finished()?.judge())
+        self.finished()?.judge()
     }
 
     /// The one run loop. `is_enough` is asked before each run of the schedule.

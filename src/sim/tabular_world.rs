@@ -96,7 +96,7 @@ impl WorldKind for TabularWorld {
     }
 
     fn finished(&self, world: &World, detail: Detail) -> Option<Judging> {
-        Finished::of(world, detail).map(|finished| Judging(Box::new(|| finished.judge())))
+        Finished::of(world, detail).map(|finished| Judging(Box::new(|| Ok(finished.judge()))))
     }
 
     fn save(&self, world: &World, out: &mut StateWriter) -> Result<()> {

@@ -143,7 +143,7 @@ fn solved(scenario: &Scenario, detail: Detail) -> Result<Measured> {
     run::admit(scenario)?;
     let solution = run::solve(scenario)?;
     let (last, problem) = (solution.history.last(), scenario.setup.problem(scenario.setup.lead()));
-    let has_model = scenario.planned_traffic().is_none();
+    let has_model = scenario.planned_traffic().is_none() && scenario.layered.is_none();
     let assumptions = (detail == Detail::Full && solution.converged() && has_model).then(|| {
         problem.assumptions(&scenario.setup.referee.solve(&problem, Some(solution.population())))
     });

@@ -13,11 +13,18 @@ pub(super) struct Pair {
     pub action: usize,
 }
 
+#[derive(Default)]
+pub(super) struct Outcomes {
+    pub all: Vec<Outcome>,
+    /// Where next states may read the population: those that do, each with its position in `all`.
+    pub moving: Option<Vec<(usize, Term)>>,
+}
+
 impl Custom {
     pub fn new(rules: Rules) -> Result<Self> {
         let [mut earning, mut moving] = [(); 2].map(|()| Specialiser::new(&rules.layout));
         let (mut counts, mut actions, mut rewards) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut outcomes, mut outcome_starts) = (Vec::new(), vec![0]);
+        let (mut outcomes, mut outcome_starts) = (Outcomes::default(), vec![0]);
         for state in 0..rules.layout.state_count() {
             let legal = rules.legal_actions(state, &mut moving)?;
             counts.push(legal.len());
@@ -30,9 +37,10 @@ impl Custom {
                 rewards.push(rules.reward(pair, &mut earning).map_err(blame("game.reward"))?);
                 rules.moves(pair, &mut moving, &mut outcomes).map_err(blame("game.transitions"))?;
                 actions.push(action as u32);
-                outcome_starts.push(outcomes.len() as u32);
+                outcome_starts.push(outcomes.all.len() as u32);
             }
         }
+        let outcomes = outcomes.all;
         // The model's tables are built one probability at a time.
         let cost = moving.tape.costs();
         let spent = moving.spend(outcomes.iter().map(|outcome| cost(outcome.probability)).sum());
@@ -64,7 +72,7 @@ impl Rules {
         error.about(&self.describe(pair))
     }
 
-    fn enter(&self, pair: Pair, formulas: &mut Specialiser<'_>) {
+    pub(super) fn enter(&self, pair: Pair, formulas: &mut Specialiser<'_>) {
         let ([x, y], action) = (self.layout.position(pair.state), &self.actions[pair.action]);
         formulas.set(Variable::STATE, pair.state as f64);
         formulas.set(Variable::X, x as f64);
@@ -75,7 +83,11 @@ impl Rules {
         formulas.culprit = None;
     }
 
-    fn legal_actions(&self, state: usize, formulas: &mut Specialiser<'_>) -> Result<Vec<usize>> {
+    pub(super) fn legal_actions(
+        &self,
+        state: usize,
+        formulas: &mut Specialiser<'_>,
+    ) -> Result<Vec<usize>> {
         let all = 0..self.actions.len();
         let mut legal = Vec::new();
         match &self.legal {
@@ -116,10 +128,10 @@ impl Rules {
         &self,
         pair: Pair,
         formulas: &mut Specialiser<'_>,
-        outcomes: &mut Vec<Outcome>,
+        outcomes: &mut Outcomes,
     ) -> Result<()> {
         self.enter(pair, formulas);
-        let (first, mut rest) = (outcomes.len(), None);
+        let (first, mut rest) = (outcomes.all.len(), None);
         for index in self.transitions.in_state(pair.state) {
             let case = &self.transitions.all[index];
             if !case.covers(pair, formulas)? {
@@ -128,7 +140,7 @@ impl Rules {
             let Move { each, probability, .. } = &case.then;
             let values = each.as_ref().map_or(Ok(0..=0), |each| formulas.counter_values(each))?;
             for value in values {
-                each.iter().for_each(|each| formulas.set(each.counter, value as f64));
+                each.iter().for_each(|each| formulas.set_counter(each, value));
                 if !holds(case.when.as_ref(), formulas)? {
                     continue;
                 }
@@ -144,7 +156,7 @@ impl Rules {
             }
         }
         if let Some(index) = rest {
-            let taken = outcomes[first..].iter().map(|outcome| outcome.probability.times(-1.0));
+            let taken = outcomes.all[first..].iter().map(|outcome| outcome.probability.times(-1.0));
             let left = formulas.add(taken.chain([Term::number(1.0)]).collect());
             // Too much elsewhere then shows as a sum above 1, which is the clearer message.
             let left = formulas.combine(Binary::Max, left, Term::number(0.0));
@@ -162,17 +174,23 @@ impl Rules {
         case: usize,
         probability: Term,
         formulas: &mut Specialiser<'_>,
-        outcomes: &mut Vec<Outcome>,
+        outcomes: &mut Outcomes,
     ) -> Result<()> {
         if probability.known() == Some(0.0) {
             return Ok(());
         }
         let to = &self.transitions.all[case].then.to;
+        let case = case as u32;
+        if let Some(moving) = outcomes.moving.as_mut().filter(|_| to.reads_population()) {
+            moving.push((outcomes.all.len(), formulas.term(to)?));
+            outcomes.all.push(Outcome { next: StateId::new(pair.state), case, probability });
+            return limits::CUSTOM_TRANSITIONS.admit(outcomes.all.len() as u64);
+        }
         let next = self.layout.arrival(pair.state, formulas.whole(to, "the next state")?);
         let next =
             next.map_err(|error| error.in_formula(&to.location.field, to.location.span.clone()))?;
-        outcomes.push(Outcome { next: StateId::new(next), case: case as u32, probability });
-        limits::CUSTOM_TRANSITIONS.admit(outcomes.len() as u64)
+        outcomes.all.push(Outcome { next: StateId::new(next), case, probability });
+        limits::CUSTOM_TRANSITIONS.admit(outcomes.all.len() as u64)
     }
 }
 

@@ -1,12 +1,16 @@
 //! A game that a scenario defines with formulas.
 
 mod compile;
+mod layer;
+mod layered;
 mod layout;
 mod probe;
 mod rules;
+mod setting;
 
 use std::ops::Range;
 
+pub(crate) use layered::LayeredCustom;
 pub(crate) use layout::{Grid, Layout};
 pub(crate) use rules::{Action, Case, Cases, Legal, Move, Rules};
 
@@ -123,9 +127,7 @@ impl Mechanics for Custom {
 
 impl Presentation for Custom {
     fn describe(&self) -> String {
-        let (states, actions) = (self.rules.layout.describe(), self.rules.actions.len());
-        let plural = if actions == 1 { "" } else { "s" };
-        format!("a custom game of {states}, with {actions} action{plural}")
+        self.rules.describe_game()
     }
 
     fn shape(&self) -> Shape {

@@ -1,6 +1,6 @@
 //! Tries a game on the even population and on extreme ones, which a learner's estimate may be.
 
-use super::compile::Pair;
+use super::compile::{Outcomes, Pair};
 use super::{Custom, ROUNDING};
 use crate::basics::error::{Error, Result};
 use crate::formula::Specialiser;
@@ -87,7 +87,8 @@ impl Custom {
             let stray =
                 chances().find(|(_, chance)| !(-ROUNDING..=1.0 + ROUNDING).contains(chance));
             let error = if let Some((outcome, chance)) = stray {
-                let traced = self.rules.moves(pair, &mut self.tracer(masses), &mut Vec::new());
+                let traced =
+                    self.rules.moves(pair, &mut self.tracer(masses), &mut Outcomes::default());
                 traced.err().filter(|_| when.is_empty()).unwrap_or_else(|| {
                     Error::input(format!("a probability is {:?}{when}", chance as f32))
                         .with_help("a probability lies between 0 and 1")

@@ -13,6 +13,18 @@ pub(crate) struct Rules {
     pub transitions: Cases<Move>,
 }
 
+impl Rules {
+    pub(super) fn describe_game(&self) -> String {
+        let (states, actions) = (self.layout.describe(), self.actions.len());
+        let plural = if actions == 1 { "" } else { "s" };
+        format!("a custom game of {states}, with {actions} action{plural}")
+    }
+
+    pub fn next_states_read_population(&self) -> bool {
+        self.transitions.all.iter().any(|case| case.then.to.reads_population())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Action {
     pub name: String,

@@ -4,7 +4,8 @@ mod crowd;
 mod equilibrium;
 mod policy;
 
-pub(super) use policy::{PolicyIsSound, read_policy};
+pub(super) use policy::PolicyIsSound;
+pub(crate) use policy::read_policy;
 
 use super::criterion::Criterion;
 

@@ -6,12 +6,12 @@ use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 
 /// A matrix under construction. Entries at the same place add up.
-pub(super) struct Matrix {
+pub(crate) struct Matrix {
     size: usize,
     entries: Vec<Triplet<usize, usize, f64>>,
 }
 
-pub(super) struct Factors(Lu<usize, f64>);
+pub(crate) struct Factors(Lu<usize, f64>);
 
 impl Matrix {
     pub fn zero(size: usize) -> Self {

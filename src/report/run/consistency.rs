@@ -29,6 +29,16 @@ fn fault(record: &Record) -> Option<String> {
             (states, states.checked_mul(*speeds) == Some(record.policy.len()))
         }
         Shape::States => (states, true),
+        Shape::Layered { layers, states: shape } => {
+            let is_drawn = match &**shape {
+                Shape::Grid { width, height, cells } => {
+                    cells.len() == layers.state_count()
+                        && cells.iter().all(|[x, y]| x < width && y < height)
+                }
+                other => *other == Shape::States,
+            };
+            (states, is_drawn && states == layers.row_count())
+        }
     };
     if links == 0 && (states == 0 || record.policy.len() < states) {
         return Some(format!("`{STATES}` or `{POLICY}` lacks rows"));

@@ -3,6 +3,7 @@
 mod cases;
 mod defaults;
 mod forms;
+mod layers;
 mod names;
 mod spaces;
 mod spec;
@@ -17,8 +18,10 @@ use super::built::BuiltGame;
 use super::source::ScenarioSource;
 use crate::basics::error::{Error, Result};
 use crate::basics::text::suggest;
-use crate::formula::{Meaning, Nowhere, Specialiser, Variable, Vocabulary};
-use crate::game::custom::{Custom, Rules};
+use crate::formula::{Inputs, Meaning, Nowhere, Specialiser, Variable, Vocabulary};
+use crate::game::Layers;
+use crate::game::custom::{Custom, LayeredCustom, Rules};
+use crate::game::layered::LayeredModel;
 use spec::ActionsSpec;
 
 pub(super) fn build(spec: &CustomSpec, source: &ScenarioSource) -> Result<BuiltGame> {
@@ -31,13 +34,32 @@ pub(super) fn build(spec: &CustomSpec, source: &ScenarioSource) -> Result<BuiltG
     let is_named = has_moves || matches!(spec.actions, ActionsSpec::Named(_));
     let named_actions = if is_named { &actions[..] } else { &[] };
     names::add_game(&mut vocabulary, &spec.parameters, &layout, named_actions, has_moves)?;
+    let given_layers = layers::read(spec, &layout, &mut vocabulary)?;
+    let start = spec.start.as_ref().map(|start| start.parse("game.start", &mut vocabulary, None));
+    let start = start.transpose()?;
 
     let mut reader = cases::Reader::new(&mut vocabulary, &layout, &actions);
     let legal = reader.legal(spec.legal.as_ref())?;
     let rewards = reader.rewards(&spec.reward)?;
     let transitions = reader.transitions(&spec.transitions)?;
     let unused = unused_parameters(spec, &vocabulary, source)?;
-    let mut game = Custom::new(Rules { layout, actions, legal, rewards, transitions })?;
+    let rules = Rules { layout, actions, legal, rewards, transitions };
+    let knows_actions = vocabulary.reads_actions || vocabulary.counts_actions;
+    if given_layers.is_some() || knows_actions || rules.next_states_read_population() {
+        let only_layer = || Layers::new(None, Vec::new(), layers::state_names(&rules.layout));
+        let layers = given_layers.map_or_else(only_layer, Ok)?;
+        let inputs = Inputs {
+            states: layers.state_count(),
+            actions: if vocabulary.reads_actions { rules.actions.len() } else { 0 },
+            has_pairs: vocabulary.reads_pairs,
+            populations: layers.population_names().len(),
+        };
+        let rules = LayeredCustom::new(rules, layers, inputs, start.as_ref())?;
+        let model = LayeredModel::new(Box::new(rules))?;
+        let notes = model.try_extreme_crowds()?.into_iter().chain(unused).collect();
+        return Ok(super::layered::built(model, notes));
+    }
+    let mut game = Custom::new(rules)?;
     game.notes.extend(unused);
     let defaults = defaults::of(&game);
     Ok(BuiltGame::new(game, defaults))

@@ -10,10 +10,16 @@ use crate::scenario::values::Name;
 pub(crate) struct CustomSpec {
     #[serde(default, skip_serializing_if = "Entries::is_empty")]
     pub(super) parameters: Entries<Parameter>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) horizon: Option<Formula>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) populations: Option<Entries<Formula>>,
     pub(super) states: StatesSpec,
     pub(super) actions: ActionsSpec,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) legal: Option<OrMap<Selection>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) start: Option<Formula>,
     pub(super) reward: OrList<RewardSpec>,
     pub(super) transitions: Vec<TransitionSpec>,
 }

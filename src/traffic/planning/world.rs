@@ -93,7 +93,7 @@ impl WorldKind for PlanningWorld {
     }
 
     fn finished(&self, world: &World, _: Detail) -> Option<Judging> {
-        Evidence::of(world).map(|evidence| Judging(Box::new(|| judge(evidence))))
+        Evidence::of(world).map(|evidence| Judging(Box::new(|| Ok(judge(evidence)))))
     }
 
     fn save(&self, world: &World, out: &mut StateWriter) -> Result<()> {

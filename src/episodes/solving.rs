@@ -1,0 +1,72 @@
+//! The exact equilibrium of a layered game, or where a baseline ends.
+
+use super::exact::{Attempt, Gauge, Problem, Solver};
+use crate::basics::error::Result;
+use crate::basics::figure::finite;
+use crate::basics::statistics::spread_over;
+use crate::basics::stop::Stop;
+use crate::game::layered::LayeredModel;
+use crate::learn::Plan;
+use crate::referee::Terms;
+use crate::referee::exact::{Baseline, Equilibrium};
+
+pub(crate) struct Solved {
+    pub equilibrium: Equilibrium,
+    pub exploitability: Option<f64>,
+    /// Empty without a baseline.
+    pub history: Vec<Progress>,
+}
+
+/// One iteration of a baseline, against the referee's equilibrium if there is one.
+pub(crate) struct Progress {
+    /// Counted from 1.
+    pub iteration: u64,
+    pub mse: Option<f64>,
+    pub distance: Option<f64>,
+    pub exploitability: Option<f64>,
+}
+
+/// `baseline` comes with its plan and its tolerance.
+pub(crate) fn solve(
+    model: &LayeredModel,
+    terms: &Terms,
+    baseline: Option<(Baseline, &Plan, f64)>,
+    stop: &Stop,
+) -> Result<Solved> {
+    let solver = Solver::new(Problem { stop: stop.clone(), ..Problem::of(model, terms) })?;
+    let (found, history) = match baseline {
+        None => (solver.solve()?, Vec::new()),
+        Some(baseline) => run_baseline(&solver, baseline, terms.tolerances.equilibrium)?,
+    };
+    let exploitability = finite(solver.problem.exploitability(&found.course, &found.policy));
+    let Attempt { policy, course, q, residual, tolerance, .. } = found;
+    let equilibrium = Equilibrium { population: course.masses, policy, q, residual, tolerance };
+    Ok(Solved { equilibrium, exploitability, history })
+}
+
+fn run_baseline(
+    solver: &Solver<'_>,
+    baseline: (Baseline, &Plan, f64),
+    near_enough: f64,
+) -> Result<(Attempt, Vec<Progress>)> {
+    let (problem, gauge) = (&solver.problem, Gauge(solver.problem.model));
+    let most = (2_000_000 / problem.model.space.pair_count()).clamp(12, 200);
+    let (recorded, mut kept) = (spread_over(baseline.1.iterations, most), Vec::new());
+    let ended = solver.iterate(
+        baseline,
+        &|iteration| recorded.contains(&iteration),
+        &mut |iteration, now| {
+            let exploitability = problem.exploitability(&now.course, &now.policy);
+            kept.push((iteration + 1, gauge.shares(&now.course.flows), exploitability));
+        },
+    )?;
+    let nearest = solver.nearest(&ended.policy, &ended.course.flows, near_enough)?;
+    let due = nearest.converged().then(|| gauge.shares(&nearest.course.flows));
+    let history = kept.into_iter().map(|(iteration, shares, exploitability)| Progress {
+        iteration,
+        mse: due.as_ref().map(|due| gauge.mse(&shares, due)),
+        distance: due.as_ref().map(|due| gauge.distance(&shares, due)),
+        exploitability: finite(exploitability),
+    });
+    Ok((ended, history.collect()))
+}

@@ -1,0 +1,25 @@
+//! What a finished world hands the referee.
+
+use std::sync::Arc;
+
+use crate::game::layered::LayeredModel;
+use crate::referee::{Entry, Settled};
+use crate::sim::Setup;
+
+/// The lists are by pair.
+pub(in crate::episodes) struct Evidence {
+    pub model: Arc<LayeredModel>,
+    pub setup: Setup,
+    pub estimate: Vec<f64>,
+    pub policy: Vec<f64>,
+    pub q: Vec<f64>,
+    /// Its population is the crowd's flows.
+    pub settled: Settled,
+    /// How far the census of the window before that was from it.
+    pub window_gap: f64,
+    /// The crowd's flows when it was last at each time.
+    pub last_census: Vec<f64>,
+    /// By population.
+    pub vehicles: Vec<u64>,
+    pub history: Vec<Entry>,
+}

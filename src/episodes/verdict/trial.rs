@@ -1,0 +1,74 @@
+//! A policy beside its nearest equilibrium, which runs and given policies are both judged from.
+
+use crate::basics::error::Result;
+use crate::basics::figure::finite;
+use crate::basics::policy::uniform_policy;
+use crate::episodes::exact::{Attempt, Course, Gauge, Problem, Solver};
+use crate::referee::Terms;
+use crate::results::{PolicySummary, Reference, Untrained};
+
+pub(super) struct Trial {
+    /// The policy's own.
+    pub course: Course,
+    pub exploitability: f64,
+    pub equilibrium: Option<Attempt>,
+    pub reference: Reference,
+    pub faults: Option<PolicySummary>,
+    pub untrained: Untrained,
+    /// Whether it gains more than any equilibrium's policy could.
+    pub is_plainly_exploitable: bool,
+    /// The size of a usual choice.
+    pub choice: f64,
+}
+
+impl Trial {
+    /// The equilibrium is sought near `estimate`, or else near the policy's own flows.
+    pub fn new(
+        problem: Problem<'_>,
+        terms: &Terms,
+        policy: &[f64],
+        estimate: Option<&[f64]>,
+    ) -> Result<Self> {
+        let (gauge, solver) = (Gauge(problem.model), Solver::new(problem)?);
+        let problem = &solver.problem;
+        let course = problem.follow(policy, None)?;
+        let exploitability = problem.exploitability(&course, policy);
+        let attempt = solver.nearest(
+            policy,
+            estimate.unwrap_or(&course.flows),
+            terms.tolerances.equilibrium,
+        )?;
+        let found = Some(&attempt).filter(|attempt| attempt.converged());
+
+        let uniform = uniform_policy(&problem.model.space);
+        let at_random = problem.follow(&uniform, None)?;
+        let gain_at_random = problem.exploitability(&at_random, &uniform);
+        let distance = |found: &Attempt| {
+            gauge.distance(&gauge.shares(&at_random.flows), &gauge.shares(&found.course.flows))
+        };
+        let rows = problem.model.space.states();
+        let widest = rows.map(|row| problem.model.space.row(row).len()).max().unwrap_or(1) as f64;
+        let most = 2.0 * widest.ln() * problem.duration() / problem.operator.inverse_temperature
+            + (0.05 + 2.0 * problem.operator.epsilon)
+                * gain_at_random.max(solver.choice * problem.duration());
+        Ok(Self {
+            reference: Reference {
+                converged: attempt.converged(),
+                residual: finite(attempt.residual),
+                exploitability: found
+                    .and_then(|found| finite(problem.exploitability(&found.course, &found.policy))),
+                ..Reference::default()
+            },
+            faults: found.map(|found| solver.faults(policy, &course, found)).transpose()?,
+            untrained: Untrained {
+                estimate_vs_equilibrium: found.map(distance),
+                exploitability: finite(gain_at_random),
+            },
+            is_plainly_exploitable: exploitability > most,
+            choice: solver.choice,
+            equilibrium: attempt.converged().then_some(attempt),
+            course,
+            exploitability,
+        })
+    }
+}

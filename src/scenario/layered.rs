@@ -1,0 +1,161 @@
+//! The defaults of a game with a horizon, a start, ν or populations, and the fields that it cannot take.
+
+use std::sync::Arc;
+
+use super::built::BuiltGame;
+use super::defaults::{Defaults, VEHICLES, one_digit};
+use super::spec::{CrowdSpec, LearnerSpec, Method, Spec, Update};
+use super::values::Whole;
+use crate::basics::error::{Error, Result};
+use crate::episodes::LayeredWorld;
+use crate::game::layered::{LayeredModel, RowView};
+use crate::learn::tabular::StepSize;
+use crate::learn::{Exploration, Sharpening};
+use crate::referee::exact::Baseline;
+use crate::results::{Feedback, Stabiliser};
+
+const KIND: &str = "a game with a horizon, a start, `nu` or populations";
+
+pub(super) fn built(model: LayeredModel, notes: Vec<String>) -> BuiltGame {
+    let (model, general) = (Arc::new(model), Defaults::general(1));
+    let defaults = Defaults {
+        discount: model.layers.horizon().map_or(general.discount, |_| 1.0),
+        inverse_temperature: f64::INFINITY,
+        samples: samples(&model),
+        averaged_iterations: 2000,
+        averaged_step_size: Some(StepSize::Visits { power: 0.7, memory: 0.5 }),
+        // The learner softens its own policy for as long as its values move.
+        averaged_sharpening: Sharpening::Off,
+        // Steps that explore are not counted, so they cost time and bias nothing.
+        averaged_exploration: Exploration::Constant(0.25),
+        ..general
+    };
+    let view = RowView { model: Arc::clone(&model), notes };
+    BuiltGame { layered: Some(model), ..BuiltGame::new(view, defaults) }
+}
+
+/// Each learner's steps in all: enough at each time for the noise to be a fifth of the tolerance.
+fn samples(model: &LayeredModel) -> u64 {
+    let layers = &model.layers;
+    let pairs = model.space.pair_count() / layers.layer_count();
+    let each_time = (50_000 * layers.state_count()).max(10_000 * pairs).max(2_000_000);
+    let wanted = (each_time as f64 * layers.time_count() as f64).max(1e7);
+    one_digit(wanted.min(4e8)) as u64
+}
+
+/// Fills in what the usual defaults would get wrong. A field that is out of range is refused afterwards.
+pub(super) fn fill(built: BuiltGame, spec: &mut Spec) -> Result<BuiltGame> {
+    let Some(model) = &built.layered else {
+        let mut groups = [&spec.learner].into_iter().chain(&spec.rivals);
+        let Some(index) = groups.position(|group| group.update == Some(Update::Replayed)) else {
+            return Ok(built);
+        };
+        let group = index.checked_sub(1).map_or("learner".into(), |at| format!("rivals.{at}"));
+        return Err(
+            Error::input(format!("`Replayed` is for {KIND}")).in_field(format!("{group}.update"))
+        );
+    };
+    refuse_unsupported(spec)?;
+    fill_learner(&mut spec.learner, model, &built.defaults)?;
+    let iterations = spec.learner.iterations.map_or(1, |Whole(count)| count.max(1));
+    fill_crowd(&mut spec.crowd, model, iterations)?;
+    let replays = spec.learner.update == Some(Update::Replayed);
+    Ok(BuiltGame { world: Arc::new(LayeredWorld { model: Arc::clone(model), replays }), ..built })
+}
+
+fn refuse_unsupported(spec: &Spec) -> Result<()> {
+    let learner = &spec.learner;
+    let is_qmi = matches!(learner.method, None | Some(Method::OnPolicy | Method::OffPolicy));
+    let is_swept =
+        spec.solver.as_ref().is_some_and(|solver| matches!(solver.method, Baseline::Fpi { .. }));
+    let refusals = [
+        (!is_qmi, "learner.method", "is learned by `OnPolicy` or `OffPolicy` only"),
+        (
+            learner.count.is_some_and(|Whole(count)| count > 1),
+            "learner.count",
+            "has one learner for each population",
+        ),
+        (!spec.rivals.is_empty(), "rivals", "takes no rivals"),
+        (
+            learner.feedback == Some(Feedback::Live),
+            "learner.feedback",
+            "pays its learners by their estimates, and not by the live crowd",
+        ),
+        (
+            learner.update == Some(Update::Centred),
+            "learner.update",
+            "takes the update `Replayed` or `Direct`",
+        ),
+        (
+            learner.most_iterations.is_some(),
+            "learner.most_iterations",
+            "runs for its `iterations` and no longer",
+        ),
+        (
+            spec.crowd.adoption.is_some_and(|share| share < 1.0),
+            "crowd.adoption",
+            "has a crowd that adopts each policy at once",
+        ),
+        (
+            spec.check.deviation == Some(true),
+            "check.deviation",
+            "has no measure of the gain from deviating in the crowd",
+        ),
+        (is_swept, "solver.method", "takes `ExactFpi`, `FictitiousPlay` or `MirrorDescent`"),
+    ];
+    match refusals.into_iter().find(|(is_asked, ..)| *is_asked) {
+        Some((_, field, rule)) => Err(Error::input(format!("{KIND} {rule}"))
+            .with_help(format!("leave out `{field}`"))
+            .in_field(field)),
+        None => Ok(()),
+    }
+}
+
+fn fill_learner(spec: &mut LearnerSpec, model: &LayeredModel, defaults: &Defaults) -> Result<()> {
+    let stabiliser = *spec.stabiliser.get_or_insert(defaults.stabiliser);
+    spec.iterations.get_or_insert(Whole(defaults.iterations(stabiliser)));
+    if stabiliser == Stabiliser::Averaged {
+        spec.recency.get_or_insert(6.0);
+        spec.look_ahead.get_or_insert(20.0);
+    }
+    // A step size that is given is one for Algorithm 1's update, unless the update is given too.
+    let usual = if spec.step_size.is_some() { Update::Direct } else { Update::Replayed };
+    if *spec.update.get_or_insert(usual) == Update::Direct {
+        return Ok(());
+    }
+    let memory = match (model.rules.motion_reads_population(), stabiliser) {
+        (false, _) => 1.0,
+        (true, Stabiliser::Averaged) => 0.9,
+        (true, Stabiliser::Plain) => 0.0,
+    };
+    match spec.step_size.get_or_insert(StepSize::Visits { power: 1.0, memory }) {
+        StepSize::Visits { power: 1.0, .. } => Ok(()),
+        _ => Err(Error::input("`Replayed` takes the mean of the steps that it remembers")
+            .with_help("use `Visits(power: 1, memory: ...)`, or `update: Direct`")
+            .in_field("learner.step_size")),
+    }
+}
+
+fn fill_crowd(spec: &mut CrowdSpec, model: &LayeredModel, iterations: u64) -> Result<()> {
+    let layers = &model.layers;
+    let (times, populations) = (layers.time_count() as u64, layers.population_count() as u64);
+    let smallest = layers.shares().iter().copied().fold(1.0, f64::min);
+    let usual = one_digit((500.0 / smallest).clamp(VEHICLES as f64, 1e5)) as u64;
+    let Whole(vehicles) = *spec.vehicles.get_or_insert(Whole(usual));
+    if vehicles < populations {
+        let message = format!("{vehicles} vehicles cannot include {populations} learners");
+        return Err(Error::input(message).in_field("crowd.vehicles"));
+    }
+    // The crowd pays nobody, so a few episodes are enough to show it keeping up.
+    let usual = if layers.horizon().is_some() { (20 * times).div_ceil(iterations) } else { 2 };
+    spec.ticks.get_or_insert(Whole(usual));
+    let work_per_tick = vehicles as f64 + (model.transition_count as u64 / times) as f64;
+    let usual = one_digit(1e9 / work_per_tick) as u64;
+    let Whole(ticks) =
+        *spec.settling_ticks.get_or_insert(Whole(usual.clamp(2000, 1_000_000).max(30 * times)));
+    if layers.horizon().is_some() && ticks < times {
+        let message = format!("the crowd needs {times} ticks for one episode, and has {ticks}");
+        return Err(Error::input(message).in_field("crowd.settling_ticks"));
+    }
+    Ok(())
+}
