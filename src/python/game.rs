@@ -6,45 +6,15 @@ use std::thread::LocalKey;
 
 use pyo3::prelude::*;
 
-use super::arrays;
 use super::errors::CallbackFailure;
-use crate::basics::space::{ActionId, Space, StateId};
-use crate::game::{Game, Population};
+use super::tables::{Kernel, Tables};
+use crate::basics::error::{Error, Result};
+use crate::basics::space::{ActionId, PopulationId, Space, StateId};
+use crate::game::{Game, Population, Transitions};
 
-/// The attributes of `qmi_sim._tables.Tables`, which checks all that it hands over.
-#[derive(FromPyObject)]
-struct Outline {
-    state_names: Vec<String>,
-    action_names: Vec<String>,
-    action_counts: Vec<usize>,
-    /// By pair: its place in `action_names`.
-    columns: Vec<usize>,
-    motion_reads_population: bool,
-}
+type Question<T> = fn(&Tables, Python<'_>, usize, &[f64]) -> PyResult<T>;
 
-/// Every pair's moves, one pair after another.
-#[derive(Default)]
-struct Kernel {
-    starts: Vec<i64>,
-    moves: Vec<(StateId, f64)>,
-}
-
-impl Kernel {
-    fn read(table: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let targets = arrays::read::<i64>(&table.get_item(1)?)?.into_iter();
-        let chances = arrays::read::<f64>(&table.get_item(2)?)?;
-        Ok(Self {
-            starts: arrays::read(&table.get_item(0)?)?,
-            moves: targets.map(|state| StateId::new(state as usize)).zip(chances).collect(),
-        })
-    }
-
-    fn row(&self, pair: usize) -> &[(StateId, f64)] {
-        &self.moves[self.starts[pair] as usize..self.starts[pair + 1] as usize]
-    }
-}
-
-/// The table that this thread asked for last. A step reads one entry of it.
+/// The table that this thread asked for last. A step of a stationary game reads one entry of it.
 struct Latest<T> {
     game: Arc<()>,
     masses: Vec<f64>,
@@ -57,77 +27,61 @@ thread_local! {
 }
 
 pub(super) struct PythonGame {
-    tables: Py<PyAny>,
-    outline: Outline,
+    tables: Tables,
     space: Space,
-    /// Among an even population. It also stands in once a callback has failed, until the work stops.
-    first_kernel: Arc<Kernel>,
+    /// The kernel, if one array holds for all times. In a stationary game it is that of an even
+    /// population, which also stands in once a callback has failed, until the work stops.
+    first_kernel: Option<Arc<Kernel>>,
     failure: CallbackFailure,
     identity: Arc<()>,
 }
 
 impl PythonGame {
-    pub fn new(tables: &Bound<'_, PyAny>, failure: CallbackFailure) -> PyResult<Self> {
-        let outline: Outline = tables.extract()?;
-        Ok(Self {
-            tables: tables.clone().unbind(),
-            space: Space::new(outline.action_counts.iter().copied()),
-            outline,
-            first_kernel: Kernel::read(&tables.call_method0("first_transitions")?)?.into(),
-            failure,
-            identity: Arc::default(),
-        })
+    pub fn new(python: &Bound<'_, PyAny>, failure: CallbackFailure) -> PyResult<Self> {
+        let tables = Tables::new(python)?;
+        let space = Space::new(tables.outline.action_counts.iter().copied());
+        let even = vec![1.0 / space.state_count() as f64; space.state_count()];
+        let is_needed = tables.outline.has_one_kernel || !tables.outline.is_layered();
+        let first_kernel = is_needed.then(|| tables.kernel(python.py(), 0, &even)).transpose()?;
+        let first_kernel = first_kernel.map(Arc::new);
+        Ok(Self { tables, space, first_kernel, failure, identity: Arc::default() })
     }
 
-    /// `None` once a callback has failed.
-    fn ask<T>(
-        &self,
-        method: &str,
-        time: usize,
-        masses: &[f64],
-        read: fn(&Bound<'_, PyAny>) -> PyResult<T>,
-    ) -> Option<T> {
-        self.failure.stop.check().ok()?;
-        let answer = Python::try_attach(|py| {
-            read(&self.tables.bind(py).call_method1(method, (time, arrays::floats(py, masses)?))?)
-        });
-        answer?.map_err(|exception| self.failure.record(exception)).ok()
+    /// An exception is kept for the caller, and all work stops as if it were interrupted.
+    fn ask<T>(&self, question: Question<T>, population: Population<'_>) -> Result<T> {
+        self.failure.stop.check()?;
+        let masses: Vec<f64> = match self.tables.outline.takes_pairs {
+            true => population.pair_masses().to_vec(),
+            false => population.counted_masses().collect(),
+        };
+        let answer = Python::try_attach(|py| question(&self.tables, py, population.time(), &masses));
+        let answer = answer.and_then(|answer| answer.map_err(|raised| self.failure.record(raised)).ok());
+        answer.ok_or_else(Error::interrupted)
     }
 
     /// A vehicle's own move since the last census is left out, or each of its steps would be a call.
     fn latest<T>(
         &self,
         cache: &'static LocalKey<RefCell<Option<Latest<T>>>>,
+        question: Question<T>,
         population: Population<'_>,
-        ask: impl FnOnce(&[f64]) -> Option<T>,
     ) -> Option<Arc<T>> {
         let masses = population.counted_masses();
         let fits = |latest: &&Latest<T>| {
             Arc::ptr_eq(&latest.game, &self.identity)
-                && masses.clone().eq(latest.masses.iter().copied())
+                && masses.clone().map(f64::to_bits).eq(latest.masses.iter().map(|mass| mass.to_bits()))
         };
         let known =
             cache.with_borrow(|latest| Some(Arc::clone(&latest.as_ref().filter(fits)?.table)));
         known.or_else(|| {
-            let masses: Vec<f64> = masses.collect();
-            let table = Arc::new(ask(&masses)?);
+            let table = Arc::new(self.ask(question, population).ok()?);
             cache.set(Some(Latest {
                 game: Arc::clone(&self.identity),
-                masses,
+                masses: masses.collect(),
                 table: Arc::clone(&table),
             }));
             Some(table)
         })
-    }
-
-    fn rewards(&self, population: Population<'_>) -> Option<Arc<Vec<f64>>> {
-        self.latest(&REWARDS, population, |masses| self.ask("rewards", 0, masses, arrays::read))
-    }
-
-    fn kernel(&self, population: Population<'_>) -> Arc<Kernel> {
-        let ask = |masses: &[f64]| self.ask("transitions", 0, masses, Kernel::read);
-        let own = self.motion_reads_population().then(|| self.latest(&KERNEL, population, ask));
-        own.flatten().unwrap_or_else(|| Arc::clone(&self.first_kernel))
     }
 }
 
@@ -141,7 +95,8 @@ impl Game for PythonGame {
     }
 
     fn reward(&self, state: StateId, action: ActionId, population: Population<'_>) -> f64 {
-        self.rewards(population).map_or(0.0, |rewards| rewards[self.space.pair(state, action)])
+        let rewards = self.latest(&REWARDS, Tables::rewards, population);
+        rewards.map_or(0.0, |rewards| rewards[self.space.pair(state, action)])
     }
 
     fn transitions(
@@ -151,18 +106,48 @@ impl Game for PythonGame {
         population: Population<'_>,
         next: &mut Vec<(StateId, f64)>,
     ) {
-        next.extend(self.kernel(population).row(self.space.pair(state, action)));
+        let is_own = self.motion_reads_population();
+        let own = is_own.then(|| self.latest(&KERNEL, Tables::kernel, population)).flatten();
+        if let Some(kernel) = own.as_ref().or(self.first_kernel.as_ref()) {
+            next.extend(kernel.row(self.space.pair(state, action)));
+        }
+    }
+
+    fn reward_table(&self, population: Population<'_>, rewards: &mut [f64]) -> Result<()> {
+        rewards.copy_from_slice(&self.ask(Tables::rewards, population)?);
+        Ok(())
+    }
+
+    fn transition_table(&self, population: Population<'_>, table: &mut Transitions) -> Result<()> {
+        let kernel = match self.first_kernel.clone().filter(|_| !self.motion_reads_population()) {
+            Some(kernel) => kernel,
+            None => Arc::new(self.ask(Tables::kernel, population)?),
+        };
+        (0..self.space.pair_count()).for_each(|pair| table.push_row(kernel.row(pair).iter().copied()));
+        Ok(())
     }
 
     fn motion_reads_population(&self) -> bool {
-        self.outline.motion_reads_population
+        self.tables.outline.motion_reads_population
+    }
+
+    fn reads_actions(&self) -> bool {
+        self.tables.outline.reads_actions
+    }
+
+    fn horizon(&self) -> Option<usize> {
+        self.tables.outline.horizon
+    }
+
+    fn start(&self, _: PopulationId) -> Option<Vec<f64>> {
+        self.tables.outline.start.clone()
     }
 
     fn state_name(&self, state: StateId) -> String {
-        self.outline.state_names[state.index()].clone()
+        self.tables.outline.state_names[state.index()].clone()
     }
 
     fn action_name(&self, state: StateId, action: ActionId) -> String {
-        self.outline.action_names[self.outline.columns[self.space.pair(state, action)]].clone()
+        self.tables.outline.action_name(self.space.pair(state, action)).to_owned()
     }
 }

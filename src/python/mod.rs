@@ -10,6 +10,7 @@ mod scenario;
 mod simulation;
 mod source;
 mod sweeps;
+mod tables;
 
 use std::ffi::OsString;
 

@@ -31,7 +31,7 @@ def gym_env(
     Args:
         mean_field: the population that pays and moves the agent. "estimate" is the average of its
             own visits, "crowd" the census of a live crowd that acts as the agent has, and an array
-            stays as it is.
+            stays as it is. That has a population's shape, or a policy's if the game reads `nu`.
         episode_steps: a game with no horizon is truncated after so many steps.
         update_every: the steps between two updates of the estimate, or of the crowd's policy.
     """
@@ -50,7 +50,10 @@ def parallel_env(
     update_every: int = 1000,
     set: Settings = None,
 ) -> "MeanFieldParallelEnv":
-    """A PettingZoo parallel environment, as `gym_env`. The agents count their visits together."""
+    """A PettingZoo parallel environment, as `gym_env`. The agents count their visits together.
+
+    With several populations they are dealt to each in turn, and observe theirs before the state.
+    """
     with _needing("pettingzoo"):
         from ._pettingzoo import MeanFieldParallelEnv
 

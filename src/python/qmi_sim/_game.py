@@ -19,7 +19,8 @@ class Game:
     """A mean field game with S states and A actions. It can stand wherever a scenario can.
 
     A function is called with the population, or with the time and the population if there is a
-    `horizon`, and returns a whole table. It must give the same table for the same arguments.
+    `horizon`, and returns a whole table, in which an axis of length 1 stands for all. It must give
+    the same table for the same arguments.
 
     Args:
         reward: shape (S, A), or (horizon + 1, S, A), or a function that returns (S, A).
@@ -32,7 +33,7 @@ class Game:
         support: the moves that a function for `transitions` can ever give a chance, with shape
             (S, A, S). It makes a large game without a horizon much faster.
         horizon: makes it an episode, with the times 0 to `horizon`.
-        start: each state's weight at time 0. By default they are equal.
+        start: each state's weight at the start. By default they are equal.
         reads: whether the functions get `mu`, with shape (S,), or the joint distribution of
             states and actions, `nu`, with shape (S, A).
         name: the scenario's name.
@@ -57,6 +58,8 @@ class Game:
             raise InputError(f'`reads` is "mu" or "nu", not {reads!r}')
         self.name = name
         self.reads = reads
+        #: Whether functions that get `nu` read only each state's sum.
+        self._ignores_actions = False
         self.horizon = None if horizon is None else as_count(horizon, "`horizon`", least=0)
         self.reward = _own(reward, "`reward`")
         self.transitions = _own(transitions, "`transitions`")
@@ -80,14 +83,14 @@ class Game:
         self.legal: Booleans = np.ones(pairs, dtype=bool)
         if legal is not None:
             self.legal = _shaped(legal, "`legal`", pairs) != 0
+        if not (has_action := self.legal.any(axis=1)).all():
+            raise InputError(f"state `{self.state_names[has_action.argmin()]}` has no legal action")
         self.support = None if support is None else _shaped(support, "`support`", moves) != 0
         self.interaction: Floats | None = None
         if interaction is not None:
             weights = _shaped(interaction, "`interaction`", moves, (count, count))
             self.interaction = weights.reshape(count, -1, count).copy()
         self.start = None if start is None else _shaped(start, "`start`", (count,)).copy()
-        if self.start is not None and self.horizon is None:
-            raise InputError("`start` is the population at time 0, so it needs a `horizon`")
 
     def __repr__(self) -> str:
         states, actions = self.legal.shape

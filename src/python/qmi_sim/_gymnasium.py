@@ -59,4 +59,4 @@ class MeanFieldEnv(gymnasium.Env[Any, Any]):
     @property
     def mean_field(self) -> Floats:
         """The population that pays and moves the agent now."""
-        return self._agents.motion.mean_field()
+        return self._agents.mean_field()

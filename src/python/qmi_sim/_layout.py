@@ -12,6 +12,8 @@ from ._types import Booleans, Floats, Integers
 class Layout:
     #: Of a population: ([times,] [populations,] states).
     shape: tuple[int, ...]
+    has_times: bool
+    has_populations: bool
     actions: int
     #: How many actions are legal in each row, which is an entry of a population.
     counts: Integers
@@ -34,6 +36,14 @@ class Layout:
         ranks = np.full((self.counts.size, self.actions), -1, dtype=np.int64)
         ranks[self._places] = self._pair_ranks
         return ranks
+
+    def shares(self, masses: Floats) -> Floats:
+        """In a population's shape, with a sum of 1 for each time and population that has any."""
+        shaped = masses.reshape(self.shape)
+        if len(self.shape) == 1:
+            return shaped
+        totals = shaped.sum(axis=-1, keepdims=True)
+        return shaped / np.where(totals > 0, totals, 1)
 
     def spread(self, by_pair: Floats, elsewhere: float = 0.0) -> Floats:
         table = np.full((self.counts.size, self.actions), elsewhere)

@@ -1,7 +1,7 @@
 """MFGLib's environments as scenarios."""
 
 import math
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +13,8 @@ from .errors import InputError
 _PROBED_TIMES = 12
 
 
-def from_mfglib(environment: Any, *, reads: Literal["mu", "nu"] | None = None) -> Scenario:
-    """The scenario of an `mfglib.env.Environment`, with states and actions in row-major order.
-
-    Args:
-        reads: whether it depends on the population's states alone, or on their actions too. By
-            default it is tried on random populations, which can miss a dependence that is rare.
-    """
+def from_mfglib(environment: Any) -> Scenario:
+    """The scenario of an `mfglib.env.Environment`, with states and actions in row-major order."""
     if not all(hasattr(environment, name) for name in ("T", "S", "A", "mu0", "reward", "prob")):
         raise InputError(f"expected an environment of MFGLib, not {environment!r:.60}")
     calls = _Calls(environment)
@@ -31,9 +26,11 @@ def from_mfglib(environment: Any, *, reads: Literal["mu", "nu"] | None = None) -
         actions=calls.actions,
         horizon=environment.T,
         start=as_floats(environment.mu0, "`mu0`").ravel(),
-        reads=reads or ("nu" if calls.reads_actions(fixed is None) else "mu"),
+        reads="nu",
         name="MFGLib environment",
     )
+    # The functions get nu either way, so a dependence that is missed changes no exploitability.
+    game._ignores_actions = not calls.reads_actions(moves_too=fixed is None)
     return Scenario(game)
 
 
@@ -42,35 +39,36 @@ class _Calls:
         import torch
 
         self._environment = environment
+        self._tensor = torch.from_numpy
+        self._axes = (*environment.S, *environment.A)
         self.states = math.prod(environment.S)
         self.actions = math.prod(environment.A)
         # A kernel may jump, as where it rounds, so it gets the precision that MFGLib gives it.
-        self._own_type = environment.mu0.dtype
-        if not self._own_type.is_floating_point:
-            self._own_type = torch.get_default_dtype()
+        self._own_type = torch.get_default_dtype()
         self._reward_type = torch.float64
+        even = np.full((self.states, self.actions), 1 / self.states / self.actions)
         try:
             for time in self._times():
-                self.reward(time, np.full(self.states, 1 / self.states))
+                self.reward(time, even)
         except (RuntimeError, TypeError):
             self._reward_type = self._own_type
 
-    def reward(self, time: int, population: Floats) -> Floats:
-        table = self._environment.reward(time, self._joint(population, self._reward_type))
-        by_axis = (*self._environment.S, *self._environment.A)
-        rewards = np.broadcast_to(as_floats(table, "the reward"), by_axis)
+    def reward(self, time: int, nu: Floats) -> Floats:
+        table = self._environment.reward(time, self._joint(nu, self._reward_type))
+        rewards = as_floats(table, "the environment's reward")
+        if rewards.shape != self._axes:
+            rewards = _broadcast(rewards, self._axes, "reward")
         return rewards.reshape(self.states, self.actions)
 
-    def transitions(self, time: int, population: Floats) -> Floats:
-        joint = self._joint(population, self._own_type)
-        return self._next_state_last(self._environment.prob(time, joint))
+    def transitions(self, time: int, nu: Floats) -> Floats:
+        return self._next_state_last(self._environment.prob(time, self._joint(nu, self._own_type)))
 
     def fixed_transitions(self) -> Floats | None:
         """The kernels, if they can be had without any use of the population."""
         tables: list[Floats] = []
         for time in range(self._environment.T):
             try:
-                table = self._next_state_last(self._environment.prob(time, object()))
+                table = self._next_state_last(self._environment.prob(time, _Untouchable()))
             except Exception:
                 return None
             tables.append(tables[0] if tables and np.array_equal(table, tables[0]) else table)
@@ -79,14 +77,15 @@ class _Calls:
         return tables[0] if all(table is tables[0] for table in tables) else np.stack(tables)
 
     def reads_actions(self, moves_too: bool) -> bool:
+        """Whether two crowds with the same states and other actions ever get other tables."""
         random = np.random.default_rng(0)
         for time in self._times():
             has_moves = moves_too and time < self._environment.T
-            for evenness in (0.1, 1.0, 1.0):
-                mu = random.dirichlet(np.full(self.states, evenness))
-                nu = mu[:, None] * random.dirichlet(np.full(self.actions, evenness), self.states)
+            for evenness in (0.2, 1.0):
+                mu = random.dirichlet(np.ones(self.states))[:, None]
+                one, other = mu * random.dirichlet([evenness] * self.actions, (2, self.states))
                 for table in (self.reward, self.transitions)[: 1 + has_moves]:
-                    if not np.allclose(table(time, mu), table(time, nu), rtol=1e-5, atol=1e-6):
+                    if not np.allclose(table(time, one), table(time, other), 1e-4, 1e-5):
                         return True
         return False
 
@@ -94,17 +93,23 @@ class _Calls:
         spread = np.linspace(0, self._environment.T, _PROBED_TIMES)
         return sorted({round(time) for time in spread})
 
-    def _joint(self, population: Floats, kind: Any) -> Any:
-        import torch
-
-        if population.ndim == 1:
-            # With everyone on one action, a sum over the actions gives mu back without rounding.
-            joint = np.zeros((self.states, self.actions))
-            joint[:, 0] = population
-            population = joint
-        shaped = population.reshape(*self._environment.S, *self._environment.A)
-        return torch.tensor(shaped, dtype=kind, device=self._environment.mu0.device)
+    def _joint(self, nu: Floats, kind: Any) -> Any:
+        return self._tensor(nu.reshape(self._axes)).to(self._environment.mu0.device, kind)
 
     def _next_state_last(self, table: Any) -> Floats:
-        chances = as_floats(table, "the transitions")
-        return chances.reshape(self.states, self.states, self.actions).transpose(1, 2, 0).copy()
+        chances = as_floats(table, "the environment's transitions")
+        if chances.shape != (due := (*self._environment.S, *self._axes)):
+            chances = _broadcast(chances, due, "transitions")
+        return chances.reshape(self.states, self.states, self.actions).transpose(1, 2, 0)
+
+
+class _Untouchable:
+    """Stands for the population, and has nothing that a function could use."""
+
+
+def _broadcast(table: Floats, shape: tuple[int, ...], what: str) -> Floats:
+    try:
+        return np.broadcast_to(table, shape)
+    except ValueError:
+        message = f"the environment's {what} must have the shape {shape}, not {table.shape}"
+        raise InputError(message) from None

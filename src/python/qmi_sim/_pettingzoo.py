@@ -23,7 +23,9 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def __init__(self, agents: Agents) -> None:
         self.scenario = agents.scenario
-        self.possible_agents = [f"agent_{number}" for number in range(agents.count)]
+        kinds = self.scenario.population_names or ["agent"]
+        turns = (divmod(number, len(kinds)) for number in range(agents.count))
+        self.possible_agents = [f"{kinds[kind]}_{number}" for number, kind in turns]
         self.agents: list[str] = []
         self.observation_spaces = {name: observation_space(agents) for name in self.possible_agents}
         self.action_spaces: dict[str, spaces.Space[Any]] = {
@@ -79,7 +81,7 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
     @property
     def mean_field(self) -> Floats:
         """The population that pays and moves the agents now."""
-        return self._agents.motion.mean_field()
+        return self._agents.mean_field()
 
     def _named(self, values: Any) -> ByAgent:
         return dict(zip(self.possible_agents, values, strict=True))

@@ -138,15 +138,16 @@ class Scenario:
         if self.population_names:
             layers.append(len(self.population_names))
         shape = (*layers, counts.size // int(np.prod(layers)))
+        axes = self.horizon is not None, bool(self.population_names)
         if game is not None:
             named = (game.legal.shape[1], np.nonzero(game.legal)[1].tolist())
         elif (found := self._checked.action_columns()) is not None:
             named = found
         else:
-            return Layout(shape, int(counts.max(initial=0)), counts, None)
+            return Layout(shape, *axes, int(counts.max(initial=0)), counts, None)
         actions, columns = named[0], np.resize(np.array(named[1], dtype=np.int64), counts.sum())
         is_plain = np.array_equal(columns, np.resize(np.arange(actions), counts.size * actions))
-        return Layout(shape, actions, counts, None if is_plain else columns)
+        return Layout(shape, *axes, actions, counts, None if is_plain else columns)
 
 
 def as_scenario(scenario: ScenarioLike, seed: int | None = None, set: Settings = None) -> Scenario:

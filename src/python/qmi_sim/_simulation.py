@@ -1,35 +1,67 @@
 """The world, stepped from Python."""
 
-from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._jobs import perform
+from ._layout import Layout
 from ._progress import Progress
 from ._results import Result
 from ._ron import Settings, to_overrides
-from ._scenario import Scenario, ScenarioLike
+from ._scenario import Scenario, ScenarioLike, as_scenario
 from ._types import Booleans, Floats, Integers, as_count, as_threads
 from .errors import InputError
 
 
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """What the outside agents see. Each array has an entry for each of them."""
+#: However many agents there are, each takes so many steps in an iteration, for them to spread out.
+_LEAST_STEPS = 200
 
-    states: Integers
-    #: What its last step earned; 0 before the first.
-    rewards: Floats
-    #: The weight that its last step gives to everything from here on; 0 before the first.
-    discounts: Floats
-    _legal: Booleans = field(repr=False)
+
+class Observations:
+    """What the outside agents see. Each array has an entry for each of them.
+
+    Attributes:
+        rewards: what its last step earned; 0 before the first.
+        discounts: the weight that its last step gives to everything from here on. It is 0 before
+            the first step and after an episode's last, when the agent is at a new start.
+    """
+
+    def __init__(self, layout: Layout, rows: Integers, rewards: Floats, discounts: Floats) -> None:
+        self._layout = layout
+        self._rows = rows
+        self.rewards = rewards
+        self.discounts = discounts
+
+    @cached_property
+    def index(self) -> tuple[Integers, ...]:
+        """([times,] [populations,] states), so that `policy[index]` has each agent's row."""
+        if len(self._layout.shape) == 1:
+            return (self._rows,)
+        return np.unravel_index(self._rows, self._layout.shape)
+
+    @property
+    def states(self) -> Integers:
+        return self.index[-1]
+
+    @property
+    def times(self) -> Integers:
+        """0 in a game with no horizon."""
+        return self.index[0] if self._layout.has_times else np.zeros_like(self._rows)
+
+    @property
+    def populations(self) -> Integers:
+        return self.index[-2] if self._layout.has_populations else np.zeros_like(self._rows)
 
     @property
     def masks(self) -> Booleans:
         """Which actions are legal for each, with shape (agents, actions)."""
-        return self._legal[self.states]
+        return self._layout.legal[self.index]
+
+    def __repr__(self) -> str:
+        return f"<Observations of {self._rows.size} agents>"
 
 
 class Simulation:
@@ -39,6 +71,7 @@ class Simulation:
         scenario, seed, set: as for `Scenario`.
         agents: replaces the learner by so many agents that take their actions from `act`. They
             count their visits together, and the crowd takes each action as often as they did.
+            They share out the scenario's `learner.steps`, unless `set` gives each one's.
         threads: the most to use; by default all cores.
     """
 
@@ -53,15 +86,15 @@ class Simulation:
     ) -> None:
         settings = [f"{path}={value}" for path, value in to_overrides(set)]
         if agents is not None:
-            count = as_count(agents, "`agents`")
-            settings = ["learner.method=Outside", f"learner.count={count}", *settings]
+            scenario = as_scenario(scenario)
+            settings = [*_team(scenario, as_count(agents, "`agents`")), *settings]
         self.scenario = Scenario(scenario, seed=seed, set=settings)
         self._layout = self.scenario._layout
         self._world = _native.World(self.scenario._for_work(), as_threads(threads), True)
 
     def observe(self) -> Observations:
         """What the outside agents see now."""
-        return Observations(*self._world.observe(), self._layout.legal)
+        return Observations(self._layout, *self._world.observe())
 
     def act(self, actions: ArrayLike) -> Observations:
         """Takes a step with every outside agent. An illegal action is refused, and none moves."""
@@ -74,7 +107,7 @@ class Simulation:
         chosen = np.ascontiguousarray(chosen, dtype=np.int64)
         if self._layout.columns is not None:
             chosen = self._ranks(chosen)
-        return Observations(*self._world.act(chosen), self._layout.legal)
+        return Observations(self._layout, *self._world.act(chosen))
 
     def step(self) -> None:
         """Runs one tick of a world that waits for no actions."""
@@ -108,8 +141,8 @@ class Simulation:
 
     @property
     def census(self) -> Floats:
-        """The share of the vehicles in each state at the end of the last tick."""
-        return self._world.census()
+        """The share of the vehicles in each state now. It is 0 at an episode's other times."""
+        return self._layout.shares(self._world.census())
 
     @property
     def estimate(self) -> Floats:
@@ -122,16 +155,28 @@ class Simulation:
         return self._layout.spread(self._world.policy())
 
     def _ranks(self, chosen: Integers) -> Integers:
-        states = self._world.observe()[0]
-        if states.size != chosen.size:
+        rows = self._world.observe()[0]
+        if rows.size != chosen.size:
             return chosen  # The world refuses them, and says why.
         exists = (chosen >= 0) & (chosen < self._layout.actions)
-        ranks = np.where(exists, self._layout.ranks[states, chosen * exists], -1)
+        ranks = np.where(exists, self._layout.ranks[rows, chosen * exists], -1)
         if (ranks < 0).any():
             entry = int(ranks.argmin())
-            state = self.scenario.state_names[states[entry]]
+            state = self.scenario.state_names[rows[entry] % self._layout.shape[-1]]
             raise InputError(
                 f"entry {entry} of the actions: action {chosen[entry]} is not legal "
                 f"in state `{state}`"
             )
         return ranks
+
+
+def _team(scenario: Scenario, agents: int) -> list[str]:
+    alone = scenario._checked.steps()
+    settings = {
+        "learner.method": "Outside",
+        "learner.count": agents,
+        "learner.sharing": "Pooled",
+        "learner.steps": max(alone // agents, min(alone, _LEAST_STEPS)),
+        "crowd.vehicles": max(scenario._checked.vehicles(), agents),
+    }
+    return [f"{path}={value}" for path, value in settings.items()]
