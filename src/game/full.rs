@@ -86,7 +86,7 @@ pub(crate) trait Presentation: Game {
 
     /// Where actions mean the same in every state: how many there are, and which of them each pair has.
     #[cfg(feature = "python")]
-    fn action_columns(&self) -> Option<(usize, &[u32])> {
+    fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
         None
     }
 

@@ -54,8 +54,10 @@ impl PythonGame {
             true => population.pair_masses().to_vec(),
             false => population.counted_masses().collect(),
         };
-        let answer = Python::try_attach(|py| question(&self.tables, py, population.time(), &masses));
-        let answer = answer.and_then(|answer| answer.map_err(|raised| self.failure.record(raised)).ok());
+        let answer =
+            Python::try_attach(|py| question(&self.tables, py, population.time(), &masses));
+        let answer =
+            answer.and_then(|answer| answer.map_err(|raised| self.failure.record(raised)).ok());
         answer.ok_or_else(Error::interrupted)
     }
 
@@ -69,7 +71,10 @@ impl PythonGame {
         let masses = population.counted_masses();
         let fits = |latest: &&Latest<T>| {
             Arc::ptr_eq(&latest.game, &self.identity)
-                && masses.clone().map(f64::to_bits).eq(latest.masses.iter().map(|mass| mass.to_bits()))
+                && masses
+                    .clone()
+                    .map(f64::to_bits)
+                    .eq(latest.masses.iter().map(|mass| mass.to_bits()))
         };
         let known =
             cache.with_borrow(|latest| Some(Arc::clone(&latest.as_ref().filter(fits)?.table)));
@@ -123,7 +128,8 @@ impl Game for PythonGame {
             Some(kernel) => kernel,
             None => Arc::new(self.ask(Tables::kernel, population)?),
         };
-        (0..self.space.pair_count()).for_each(|pair| table.push_row(kernel.row(pair).iter().copied()));
+        (0..self.space.pair_count())
+            .for_each(|pair| table.push_row(kernel.row(pair).iter().copied()));
         Ok(())
     }
 

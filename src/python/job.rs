@@ -76,6 +76,6 @@ impl Job {
     ) -> Result<Outcome> {
         self.run_until(simulation, failure, &|_| false)?;
         let finished = simulation.finished()?;
-        self.solving(failure, || finished.judge())
+        self.solving(failure, || finished.judge())?
     }
 }

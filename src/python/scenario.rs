@@ -64,13 +64,33 @@ impl Checked {
 
     /// How many columns a policy has, and each pair's, unless actions are numbered within each state.
     fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
-        let (width, columns) = self.scenario.setup.model.game.action_columns()?;
-        Some((width, columns.to_vec()))
+        self.scenario.setup.model.game.action_columns()
     }
 
     /// The horizon and the populations' names.
     fn layers(&self) -> (Option<usize>, Vec<String>) {
-        (None, Vec::new())
+        let layers = self.scenario.layers();
+        layers
+            .map(|layers| (layers.horizon(), layers.population_names().to_vec()))
+            .unwrap_or_default()
+    }
+
+    fn is_layered(&self) -> bool {
+        self.scenario.layered.is_some()
+    }
+
+    fn reads_actions(&self) -> bool {
+        self.scenario.layered.as_ref().is_some_and(|model| model.rules.reads_actions())
+    }
+
+    fn vehicles(&self) -> u64 {
+        self.scenario.setup.vehicles
+    }
+
+    /// Those of all of the lead group's learners in one iteration.
+    fn steps(&self) -> u64 {
+        let setup = &self.scenario.setup;
+        setup.steps.saturating_mul(setup.lead().count)
     }
 
     fn run(&self, py: Python<'_>, job: &Job, threads: Option<NonZeroUsize>) -> PyResult<Finished> {

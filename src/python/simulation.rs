@@ -1,6 +1,7 @@
 //! A world that Python steps.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 
@@ -50,12 +51,11 @@ impl World {
         })
     }
 
+    /// `masses` must have the due length.
     fn start_from_estimate(&mut self, masses: &Bound<'_, PyAny>) -> PyResult<()> {
         let masses: Vec<f64> = arrays::read(masses)?;
-        if masses.len() != self.simulation.estimate().len() {
-            return Err(Error::input("an estimate has one mass for each state").into());
-        }
-        self.simulation.start_from_estimate(&masses);
+        let kind = Arc::clone(&self.simulation.setup().kind);
+        kind.start_from_estimate(self.simulation.world_mut(), &masses);
         Ok(())
     }
 

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::built::BuiltGame;
 use super::defaults::{Defaults, VEHICLES, one_digit};
-use super::spec::{CrowdSpec, LearnerSpec, Method, Spec, Update};
+use super::spec::{CrowdSpec, LearnerSpec, Method, Sharing, Spec, Update};
 use super::values::Whole;
 use crate::basics::error::{Error, Result};
 use crate::episodes::LayeredWorld;
+use crate::game::Layers;
 use crate::game::layered::{LayeredModel, RowView};
 use crate::learn::tabular::StepSize;
 use crate::learn::{Exploration, Sharpening};
@@ -15,6 +16,7 @@ use crate::referee::exact::Baseline;
 use crate::results::{Feedback, Stabiliser};
 
 const KIND: &str = "a game with a horizon, a start, `nu` or populations";
+const OUTSIDE_ITERATIONS: u64 = 200;
 
 pub(super) fn built(model: LayeredModel, notes: Vec<String>) -> BuiltGame {
     let (model, general) = (Arc::new(model), Defaults::general(1));
@@ -56,6 +58,9 @@ pub(super) fn fill(built: BuiltGame, spec: &mut Spec) -> Result<BuiltGame> {
         );
     };
     refuse_unsupported(spec)?;
+    if spec.learner.method == Some(Method::Outside) {
+        fill_outside(spec, model)?;
+    }
     fill_learner(&mut spec.learner, model, &built.defaults)?;
     let iterations = spec.learner.iterations.map_or(1, |Whole(count)| count.max(1));
     fill_crowd(&mut spec.crowd, model, iterations)?;
@@ -66,18 +71,28 @@ pub(super) fn fill(built: BuiltGame, spec: &mut Spec) -> Result<BuiltGame> {
 fn refuse_unsupported(spec: &Spec) -> Result<()> {
     let learner = &spec.learner;
     let is_qmi = matches!(learner.method, None | Some(Method::OnPolicy | Method::OffPolicy));
+    let is_outside = learner.method == Some(Method::Outside);
     let is_swept =
         spec.solver.as_ref().is_some_and(|solver| matches!(solver.method, Baseline::Fpi { .. }));
     let refusals = [
-        (!is_qmi, "learner.method", "is learned by `OnPolicy` or `OffPolicy` only"),
         (
-            learner.count.is_some_and(|Whole(count)| count > 1),
+            !is_qmi && !is_outside,
+            "learner.method",
+            "is learned by `OnPolicy`, `OffPolicy` or `Outside`",
+        ),
+        (
+            !is_outside && learner.count.is_some_and(|Whole(count)| count > 1),
             "learner.count",
             "has one learner for each population",
         ),
+        (
+            is_outside && !matches!(learner.sharing, None | Some(Sharing::Pooled)),
+            "learner.sharing",
+            "pools the visits of its outside agents",
+        ),
         (!spec.rivals.is_empty(), "rivals", "takes no rivals"),
         (
-            learner.feedback == Some(Feedback::Live),
+            !is_outside && learner.feedback == Some(Feedback::Live),
             "learner.feedback",
             "pays its learners by their estimates, and not by the live crowd",
         ),
@@ -111,6 +126,42 @@ fn refuse_unsupported(spec: &Spec) -> Result<()> {
     }
 }
 
+/// How outside agents explore and learn is their own affair, and they are paid by the estimate as it is.
+fn fill_outside(spec: &mut Spec, model: &LayeredModel) -> Result<()> {
+    let (learner, layers) = (&mut spec.learner, &model.layers);
+    let (times, populations) = (layers.time_count() as u64, layers.population_count() as u64);
+    let Whole(count) = *learner.count.get_or_insert(Whole(populations));
+    if count < populations {
+        let message = format!("each of the {populations} populations needs an outside agent");
+        return Err(Error::input(message).in_field("learner.count"));
+    }
+    learner.update.get_or_insert(Update::Direct);
+    learner.exploration.get_or_insert(Exploration::Off);
+    if learner.stabiliser != Some(Stabiliser::Plain) {
+        learner.recency.get_or_insert(2.0);
+        learner.look_ahead.get_or_insert(0.0);
+    }
+    let Whole(iterations) = *learner.iterations.get_or_insert(Whole(OUTSIDE_ITERATIONS));
+    let each = samples(model) * populations / count / iterations.max(1);
+    let steps = *learner.steps.get_or_insert(Whole(each.max(200).next_multiple_of(times)));
+    spec.crowd.vehicles.get_or_insert(Whole(usual_vehicles(layers).max(count)));
+    if learner.feedback == Some(Feedback::Live)
+        && spec.crowd.ticks.get_or_insert(steps).0 != steps.0
+    {
+        return Err(Error::input(
+            "a live crowd keeps its agents' time, with one tick for each step",
+        )
+        .with_help("leave out `crowd.ticks`")
+        .in_field("crowd.ticks"));
+    }
+    Ok(())
+}
+
+fn usual_vehicles(layers: &Layers) -> u64 {
+    let smallest = layers.shares().iter().copied().fold(1.0, f64::min);
+    one_digit((500.0 / smallest).clamp(VEHICLES as f64, 1e5)) as u64
+}
+
 fn fill_learner(spec: &mut LearnerSpec, model: &LayeredModel, defaults: &Defaults) -> Result<()> {
     let stabiliser = *spec.stabiliser.get_or_insert(defaults.stabiliser);
     spec.iterations.get_or_insert(Whole(defaults.iterations(stabiliser)));
@@ -139,9 +190,7 @@ fn fill_learner(spec: &mut LearnerSpec, model: &LayeredModel, defaults: &Default
 fn fill_crowd(spec: &mut CrowdSpec, model: &LayeredModel, iterations: u64) -> Result<()> {
     let layers = &model.layers;
     let (times, populations) = (layers.time_count() as u64, layers.population_count() as u64);
-    let smallest = layers.shares().iter().copied().fold(1.0, f64::min);
-    let usual = one_digit((500.0 / smallest).clamp(VEHICLES as f64, 1e5)) as u64;
-    let Whole(vehicles) = *spec.vehicles.get_or_insert(Whole(usual));
+    let Whole(vehicles) = *spec.vehicles.get_or_insert(Whole(usual_vehicles(layers)));
     if vehicles < populations {
         let message = format!("{vehicles} vehicles cannot include {populations} learners");
         return Err(Error::input(message).in_field("crowd.vehicles"));

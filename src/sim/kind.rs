@@ -4,9 +4,11 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::ScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 
+use super::learners::{self, Observations};
 use super::tick_set::TickSet;
 use crate::basics::error::Result;
 use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::ActionId;
 use crate::referee::{Detail, Terms};
 use crate::results::{ActionTable, Outcome};
 
@@ -23,6 +25,24 @@ pub(crate) trait WorldKind: Send + Sync {
 
     /// The lead group's policy, and the values behind it if it keeps any.
     fn policy(&self, world: &World) -> Result<(ActionTable, Option<ActionTable>)>;
+
+    /// What the learners with `method: Outside` see.
+    fn observations(&self, world: &World) -> Observations {
+        learners::observations(world)
+    }
+
+    fn hand_out_actions(&self, world: &mut World, actions: &[ActionId]) -> Result<()> {
+        learners::hand_out_actions(world, actions)
+    }
+
+    /// Before the first step, replaces the estimate that each learner starts from. It is by state, or
+    /// by pair in a layered game.
+    #[cfg(feature = "python")]
+    fn start_from_estimate(&self, world: &mut World, masses: &[f64]) {
+        for mut learner in world.query::<&mut learners::Learner>().iter_mut(world) {
+            learner.own.knowledge.estimate = masses.to_vec();
+        }
+    }
 
     /// `None` if the crowd has not finished settling.
     fn finished(&self, world: &World, detail: Detail) -> Option<Judging>;

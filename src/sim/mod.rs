@@ -52,7 +52,7 @@ pub(crate) use crowd::{
 pub(crate) use entities::all;
 pub(crate) use fault::{is_sound, keep_fault};
 pub(crate) use kind::{Judging, Systems, WorldKind};
-pub(crate) use learners::{Communication, no_trip_finished};
+pub(crate) use learners::{Communication, ensure_one_action_each, no_trip_finished};
 pub(crate) use recorders::{History, ReplayRecorder};
 pub(crate) use snapshot::{misfit, of_vehicles, to_vehicles};
 pub(crate) use trip_times::TripTimes;

@@ -1,6 +1,7 @@
 //! A world that is stepped, looked at and extended.
 
 use std::fmt;
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::ScheduleSystem;
@@ -13,7 +14,7 @@ use super::crowd::CrowdTrips;
 use super::entities::reserve_entities;
 use super::fault::Fault;
 use super::kind::Judging;
-use super::learners::{Communication, hand_out_actions, observations};
+use super::learners::Communication;
 use super::recorders::{History, ReplayRecorder};
 use super::schedule::TickSchedule;
 use super::setup::Setup;
@@ -175,7 +176,7 @@ impl Simulation {
 
     /// What the learners with `method: Outside` see now. Empty once they follow their frozen policy.
     pub fn observations(&self) -> Observations {
-        observations(&self.world)
+        self.setup().kind.observations(&self.world)
     }
 
     /// Takes one step with every learner that has `method: Outside`, and returns what they see then.
@@ -186,18 +187,10 @@ impl Simulation {
                 "learners with `method: Outside` take actions while `is_training` holds",
             ));
         }
-        hand_out_actions(&mut self.world, actions)?;
+        Arc::clone(&self.setup().kind).hand_out_actions(&mut self.world, actions)?;
         self.run_until(|simulation| Ok(simulation.awaits_actions()))?;
         self.schedule.run(&mut self.world)?;
         Ok(self.observations())
-    }
-
-    /// Before the first step, replaces the estimate that each learner starts from.
-    #[cfg(feature = "python")]
-    pub(crate) fn start_from_estimate(&mut self, masses: &[f64]) {
-        for mut learner in self.world.query::<&mut super::Learner>().iter_mut(&mut self.world) {
-            learner.own.knowledge.estimate = masses.to_vec();
-        }
     }
 
     fn awaits_actions(&self) -> bool {

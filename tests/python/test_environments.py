@@ -14,6 +14,10 @@ CASES = [
     ("sis", "crowd"),
     ("sioux-falls", "estimate"),
     ("braess", "estimate"),
+    ("beach-bar-episode", "estimate"),
+    ("sis-episode", "crowd"),
+    ("sis-episode", np.full((51, 2), 0.5)),
+    ("equilibrium-price", "estimate"),
 ]
 
 
@@ -22,7 +26,7 @@ def test_gymnasiums_check(scenario, mean_field):
     check_env(qmi_sim.gym_env(scenario, mean_field))
 
 
-@pytest.mark.parametrize(("scenario", "mean_field"), CASES)
+@pytest.mark.parametrize(("scenario", "mean_field"), [*CASES, ("predator-prey", "crowd")])
 def test_pettingzoos_checks(scenario, mean_field):
     def make():
         return qmi_sim.parallel_env(scenario, agents=3, mean_field=mean_field, episode_steps=20)
@@ -89,6 +93,8 @@ def test_masks_show_the_legal_actions(corridor):
         (lambda: qmi_sim.gym_env("sis", [0.5, 0.6]), "sum to 1"),
         (lambda: qmi_sim.gym_env("sis", [1.0]), "shape"),
         (lambda: qmi_sim.gym_env("sis").step(2), "from 0 to 1"),
+        (lambda: qmi_sim.gym_env("predator-prey"), "use `parallel_env`"),
+        (lambda: qmi_sim.gym_env("equilibrium-price", np.full((5, 4), 0.25)), "reads `nu`"),
         (lambda: qmi_sim.parallel_env("sis", agents=0), "`agents`"),
         (lambda: qmi_sim.parallel_env("sis").step({}), "call `reset`"),
     ],

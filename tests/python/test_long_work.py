@@ -1,10 +1,11 @@
-"""Progress, Ctrl-C and the GIL. Each piece of work here would take hours, and is stopped."""
+"""Progress, Ctrl-C and the GIL. Each piece of work here would take long, and is stopped."""
 
 import os
 import signal
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -13,6 +14,17 @@ import qmi_sim
 
 ENDLESS = {"learner.iterations": 10**7}
 HARD = "(game: Ring(cells: 3000, speeds: 50), policy: Greedy)"
+
+
+def slow_episode():
+    """Its function is quick until the scenario has been checked."""
+    pause = [0.0]
+    game = qmi_sim.Game(
+        lambda _, mu: time.sleep(pause[0]) or -mu[:, None], [np.eye(2)] * 2, horizon=1000
+    )
+    scenario = qmi_sim.Scenario(game)
+    pause[0] = 0.001
+    return scenario
 
 
 def press_ctrl_c(*_):
@@ -25,6 +37,7 @@ def press_ctrl_c(*_):
         lambda watch: qmi_sim.run("ring", set=ENDLESS, progress=watch),
         lambda watch: qmi_sim.solve(HARD, progress=watch),
         lambda watch: qmi_sim.judge(HARD, np.full((3000, 50), 0.02), progress=watch),
+        lambda watch: qmi_sim.judge(slow_episode(), np.full((1001, 2, 2), 0.5), progress=watch),
         lambda watch: qmi_sim.sweep("ring", set=ENDLESS, progress=watch),
         lambda watch: qmi_sim.Simulation("ring", set=ENDLESS).finish(watch),
     ],

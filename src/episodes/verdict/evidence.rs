@@ -23,3 +23,10 @@ pub(in crate::episodes) struct Evidence {
     pub vehicles: Vec<u64>,
     pub history: Vec<Entry>,
 }
+
+impl Evidence {
+    /// How many count their visits for each population. Only outside agents are more than one.
+    pub(super) fn walkers(&self) -> f64 {
+        (self.setup.lead().count / self.model.layers.population_count() as u64).max(1) as f64
+    }
+}

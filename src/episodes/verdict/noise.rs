@@ -18,21 +18,20 @@ impl Noise {
         let (model, setup, lead) = (&*evidence.model, &evidence.setup, evidence.setup.lead());
         let counted =
             (1.0 - lead.plan.stage(setup.iterations - 1).exploration) * setup.steps as f64;
+        let walkers = evidence.walkers();
         let steps = lead.averaging.effective_iterations(setup.iterations) * counted;
         let layers = 0..model.layers.layer_count();
         let own = |layer: usize| &course.masses[model.rows_of(layer)];
         let times = model.layers.time_count() as f64;
         let errors: Vec<[f64; 2]> = match problem.is_stationary() {
-            false => layers.map(|layer| of_independent_draws(own(layer), steps / times)).collect(),
+            false => layers
+                .map(|layer| of_independent_draws(own(layer), walkers * steps / times))
+                .collect(),
             true => layers
                 .map(|layer| {
                     let chain = problem.chain(layer, &evidence.policy, &course.tables.kernels[0]);
-                    let seen = simulate_noise(
-                        &chain,
-                        own(layer),
-                        Sample { steps, walkers: 1.0 },
-                        setup.seed,
-                    );
+                    let seen =
+                        simulate_noise(&chain, own(layer), Sample { steps, walkers }, setup.seed);
                     [
                         seen.of(|seen| distance(seen, own(layer))),
                         seen.of_squared(|seen| mse(seen, own(layer))),

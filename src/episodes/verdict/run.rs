@@ -90,7 +90,7 @@ impl Case<'_> {
             setup.iterations as f64 * setup.steps as f64 * model.layers.population_count() as f64;
         let standing = Standing {
             plainly_exploitable: self.trial.is_plainly_exploitable,
-            samples_per_pair: steps / model.space.pair_count() as f64,
+            samples_per_pair: self.evidence.walkers() * steps / model.space.pair_count() as f64,
             iterations: setup.iterations,
         };
         let (tolerances, from_crowd) =

@@ -7,27 +7,37 @@ use bevy_ecs::system::RunSystemOnce;
 
 use super::crowd::{CrowdCount, Member, Members, line_up, move_crowd, take_census};
 use super::learning::{Frozen, begin_iteration, end_iteration, play, record_history};
+use super::outside::{self, Team, is_live, team_steps};
 use super::player::{Player, gather};
 use super::settling::{Windows, await_settling, freeze_policy};
 use super::shared::{Arena, Published};
 use crate::basics::error::Result;
 use crate::basics::policy::uniform_policy;
 use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::ActionId;
 use crate::episodes::verdict::{Evidence, judge_run};
 use crate::game::layered::{LayeredModel, Tables};
 use crate::learn::episodic::{EpisodicQmi, Method};
 use crate::referee::{Detail, Terms};
-use crate::results::ActionTable;
+use crate::results::{ActionTable, Feedback};
 use crate::sim::{
-    Census, Clock, History, Judging, Phase, Setup, Systems, TickSet, Vehicle, VersionedPosition,
-    Workers, WorldKind, all, during, ensure_everyone_is_there, is_sound, keep_fault, misfit,
-    of_vehicles, to_vehicles, training_ends,
+    Census, Clock, History, Judging, Observations, Phase, Setup, Systems, TickSet, Vehicle,
+    VersionedPosition, Workers, WorldKind, all, during, ensure_everyone_is_there, is_sound,
+    keep_fault, misfit, of_vehicles, to_vehicles, training_ends,
 };
 
 pub(crate) struct LayeredWorld {
     pub model: Arc<LayeredModel>,
     /// Whether the update is `Replayed`.
     pub replays: bool,
+}
+
+impl LayeredWorld {
+    /// Outside agents keep their values to themselves.
+    fn q(&self, world: &World) -> Option<Vec<f64>> {
+        let is_own = !world.contains_resource::<Team>();
+        is_own.then(|| gather(&self.model, all(world), EpisodicQmi::q))
+    }
 }
 
 impl WorldKind for LayeredWorld {
@@ -57,6 +67,9 @@ impl WorldKind for LayeredWorld {
             let vehicles = numbers.by_ref().take(*size as usize - 1);
             world.spawn_batch(vehicles.map(|vehicle| (vehicle, member(population))));
         }
+        if setup.is_driven_from_outside {
+            outside::spawn_team(world, &arena, &setup);
+        }
         world.insert_resource(arena);
         world.insert_resource(count);
         world.insert_resource(Frozen(Tables::empty(model)));
@@ -70,13 +83,20 @@ impl WorldKind for LayeredWorld {
         let settle = await_settling.pipe(keep_fault).run_if(during(Phase::Settling));
         let end = (
             ensure_everyone_is_there.pipe(keep_fault),
+            outside::hand_in_choices.run_if(resource_exists::<Team>),
             (end_iteration, record_history.pipe(keep_fault)).chain().run_if(is_sound),
             (freeze_policy, take_census).chain().run_if(is_sound).run_if(training_ends),
         );
+        let learn = (
+            play.run_if(during(Phase::Training)).run_if(not(resource_exists::<Team>)),
+            outside::step_among_estimate.run_if(team_steps).run_if(not(is_live)),
+        );
+        let step_live = outside::step_among_crowd.pipe(keep_fault).run_if(team_steps);
         vec![
             (TickSet::BeginIteration, begin_iteration.pipe(keep_fault).into_configs()),
-            (TickSet::Learn, play.run_if(is_sound).run_if(during(Phase::Training))),
+            (TickSet::Learn, learn.chain().run_if(is_sound)),
             (TickSet::Move, move_crowd.pipe(keep_fault).run_if(is_sound)),
+            (TickSet::Move, step_live.run_if(is_live).run_if(is_sound)),
             (TickSet::Count, (take_census, settle).chain().run_if(is_sound)),
             (TickSet::EndIteration, end.chain()),
         ]
@@ -88,8 +108,23 @@ impl WorldKind for LayeredWorld {
 
     fn policy(&self, world: &World) -> Result<(ActionTable, Option<ActionTable>)> {
         let table = |numbers| ActionTable::new(&self.model.space, numbers);
-        let q = gather(&self.model, all(world), EpisodicQmi::q);
-        Ok((table(world.resource::<Published>().0.clone()), Some(table(q))))
+        Ok((table(world.resource::<Published>().0.clone()), self.q(world).map(table)))
+    }
+
+    fn observations(&self, world: &World) -> Observations {
+        outside::observations(&self.model, world)
+    }
+
+    fn hand_out_actions(&self, world: &mut World, actions: &[ActionId]) -> Result<()> {
+        outside::hand_out_actions(&self.model, world, actions)
+    }
+
+    #[cfg(feature = "python")]
+    fn start_from_estimate(&self, world: &mut World, flows: &[f64]) {
+        for mut player in world.query::<&mut Player>().iter_mut(world) {
+            let own = player.own_part(&self.model, flows);
+            player.qmi.start_from(own);
+        }
     }
 
     fn finished(&self, world: &World, _: Detail) -> Option<Judging> {
@@ -100,7 +135,7 @@ impl WorldKind for LayeredWorld {
             setup: world.resource::<Setup>().clone(),
             estimate: gather(&self.model, all(world), EpisodicQmi::estimate),
             policy: world.resource::<Published>().0.clone(),
-            q: gather(&self.model, all(world), EpisodicQmi::q),
+            q: self.q(world).unwrap_or_default(),
             window_gap: windows.gap,
             last_census: count.flows.clone(),
             vehicles: count.vehicles.clone(),
@@ -114,6 +149,7 @@ impl WorldKind for LayeredWorld {
         out.put("windows", world.resource::<Windows>())?;
         out.put("crowd_count", world.resource::<CrowdCount>())?;
         out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
+        outside::save_team(world, out)?;
         let mut players = all::<Player>(world);
         players.sort_by_key(|player| player.population);
         players.into_iter().try_for_each(|player| out.part("learner", |out| player.save(out)))
@@ -134,7 +170,9 @@ impl WorldKind for LayeredWorld {
             let own = saved.parts("learner").nth(player.population.index()).ok_or_else(misfit)?;
             player.restore(own)?;
         }
-        if world.resource::<Clock>().phase == Phase::Training {
+        outside::restore_team(world, saved)?;
+        let reads_estimate = world.resource::<Setup>().lead().feedback != Feedback::Live;
+        if world.resource::<Clock>().phase == Phase::Training && reads_estimate {
             let frozen = Frozen::new(world.resource(), all(world))?;
             world.insert_resource(frozen);
         }

@@ -10,6 +10,7 @@ use crate::episodes::exact::{Gauge, Problem};
 use crate::game::layered::Tables;
 use crate::learn::episodic::EpisodicQmi;
 use crate::referee::Entry;
+use crate::results::Feedback;
 use crate::sim::{Clock, History, Setup, Workers};
 
 /// A rough cost in nanoseconds, to decide whether threads pay.
@@ -31,7 +32,9 @@ pub(super) fn begin_iteration(
     mut frozen: ResMut<Frozen>,
     (arena, clock, setup): (Res<Arena>, Res<Clock>, Res<Setup>),
 ) -> Result<()> {
-    *frozen = Frozen::new(&arena, &players)?;
+    if setup.lead().feedback != Feedback::Live {
+        *frozen = Frozen::new(&arena, &players)?;
+    }
     let stage = setup.lead().plan.stage(clock.iteration);
     players.iter_mut().for_each(|mut player| player.qmi.begin(stage));
     Ok(())

@@ -3,6 +3,7 @@
 mod crowd;
 mod kind;
 mod learning;
+mod outside;
 mod player;
 mod settling;
 mod shared;

@@ -94,6 +94,13 @@ impl Player {
         self.walk = walk;
     }
 
+    /// A list by its own pairs, from one by the game's.
+    pub fn own_part(&self, model: &LayeredModel, all: &[f64]) -> Vec<f64> {
+        let layers = self.population.index()..model.layers.layer_count();
+        let own = layers.step_by(model.layers.population_count());
+        own.flat_map(|layer| &all[model.pairs_of(model.rows_of(layer))]).copied().collect()
+    }
+
     pub fn save(&self, out: &mut StateWriter) -> Result<()> {
         out.put("walk", &self.walk)?;
         self.qmi.save(out)

@@ -169,6 +169,16 @@ impl LayeredRules for LayeredCustom {
         self.rules.layout.shape()
     }
 
+    #[cfg(feature = "python")]
+    fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
+        let at = |time| self.layers.populations().map(move |own| self.layer(time, own));
+        let layers = (0..self.layers.time_count()).flat_map(at);
+        Some((
+            self.rules.actions.len(),
+            layers.flat_map(|one| &one.motion.actions).copied().collect(),
+        ))
+    }
+
     fn field_of(&self, part: Part) -> &'static str {
         if part == Part::Reward { "game.reward" } else { "game.transitions" }
     }

@@ -139,8 +139,8 @@ impl Presentation for Custom {
     }
 
     #[cfg(feature = "python")]
-    fn action_columns(&self) -> Option<(usize, &[u32])> {
-        Some((self.rules.actions.len(), &self.actions))
+    fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
+        Some((self.rules.actions.len(), self.actions.clone()))
     }
 
     fn field_of(&self, part: Part, _: StateId, _: ActionId) -> String {

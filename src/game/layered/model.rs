@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::kernel::LayerKernel;
 use super::rules::LayeredRules;
+use crate::basics::abandon::leave_if_abandoned;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::uniform_policy;
@@ -124,6 +125,7 @@ impl LayeredModel {
 
     /// `flows` and `rewards` are those of `time` alone.
     pub fn rewards(&self, time: usize, flows: &[f64], rewards: &mut [f64]) -> Result<()> {
+        leave_if_abandoned();
         self.rules.rewards(time, flows, rewards)?;
         match rewards.iter().position(|reward| reward.is_nan() || reward.abs() > LARGEST_REWARD) {
             None => Ok(()),

@@ -31,6 +31,12 @@ pub(crate) trait LayeredRules: Send + Sync {
         Shape::States
     }
 
+    /// Where actions mean the same in every row: how many there are, and which of them each pair has.
+    #[cfg(feature = "python")]
+    fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
+        None
+    }
+
     /// The scenario field that defines this part, for an error to point at.
     fn field_of(&self, _part: Part) -> &'static str {
         "game"

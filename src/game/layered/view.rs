@@ -71,6 +71,11 @@ impl Presentation for RowView {
         }
     }
 
+    #[cfg(feature = "python")]
+    fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
+        self.model.rules.action_columns()
+    }
+
     fn notes(&self) -> Vec<String> {
         self.notes.clone()
     }

@@ -105,6 +105,22 @@ impl EpisodicQmi {
         self.known.visits[row.index()] += 1.0;
     }
 
+    /// Takes the iteration's visits and behaviour from agents that have chosen for themselves.
+    pub fn count_choices(&mut self, choices: &[f64]) {
+        for (row, visits) in self.space.states().zip(&mut self.known.visits) {
+            *visits = choices[self.space.row(row)].iter().sum();
+            for pair in self.space.row(row).filter(|_| *visits > 0.0) {
+                self.known.behaviour[pair] = choices[pair] / *visits;
+            }
+        }
+    }
+
+    #[cfg(feature = "python")]
+    pub fn start_from(&mut self, flows: Vec<f64>) {
+        self.known.outlook.clone_from(&flows);
+        self.known.estimate = flows;
+    }
+
     #[inline]
     pub fn learn(&mut self, seen: Seen) {
         let pair = self.space.pair(seen.row, seen.action);

@@ -11,7 +11,7 @@ from ._layout import Layout
 from ._progress import Progress
 from ._results import Result
 from ._ron import Settings, to_overrides
-from ._scenario import Scenario, ScenarioLike, as_scenario
+from ._scenario import Scenario, ScenarioLike
 from ._types import Booleans, Floats, Integers, as_count, as_threads
 from .errors import InputError
 
@@ -86,7 +86,7 @@ class Simulation:
     ) -> None:
         settings = [f"{path}={value}" for path, value in to_overrides(set)]
         if agents is not None:
-            scenario = as_scenario(scenario)
+            scenario = Scenario(scenario, set=["learner.method=Outside", "learner.sharing=Pooled"])
             settings = [*_team(scenario, as_count(agents, "`agents`")), *settings]
         self.scenario = Scenario(scenario, seed=seed, set=settings)
         self._layout = self.scenario._layout
@@ -171,12 +171,11 @@ class Simulation:
 
 
 def _team(scenario: Scenario, agents: int) -> list[str]:
-    alone = scenario._checked.steps()
+    alone, times = scenario._checked.steps(), (scenario.horizon or 0) + 1
+    steps = max(alone // agents, min(alone, _LEAST_STEPS))
     settings = {
-        "learner.method": "Outside",
         "learner.count": agents,
-        "learner.sharing": "Pooled",
-        "learner.steps": max(alone // agents, min(alone, _LEAST_STEPS)),
+        "learner.steps": -(-steps // times) * times,
         "crowd.vehicles": max(scenario._checked.vehicles(), agents),
     }
     return [f"{path}={value}" for path, value in settings.items()]

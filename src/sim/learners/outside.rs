@@ -17,7 +17,7 @@ use crate::sim::setup::Setup;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Observations {
-    /// Where it is.
+    /// Where it is. In a game with [`Layers`](crate::Layers), this is its row.
     pub states: Vec<StateId>,
     /// How many actions are legal there. They are numbered from 0.
     pub action_counts: Vec<usize>,
@@ -25,6 +25,25 @@ pub struct Observations {
     pub rewards: Vec<f64>,
     /// The weight that its last step gives to everything from here on; 0 before the first.
     pub discounts: Vec<f64>,
+}
+
+impl Observations {
+    pub(crate) fn blank(agents: usize) -> Self {
+        Self {
+            states: vec![StateId::default(); agents],
+            action_counts: vec![0; agents],
+            rewards: vec![0.0; agents],
+            discounts: vec![0.0; agents],
+        }
+    }
+}
+
+pub(crate) fn ensure_one_action_each(actions: usize, agents: usize) -> Result<()> {
+    if actions == agents {
+        return Ok(());
+    }
+    let (given, due) = (Counted(actions as u64, "action"), Counted(agents as u64, "learner"));
+    Err(Error::input(format!("{given} for {due} with `method: Outside`")))
 }
 
 /// Where each outside agent comes in a batch.
@@ -68,12 +87,7 @@ impl Order {
 
 pub(crate) fn observations(world: &World) -> Observations {
     let (order, model) = (Order::of(world), &world.resource::<Setup>().model);
-    let mut seen = Observations {
-        states: vec![StateId::default(); order.agents],
-        action_counts: vec![0; order.agents],
-        rewards: vec![0.0; order.agents],
-        discounts: vec![0.0; order.agents],
-    };
+    let mut seen = Observations::blank(order.agents);
     order.visit(world, |place, position, [reward, discount]| {
         let state = model.state_at(position);
         seen.states[place] = state;
@@ -87,11 +101,7 @@ pub(crate) fn observations(world: &World) -> Observations {
 /// Leaves each action for its learner's next step, or none if any is at fault.
 pub(crate) fn hand_out_actions(world: &mut World, actions: &[ActionId]) -> Result<()> {
     let (order, model) = (Order::of(world), &world.resource::<Setup>().model);
-    if order.agents != actions.len() {
-        let (given, due) =
-            (Counted(actions.len() as u64, "action"), Counted(order.agents as u64, "learner"));
-        return Err(Error::input(format!("{given} for {due} with `method: Outside`")));
-    }
+    ensure_one_action_each(actions.len(), order.agents)?;
     let mut first_fault: Option<(usize, StateId)> = None;
     order.visit(world, |place, position, _| {
         let state = model.state_at(position);
