@@ -89,6 +89,10 @@ pub use sweep::{Sweep, SweepBuilder, SweepOutcome, SweepRun};
 struct RustGameManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/episodes.md")]
+struct Episodes;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/extending.md")]
 struct Extending;
 

@@ -155,8 +155,7 @@ pub(super) fn two_sequences(runs: &Evidence) -> Vec<Claim> {
         2.0 / 3.0..=1.5,
     );
     vec![[1, 2].into_iter().fold(claim, |claim, k| {
-        claim.of([format!("k = {k}")], |_| {
-            after("off-policy", 2 * k)?.over(&after("exact FPI", k)?)
-        })
+        claim
+            .of([format!("k = {k}")], |_| after("off-policy", 2 * k)?.over(&after("exact FPI", k)?))
     })]
 }

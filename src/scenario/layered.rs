@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::built::BuiltGame;
 use super::defaults::{Defaults, VEHICLES, one_digit};
 use super::spec::{CrowdSpec, LearnerSpec, Method, Sharing, Spec, Update};
-use super::values::Whole;
+use super::values::{Allowed, Whole};
 use crate::basics::error::{Error, Result};
 use crate::episodes::LayeredWorld;
 use crate::game::Layers;
@@ -24,7 +24,8 @@ pub(super) fn built(model: LayeredModel, notes: Vec<String>) -> BuiltGame {
         discount: model.layers.horizon().map_or(general.discount, |_| 1.0),
         inverse_temperature: f64::INFINITY,
         samples: samples(&model),
-        averaged_iterations: 2000,
+        // An iteration costs a pass over all pairs, and a large game has few steps for each.
+        averaged_iterations: if model.space.pair_count() > 5000 { 1000 } else { 2000 },
         averaged_step_size: Some(StepSize::Visits { power: 0.7, memory: 0.5 }),
         // The learner softens its own policy for as long as its values move.
         averaged_sharpening: Sharpening::Off,
@@ -36,26 +37,25 @@ pub(super) fn built(model: LayeredModel, notes: Vec<String>) -> BuiltGame {
     BuiltGame { layered: Some(model), ..BuiltGame::new(view, defaults) }
 }
 
-/// Each learner's steps in all: enough at each time for the noise to be a fifth of the tolerance.
+/// Each learner's steps in all. A kernel that moves must be learned again and again.
 fn samples(model: &LayeredModel) -> u64 {
     let layers = &model.layers;
     let pairs = model.space.pair_count() / layers.layer_count();
-    let each_time = (50_000 * layers.state_count()).max(10_000 * pairs).max(2_000_000);
-    let wanted = (each_time as f64 * layers.time_count() as f64).max(1e7);
-    one_digit(wanted.min(4e8)) as u64
+    let least = if model.rules.motion_reads_population() { 6_000_000 } else { 2_000_000 };
+    let each_time = (50_000 * layers.state_count()).max(15_000 * pairs).max(least);
+    one_digit((each_time as f64 * layers.time_count() as f64).clamp(1e7, 4e8)) as u64
+}
+
+/// The steps that the estimate does not need against noise are spent on getting there.
+fn burn_in(model: &LayeredModel, samples: u64) -> f64 {
+    let needed = 1e5 * (model.layers.state_count() * model.layers.time_count()) as f64;
+    one_digit((1.0 - needed / samples as f64).clamp(0.2, 0.8))
 }
 
 /// Fills in what the usual defaults would get wrong. A field that is out of range is refused afterwards.
 pub(super) fn fill(built: BuiltGame, spec: &mut Spec) -> Result<BuiltGame> {
     let Some(model) = &built.layered else {
-        let mut groups = [&spec.learner].into_iter().chain(&spec.rivals);
-        let Some(index) = groups.position(|group| group.update == Some(Update::Replayed)) else {
-            return Ok(built);
-        };
-        let group = index.checked_sub(1).map_or("learner".into(), |at| format!("rivals.{at}"));
-        return Err(
-            Error::input(format!("`Replayed` is for {KIND}")).in_field(format!("{group}.update"))
-        );
+        return refuse_layered_fields(spec).map(|()| built);
     };
     refuse_unsupported(spec)?;
     if spec.learner.method == Some(Method::Outside) {
@@ -64,8 +64,29 @@ pub(super) fn fill(built: BuiltGame, spec: &mut Spec) -> Result<BuiltGame> {
     fill_learner(&mut spec.learner, model, &built.defaults)?;
     let iterations = spec.learner.iterations.map_or(1, |Whole(count)| count.max(1));
     fill_crowd(&mut spec.crowd, model, iterations)?;
-    let replays = spec.learner.update == Some(Update::Replayed);
-    Ok(BuiltGame { world: Arc::new(LayeredWorld { model: Arc::clone(model), replays }), ..built })
+    let world = LayeredWorld {
+        model: Arc::clone(model),
+        replays: spec.learner.update == Some(Update::Replayed),
+        burn_in: Allowed::PROBABILITY
+            .check("learner.burn_in", spec.learner.burn_in.unwrap_or(0.0))?,
+    };
+    Ok(BuiltGame { world: Arc::new(world), ..built })
+}
+
+/// For a game that is not layered.
+fn refuse_layered_fields(spec: &Spec) -> Result<()> {
+    for (index, group) in [&spec.learner].into_iter().chain(&spec.rivals).enumerate() {
+        let (what, field) = match group {
+            LearnerSpec { update: Some(Update::Replayed), .. } => ("Replayed", "update"),
+            LearnerSpec { burn_in: Some(_), .. } => ("burn_in", "burn_in"),
+            _ => continue,
+        };
+        let prefix = index.checked_sub(1).map_or("learner".into(), |at| format!("rivals.{at}"));
+        return Err(
+            Error::input(format!("`{what}` is for {KIND}")).in_field(format!("{prefix}.{field}"))
+        );
+    }
+    Ok(())
 }
 
 fn refuse_unsupported(spec: &Spec) -> Result<()> {
@@ -140,6 +161,7 @@ fn fill_outside(spec: &mut Spec, model: &LayeredModel) -> Result<()> {
     if learner.stabiliser != Some(Stabiliser::Plain) {
         learner.recency.get_or_insert(2.0);
         learner.look_ahead.get_or_insert(0.0);
+        learner.burn_in.get_or_insert(0.0);
     }
     let Whole(iterations) = *learner.iterations.get_or_insert(Whole(OUTSIDE_ITERATIONS));
     let each = samples(model) * populations / count / iterations.max(1);
@@ -166,19 +188,16 @@ fn fill_learner(spec: &mut LearnerSpec, model: &LayeredModel, defaults: &Default
     let stabiliser = *spec.stabiliser.get_or_insert(defaults.stabiliser);
     spec.iterations.get_or_insert(Whole(defaults.iterations(stabiliser)));
     if stabiliser == Stabiliser::Averaged {
-        spec.recency.get_or_insert(6.0);
-        spec.look_ahead.get_or_insert(20.0);
+        spec.recency.get_or_insert(4.0);
+        spec.look_ahead.get_or_insert(3.0);
+        spec.burn_in.get_or_insert(burn_in(model, defaults.samples));
     }
     // A step size that is given is one for Algorithm 1's update, unless the update is given too.
     let usual = if spec.step_size.is_some() { Update::Direct } else { Update::Replayed };
     if *spec.update.get_or_insert(usual) == Update::Direct {
         return Ok(());
     }
-    let memory = match (model.rules.motion_reads_population(), stabiliser) {
-        (false, _) => 1.0,
-        (true, Stabiliser::Averaged) => 0.9,
-        (true, Stabiliser::Plain) => 0.0,
-    };
+    let memory = if model.rules.motion_reads_population() { 0.02 } else { 1.0 };
     match spec.step_size.get_or_insert(StepSize::Visits { power: 1.0, memory }) {
         StepSize::Visits { power: 1.0, .. } => Ok(()),
         _ => Err(Error::input("`Replayed` takes the mean of the steps that it remembers")

@@ -125,6 +125,8 @@ pub(crate) struct LearnerSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub look_ahead: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub burn_in: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub estimate_rate: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimism: Option<f64>,

@@ -6,6 +6,7 @@
 mod broken;
 mod dense;
 mod families;
+pub mod layered;
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;

@@ -2,7 +2,7 @@
 
 use super::measure::Attempt;
 use super::problem::blend;
-use super::search::Solver;
+use super::solver::Solver;
 use crate::basics::error::Result;
 use crate::basics::policy::{Backup, Operator, uniform_policy};
 use crate::learn::Plan;

@@ -5,7 +5,7 @@ use super::distance::Gauge;
 use super::forward::Course;
 use super::measure::Attempt;
 use super::problem::{blend, dot, weighted_median};
-use super::search::Solver;
+use super::solver::Solver;
 use crate::basics::error::Result;
 use crate::basics::policy::{Backup, Operator};
 use crate::results::PolicySummary;

@@ -8,7 +8,9 @@ mod forward;
 mod krylov;
 mod measure;
 mod problem;
+mod responding;
 mod search;
+mod solver;
 mod stepping;
 mod values;
 
@@ -16,4 +18,4 @@ pub(crate) use distance::Gauge;
 pub(crate) use forward::Course;
 pub(crate) use measure::Attempt;
 pub(crate) use problem::Problem;
-pub(crate) use search::Solver;
+pub(crate) use solver::Solver;

@@ -1,62 +1,54 @@
 //! Finds an equilibrium, or the one nearest to a policy. Whichever way found it, its residual is measured
 //! afresh.
 
+use std::cmp::Ordering;
+
 use super::distance::Gauge;
 use super::measure::Attempt;
-use super::problem::{Problem, blend};
-use super::stepping::Point;
+use super::problem::blend;
+use super::responding::Response;
+use super::solver::{Solver, better};
 use crate::basics::error::Result;
-use crate::basics::policy::{Operator, uniform_policy};
-use crate::basics::random::normalise;
+use crate::basics::policy::uniform_policy;
 
-const SHARP_TOLERANCE: f64 = 1e-6;
-const SOFT_TOLERANCE: f64 = 1e-9;
 /// `solve` goes on to this share of the tolerance while that is cheap.
 const POLISH: f64 = 1e-4;
-/// One descent ends after so many passes of the game, or so many steps that do not halve its residual.
-const MOST_PASSES: usize = 6000;
-const PATIENCE: usize = 80;
 const RESTARTS: u64 = 8;
+/// The first lengths of implicit steps. Long ones reach an equilibrium that short ones would leave, and
+/// the other way round.
+const SHORT: f64 = 0.3;
+const LONG: f64 = 30.0;
 
-pub(crate) struct Solver<'a> {
-    pub problem: Problem<'a>,
-    /// The size of a usual choice.
-    pub choice: f64,
-    rounding: f64,
-    /// The error in a value, which a game in single precision has far more of.
-    noise: f64,
+/// One way to look for an equilibrium from a policy.
+#[derive(Clone, Copy)]
+enum Way {
+    Descend(f64),
+    Respond(Response),
+    Sharpen,
 }
 
-impl<'a> Solver<'a> {
-    pub fn new(problem: Problem<'a>) -> Result<Self> {
-        let [choice, rounding] = problem.usual_choice()?;
-        // The second difference of a smooth function over so short a way is its noise.
-        let (middle, toward) = (problem.uneven_policy(0), problem.uneven_policy(1));
-        let at = |way: f64| problem.point(blend(&middle, &toward, way), None).map(|point| point.q);
-        let (first, second, third) = (at(0.0)?, at(1e-7)?, at(2e-7)?);
-        let bends =
-            (0..first.len()).map(|pair| (first[pair] - 2.0 * second[pair] + third[pair]).abs());
-        let noise = bends.fold(rounding, f64::max);
-        Ok(Self { problem, choice, rounding, noise })
-    }
+const FROM_AFAR: [Way; 5] = [
+    Way::Descend(SHORT),
+    Way::Respond(Response::Projected(0.5)),
+    Way::Sharpen,
+    Way::Respond(Response::Damped(0.25)),
+    Way::Respond(Response::Damped(0.03)),
+];
+const FROM_NEARBY: [Way; 3] =
+    [Way::Descend(LONG), Way::Descend(SHORT), Way::Respond(Response::Projected(0.1))];
 
-    fn softened(&self, inverse_temperature: f64) -> Self {
-        let operator = self.problem.operator.at(inverse_temperature);
-        Self { problem: Problem { operator, ..self.problem.clone() }, ..*self }
-    }
-
+impl Solver<'_> {
     pub fn solve(&self) -> Result<Attempt> {
-        let even = uniform_policy(&self.problem.model.space);
-        let mut best = self.descend(even.clone(), 0.3, POLISH)?;
-        if !best.converged() {
-            best = better(best, self.sharpen(even)?);
-        }
-        let restarts = RESTARTS.min(1_000_000 / self.problem.model.transition_count.max(1) as u64);
-        for number in 0..restarts {
+        let (problem, even) = (&self.problem, uniform_policy(&self.problem.model.space));
+        let restarts = RESTARTS.min(1_000_000 / problem.model.transition_count.max(1) as u64);
+        let uneven =
+            (0..restarts).map(|number| (Way::Descend(SHORT), problem.uneven_policy(number)));
+        let mut best = self.measure(even.clone())?;
+        for (way, chances) in FROM_AFAR.into_iter().map(|way| (way, even.clone())).chain(uneven) {
+            best = better(best, self.follow(way, chances, POLISH)?);
             if best.converged() {
                 break;
             }
-            best = better(best, self.descend(self.problem.uneven_policy(number), 0.3, POLISH)?);
         }
         Ok(best)
     }
@@ -72,29 +64,35 @@ impl<'a> Solver<'a> {
         let own = self.without_random_choices(policy);
         let begun = blend(&own, &uniform_policy(&problem.model.space), 1e-5);
         let mut best = self.measure(own)?;
-        // Long steps reach an equilibrium that short ones would leave, and the other way round.
-        for length in [Some(30.0), Some(0.3), None] {
-            if distance(&best) <= near_enough || length.is_none() && best.converged() {
+        for way in FROM_NEARBY.map(Some).into_iter().chain([None]) {
+            // Once an equilibrium is known, only the implicit steps are likely to find a nearer one.
+            if distance(&best) <= near_enough
+                || best.converged() && !matches!(way, Some(Way::Descend(_)))
+            {
                 break;
             }
-            let found = length
-                .map_or_else(|| self.solve(), |length| self.descend(begun.clone(), length, 1.0))?;
+            let found =
+                way.map_or_else(|| self.solve(), |way| self.follow(way, begun.clone(), 1.0))?;
             best = match distance(&found).total_cmp(&distance(&best)) {
-                std::cmp::Ordering::Less => found,
-                std::cmp::Ordering::Equal => better(best, found),
-                std::cmp::Ordering::Greater => best,
+                Ordering::Less => found,
+                Ordering::Equal => better(best, found),
+                Ordering::Greater => best,
             };
         }
         Ok(best)
     }
 
-    pub(super) fn without_random_choices(&self, policy: &[f64]) -> Vec<f64> {
-        let (problem, mut chances) = (&self.problem, policy.to_vec());
-        for pairs in (0..problem.model.space.state_count()).map(|row| problem.model.pairs(row)) {
-            let floor = problem.operator.epsilon / pairs.len() as f64;
-            chances[pairs].iter_mut().for_each(|chance| *chance -= floor);
+    /// `goal` is the share of the tolerance to end at.
+    fn follow(&self, way: Way, chances: Vec<f64>, goal: f64) -> Result<Attempt> {
+        match way {
+            Way::Descend(length) => self.descend(chances, length, goal),
+            Way::Sharpen => self.sharpen(chances),
+            Way::Respond(response) => {
+                let rough = self.respond(chances, response)?;
+                let polished = self.descend(rough.chances.clone(), LONG, goal)?;
+                Ok(better(rough, polished))
+            }
         }
-        if problem.operator.epsilon > 0.0 { problem.scaled(&chances, |_| 1.0) } else { chances }
     }
 
     /// Follows the soft equilibrium as its policy is sharpened.
@@ -114,110 +112,4 @@ impl<'a> Solver<'a> {
         }
         self.descend(chances, sharpness * self.choice, POLISH)
     }
-
-    /// Steps from `chances` until the residual is the share `goal` of the tolerance. Steps begin at
-    /// `length` over a usual choice, and grow as long as they come out as foreseen.
-    fn descend(&self, chances: Vec<f64>, length: f64, goal: f64) -> Result<Attempt> {
-        let (problem, goal) = (&self.problem, goal * self.tolerance());
-        if problem.operator.inverse_temperature == 0.0 {
-            return self.measure(uniform_policy(&problem.model.space));
-        }
-        let nudge = (3.0 * (self.noise / self.choice).sqrt()).clamp(1e-7, 1e-2);
-        let mut point = problem.point(problem.scaled(&chances, |_| 1.0), None)?;
-        let (mut least, mut best) = (self.residual(&point), point.chances.clone());
-        let (mut length, mut passes, mut idle, mut milestone) = (length, 0, 0, least);
-        while least > goal && passes < MOST_PASSES && length > 1e-9 {
-            if idle > if least <= self.tolerance() { 4 } else { PATIENCE } {
-                break;
-            }
-            let step = problem.step(&point, length / self.choice, nudge)?;
-            passes += step.passes;
-            idle += 1;
-            if step.surprise.is_nan() || step.surprise > 0.7 {
-                length /= 4.0;
-                continue;
-            }
-            length = (length * if step.surprise < 0.3 { 3.0 } else { 1.3 }).min(1e12);
-            point = step.point;
-            let residual = self.residual(&point);
-            if residual < least {
-                least = residual;
-                best.clone_from(&point.chances);
-            }
-            if residual < milestone / 2.0 {
-                milestone = residual;
-                idle = 0;
-            }
-        }
-        self.without_traces(self.measure(best)?)
-    }
-
-    /// A sharp policy drops the actions that it has all but dropped, unless that makes it worse.
-    fn without_traces(&self, found: Attempt) -> Result<Attempt> {
-        if !self.problem.operator.is_sharp() {
-            return Ok(found);
-        }
-        let (model, mut chances) = (self.problem.model, found.chances.clone());
-        chances.iter_mut().filter(|chance| **chance < 1e-7).for_each(|chance| *chance = 0.0);
-        (0..model.space.state_count()).for_each(|row| normalise(&mut chances[model.pairs(row)]));
-        // A reward may not be finite in a state that is now empty.
-        Ok(match self.measure(chances) {
-            Ok(pure) => better(pure, found),
-            Err(error) if error.unplaced_field().is_some() => found,
-            Err(error) => return Err(error),
-        })
-    }
-
-    pub(super) fn measure(&self, chances: Vec<f64>) -> Result<Attempt> {
-        let point = self.problem.point(chances, None)?;
-        let (residual, policy) =
-            (self.residual(&point), self.problem.with_random_choices(&point.chances));
-        let q = self.judged_values(&point);
-        Ok(Attempt {
-            chances: point.chances,
-            policy,
-            course: point.course,
-            q,
-            residual,
-            tolerance: self.tolerance(),
-        })
-    }
-
-    /// A greedy policy answers to the best deviation, also one through states that it never visits.
-    fn judged_values(&self, point: &Point) -> Vec<f64> {
-        match self.problem.operator == Operator::GREEDY {
-            true => self.problem.q_of_operator(&point.course.tables, Operator::GREEDY),
-            false => point.q.clone(),
-        }
-    }
-
-    fn residual(&self, point: &Point) -> f64 {
-        let (problem, layers) = (&self.problem, &self.problem.model.layers);
-        let misses: Vec<f64> = if problem.operator.is_sharp() {
-            let regrets =
-                problem.regrets(&point.course, &point.chances, &self.judged_values(point));
-            let of =
-                |first| regrets[first..].iter().step_by(layers.population_count()).sum::<f64>();
-            (0..layers.population_count())
-                .map(|first| of(first) / layers.time_count() as f64 / self.choice)
-                .collect()
-        } else {
-            let due = problem.operator.policy(&problem.model.space, &point.q);
-            due.iter().zip(&point.chances).map(|(due, chance)| (due - chance).abs()).collect()
-        };
-        let size = |miss: f64| if miss.is_nan() { f64::INFINITY } else { miss };
-        misses.into_iter().chain([point.course.drift]).map(size).fold(0.0, f64::max)
-    }
-
-    /// No finer than the errors in the values allow, and never coarse.
-    fn tolerance(&self) -> f64 {
-        match self.problem.operator.inverse_temperature {
-            f64::INFINITY => (100.0 * self.rounding / self.choice).clamp(SHARP_TOLERANCE, 1e-4),
-            sharpness => (100.0 * self.noise * sharpness).clamp(SOFT_TOLERANCE, 1e-4),
-        }
-    }
-}
-
-fn better(one: Attempt, other: Attempt) -> Attempt {
-    if other.residual < one.residual { other } else { one }
 }

@@ -55,7 +55,7 @@ pub(super) fn advise(
                 [larger(), longer()],
             ),
             _ => Advice::new(
-                "The learner has not reached an equilibrium. More iterations sharpen its policy, and a softer equilibrium is easier to reach.",
+                "The learner has not reached an equilibrium. More iterations give it time, and a softer equilibrium is easier to reach.",
                 [longer(), softer()],
             ),
         }

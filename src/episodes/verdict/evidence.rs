@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::game::layered::LayeredModel;
+use crate::learn::episodic::Pace;
 use crate::referee::{Entry, Settled};
 use crate::sim::Setup;
 
@@ -10,6 +11,7 @@ use crate::sim::Setup;
 pub(in crate::episodes) struct Evidence {
     pub model: Arc<LayeredModel>,
     pub setup: Setup,
+    pub pace: Pace,
     pub estimate: Vec<f64>,
     pub policy: Vec<f64>,
     pub q: Vec<f64>,

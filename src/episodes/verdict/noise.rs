@@ -19,7 +19,7 @@ impl Noise {
         let counted =
             (1.0 - lead.plan.stage(setup.iterations - 1).exploration) * setup.steps as f64;
         let walkers = evidence.walkers();
-        let steps = lead.averaging.effective_iterations(setup.iterations) * counted;
+        let steps = evidence.pace.effective_iterations(setup.iterations) * counted;
         let layers = 0..model.layers.layer_count();
         let own = |layer: usize| &course.masses[model.rows_of(layer)];
         let times = model.layers.time_count() as f64;

@@ -9,11 +9,11 @@ use super::trial::Trial;
 use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::episodes::exact::{Gauge, Problem};
-use crate::referee::{Reading, Standing, headline, read_policy};
+use crate::referee::{Advice, Reading, Standing, headline, read_policy};
 use crate::results::files::FORMAT;
 use crate::results::{
     Checks, Finding, Findings, GroupSummary, HistoryRow, Outcome, PolicyRow, Record, Replay, Scene,
-    SettlingSummary, StateRow, Summary, Trips,
+    SettlingSummary, StateRow, Summary, Trips, Verdict,
 };
 
 /// The evidence, with all that takes a solver. The lists are as [`Gauge`] compares them.
@@ -116,7 +116,12 @@ impl Case<'_> {
             (self.evidence, &self.trial, self.gauge);
         let (checks, induced) = (self.checks(), gauge.shares(&trial.course.flows));
         let found = trial.equilibrium.as_ref().map(|found| &found.course.flows[..]);
-        let advice = advise(&checks, self.evidence, self.noise, found, trial.choice);
+        let advice = match checks.verdict() == Verdict::Pass && trial.passes_untrained {
+            true => Advice::saying(
+                "A learner that learned nothing would pass too, so this says little about learning.",
+            ),
+            false => advise(&checks, self.evidence, self.noise, found, trial.choice),
+        };
         Findings {
             verdict: checks.verdict(),
             headline: headline(&checks),
@@ -178,7 +183,7 @@ impl Case<'_> {
 
     fn history(&self) -> Vec<HistoryRow> {
         let (Evidence { setup, history, .. }, lead) = (self.evidence, self.evidence.setup.lead());
-        let effective = |iterations| lead.averaging.effective_iterations(iterations);
+        let effective = |iterations| self.evidence.pace.effective_iterations(iterations);
         let rows = history.iter().map(|entry| {
             let (iteration, stage) = (entry.iteration + 1, lead.plan.stage(entry.iteration));
             let (estimate, noisier) =

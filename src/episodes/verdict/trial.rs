@@ -4,7 +4,7 @@ use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::basics::policy::uniform_policy;
 use crate::episodes::exact::{Attempt, Course, Gauge, Problem, Solver};
-use crate::referee::Terms;
+use crate::referee::{Terms, read_policy};
 use crate::results::{PolicySummary, Reference, Untrained};
 
 pub(super) struct Trial {
@@ -17,6 +17,7 @@ pub(super) struct Trial {
     pub untrained: Untrained,
     /// Whether it gains more than any equilibrium's policy could.
     pub is_plainly_exploitable: bool,
+    pub passes_untrained: bool,
     /// The size of a usual choice.
     pub choice: f64,
 }
@@ -51,7 +52,14 @@ impl Trial {
         let most = 2.0 * widest.ln() * problem.duration() / problem.operator.inverse_temperature
             + (0.05 + 2.0 * problem.operator.epsilon)
                 * gain_at_random.max(solver.choice * problem.duration());
+        let near = found.filter(|found| distance(found) <= terms.tolerances.equilibrium);
+        let at_random_faults =
+            near.map(|found| solver.faults(&uniform, &at_random, found)).transpose()?;
+        let at_random_check = read_policy(at_random_faults, terms.tolerances, 0.0);
         Ok(Self {
+            passes_untrained: at_random_check
+                .value
+                .is_some_and(|value| value <= terms.tolerances.policy),
             reference: Reference {
                 converged: attempt.converged(),
                 residual: finite(attempt.residual),

@@ -17,7 +17,7 @@ use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::ActionId;
 use crate::episodes::verdict::{Evidence, judge_run};
 use crate::game::layered::{LayeredModel, Tables};
-use crate::learn::episodic::{EpisodicQmi, Method};
+use crate::learn::episodic::{EpisodicQmi, Method, Pace};
 use crate::referee::{Detail, Terms};
 use crate::results::{ActionTable, Feedback};
 use crate::sim::{
@@ -30,9 +30,18 @@ pub(crate) struct LayeredWorld {
     pub model: Arc<LayeredModel>,
     /// Whether the update is `Replayed`.
     pub replays: bool,
+    /// A share of the iterations.
+    pub burn_in: f64,
 }
 
 impl LayeredWorld {
+    fn pace(&self, terms: &Terms) -> Pace {
+        Pace {
+            averaging: terms.lead().averaging,
+            burn_in: (self.burn_in * terms.iterations as f64) as u64,
+        }
+    }
+
     /// Outside agents keep their values to themselves.
     fn q(&self, world: &World) -> Option<Vec<f64>> {
         let is_own = !world.contains_resource::<Team>();
@@ -47,7 +56,7 @@ impl WorldKind for LayeredWorld {
             (Arena::new(&self.model), CrowdCount::new(model, setup.vehicles), setup.lead());
         let method = Method {
             backup: lead.backup,
-            averaging: lead.averaging,
+            pace: self.pace(&setup),
             step_size: lead.step_size,
             replays: self.replays,
             discount: setup.model.discounts[0],
@@ -136,6 +145,7 @@ impl WorldKind for LayeredWorld {
             estimate: gather(&self.model, all(world), EpisodicQmi::estimate),
             policy: world.resource::<Published>().0.clone(),
             q: self.q(world).unwrap_or_default(),
+            pace: self.pace(world.resource::<Setup>()),
             window_gap: windows.gap,
             last_census: count.flows.clone(),
             vehicles: count.vehicles.clone(),

@@ -53,7 +53,7 @@ impl Player {
         let state = arena.draw_start(population, random.bits());
         Self {
             population,
-            qmi: EpisodicQmi::new(space, layers.state_count(), method),
+            qmi: EpisodicQmi::new(space, layers.state_count(), method, &mut random),
             walk: Walk {
                 random,
                 time: 0,
@@ -76,12 +76,13 @@ impl Player {
             walk.steps_left -= 1;
             let (row, [for_action, for_move]) =
                 (own_row(walk.time, walk.state), walk.random.two_draws());
-            let mut action = self.qmi.act(row, for_action);
-            if walk.is_counted {
-                self.qmi.count(row);
+            let action = if walk.is_counted {
+                self.qmi.visit(row)
             } else if walk.random.unit() < walk.chance_to_stray {
-                action = ActionId::new(walk.random.below(self.qmi.space.row(row).len()));
-            }
+                ActionId::new(walk.random.below(self.qmi.space.row(row).len()))
+            } else {
+                self.qmi.act(row, for_action)
+            };
             let pair = model.space.pair(layers.row(walk.time, self.population, walk.state), action);
             let next = layers.after(walk.time).map(|later| {
                 let first = model.space.first_pairs()[walk.time * model.start.len()] as usize;

@@ -13,6 +13,9 @@ impl LayeredModel {
     pub fn try_extreme_crowds(&self) -> Result<Option<String>> {
         let (layers, mut warning) = (&self.layers, None);
         let states = layers.state_count();
+        if layers.horizon().is_some() {
+            self.try_start()?;
+        }
         let tries = (BUDGET / (self.transition_count + self.space.pair_count())).max(1).min(states);
         // The first action and the last are the extremes of most rules that read ν.
         let ends: &[bool] = if self.rules.reads_actions() { &[false, true] } else { &[false] };
@@ -40,6 +43,16 @@ impl LayeredModel {
             }
         }
         Ok(warning)
+    }
+
+    /// Every episode meets this crowd.
+    fn try_start(&self) -> Result<()> {
+        let of_row = |row: usize| {
+            let actions = self.pairs(row).len();
+            std::iter::repeat_n(self.start[row] / actions as f64, actions)
+        };
+        let flows: Vec<f64> = self.rows_at(0).flat_map(of_row).collect();
+        self.rewards(0, &flows, &mut vec![0.0; flows.len()])
     }
 
     fn everyone_in(&self, time: usize, state: StateId, takes_last: bool) -> Vec<f64> {

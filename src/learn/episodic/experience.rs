@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::basics::policy::{Operator, maximum};
+use crate::basics::policy::maximum;
 use crate::basics::space::{Space, StateId};
 
 /// A stationary game has no last time to start from, so its values are carried over and swept so often.
 const SWEEPS: usize = 8;
 /// A pair that is no longer tried keeps what it knew, and yet never reaches a weight of 0.
 const LEAST_WEIGHT: f64 = 1.0;
+const FORGOTTEN: f64 = 1e-9;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Experience {
@@ -48,6 +49,7 @@ impl Experience {
             let total: f64 = seen.iter().map(|(_, count)| count).sum();
             let factor = memory.max((LEAST_WEIGHT / total).min(1.0));
             seen.iter_mut().for_each(|(_, count)| *count *= factor);
+            seen.retain(|(_, count)| *count > FORGOTTEN);
         }
     }
 
@@ -56,7 +58,7 @@ impl Experience {
         &mut self,
         space: &Space,
         states: usize,
-        backup: Backing,
+        backup: Backing<'_>,
         q: &mut [f64],
     ) {
         for first in (0..space.state_count()).step_by(states).rev() {
@@ -65,7 +67,7 @@ impl Experience {
         }
     }
 
-    pub fn replay_stationary(&mut self, space: &Space, backup: Backing, q: &mut [f64]) {
+    pub fn replay_stationary(&mut self, space: &Space, backup: Backing<'_>, q: &mut [f64]) {
         self.values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
         for _ in 0..SWEEPS {
             let later = self.back_up(space, 0..space.state_count(), backup, q);
@@ -85,7 +87,7 @@ impl Experience {
         &self,
         space: &Space,
         rows: Range<usize>,
-        backup: Backing,
+        backup: Backing<'_>,
         q: &mut [f64],
     ) -> Vec<f64> {
         let mut chances = Vec::new();
@@ -95,7 +97,7 @@ impl Experience {
             let own = &mut q[pairs];
             fill_untried(own, f64::NAN);
             chances.resize(own.len(), 0.0);
-            backup.operator.apply(own, &mut chances);
+            (backup.choose)(StateId::new(row), own, &mut chances);
             chances.iter().zip(own).map(|(chance, value)| chance * *value).sum()
         });
         let mut values: Vec<f64> = values.collect();
@@ -116,10 +118,13 @@ impl Experience {
     }
 }
 
+/// Fills in a row's chances from its values.
+type Chooser<'a> = dyn Fn(StateId, &[f64], &mut [f64]) + 'a;
+
 /// How the next row's value enters that of a pair.
 #[derive(Clone, Copy)]
-pub(super) struct Backing {
-    pub operator: Operator,
+pub(super) struct Backing<'a> {
+    pub choose: &'a Chooser<'a>,
     pub discount: f64,
 }
 

@@ -3,8 +3,10 @@
 //! The learner's state is a *row*: a time and a state. It estimates *flows*, the share of each time's
 //! steps that it spends on each pair.
 
-mod blur;
 mod experience;
+mod pace;
 mod qmi;
+mod steering;
 
+pub(crate) use pace::Pace;
 pub(crate) use qmi::{EpisodicQmi, Method, Seen};

@@ -2,21 +2,27 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::blur::Blur;
 use super::experience::{Backing, Experience};
+use super::pace::Pace;
+use super::steering::{Steering, approach};
 use crate::basics::error::{Error, Result};
 use crate::basics::policy::{Backup, Operator, maximum, uniform_policy};
-use crate::basics::random::alias::{self, Builder, Slot};
+use crate::basics::random::Stream;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Space, StateId};
+use crate::learn::Stage;
 use crate::learn::tabular::{StepSize, StepSizes};
-use crate::learn::{Averaging, Stage};
 use crate::results::Stabiliser;
+
+/// The golden ratio's share of all draws, whose multiples spread out the most evenly.
+const GOLDEN_STEP: u32 = 0x9E37_79B9;
+/// In a row with less of the estimate than this, the latest behaviour is published.
+const LEAST_MASS: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Method {
     pub backup: Backup,
-    pub averaging: Averaging,
+    pub pace: Pace,
     pub step_size: StepSize,
     /// Whether Q comes from all remembered steps after each iteration, and not from each step at once.
     pub replays: bool,
@@ -41,68 +47,86 @@ pub(crate) struct EpisodicQmi {
     method: Method,
     known: Known,
     step_sizes: Option<StepSizes>,
-    slots: Vec<Slot>,
+    /// By pair: the last draw that gives this action or an earlier one.
+    bounds: Vec<i64>,
 }
 
-/// What a checkpoint keeps. All but `visits` is by pair.
+/// What a checkpoint keeps.
 #[derive(Serialize, Deserialize)]
 struct Known {
+    /// These four are by pair.
     q: Vec<f64>,
-    /// As Q was when the iteration began.
-    earlier_q: Vec<f64>,
     behaviour: Vec<f64>,
     estimate: Vec<f64>,
     /// Where the estimate is heading.
     outlook: Vec<f64>,
+    /// By row: the counted visits of this iteration, and the draw of the latest.
     visits: Vec<f64>,
-    blur: Blur,
+    draws: Vec<u32>,
+    steering: Steering,
     experience: Option<Experience>,
 }
 
 impl EpisodicQmi {
-    pub fn new(space: Space, states: usize, method: Method) -> Self {
+    pub fn new(space: Space, states: usize, method: Method, random: &mut Stream) -> Self {
         let (pairs, behaviour) = (space.pair_count(), uniform_policy(&space));
         let estimate: Vec<f64> = behaviour.iter().map(|chance| chance / states as f64).collect();
         let known = Known {
             q: vec![0.0; pairs],
-            earlier_q: vec![0.0; pairs],
             behaviour,
             outlook: estimate.clone(),
             estimate,
             visits: vec![0.0; space.state_count()],
-            blur: Blur::default(),
+            draws: space.states().map(|_| random.bits()).collect(),
+            steering: Steering::new(&space),
             experience: method.replays.then(|| Experience::new(&space)),
         };
         let step_sizes = (!method.replays).then(|| StepSizes::new(method.step_size, pairs));
-        Self { space, states, method, known, step_sizes, slots: vec![Slot::default(); pairs] }
+        Self { space, states, method, known, step_sizes, bounds: vec![0; pairs] }
     }
 
     /// The behaviour is fixed for the iteration.
     pub fn begin(&mut self, stage: Stage) {
-        self.known.behaviour =
-            self.known.blur.soften(stage.policy).policy(&self.space, &self.known.q);
-        self.known.earlier_q.copy_from_slice(&self.known.q);
+        let Known { steering, behaviour, q, .. } = &mut self.known;
+        for row in self.space.states() {
+            let pairs = self.space.row(row);
+            steering.choose(
+                &self.space,
+                row,
+                stage.policy,
+                &q[pairs.clone()],
+                &mut behaviour[pairs],
+            );
+        }
         self.step_sizes.iter_mut().for_each(StepSizes::begin_iteration);
-        self.build_samplers();
+        self.set_bounds();
     }
 
-    fn build_samplers(&mut self) {
-        let mut builder = Builder::default();
+    fn set_bounds(&mut self) {
         for pairs in self.space.states().map(|row| self.space.row(row)) {
-            let chances = &self.known.behaviour[pairs.clone()];
-            builder.build(chances, |action| action as u32, &mut self.slots[pairs]);
+            let mut total = 0.0;
+            for pair in pairs {
+                total += self.known.behaviour[pair];
+                self.bounds[pair] = (total * (1u64 << 32) as f64 + 0.5) as i64 - 1;
+            }
         }
     }
 
+    /// An action of the behaviour, at a step that does not count towards the estimate.
     #[inline]
-    pub fn act(&self, row: StateId, bits: u32) -> ActionId {
-        ActionId(alias::sample(&self.slots[self.space.row(row)], bits))
+    pub fn act(&self, row: StateId, draw: u32) -> ActionId {
+        let bounds = &self.bounds[self.space.row(row)];
+        ActionId::new(bounds[..bounds.len() - 1].partition_point(|&bound| bound < i64::from(draw)))
     }
 
-    /// A visit counts towards the estimate only if no exploration has led there.
+    /// The same at a step that counts. A row's draws are spread evenly from a random first one, so that
+    /// the learner's own dice add next to no noise to its visits.
     #[inline]
-    pub fn count(&mut self, row: StateId) {
+    pub fn visit(&mut self, row: StateId) -> ActionId {
+        let draw = self.known.draws[row.index()].wrapping_add(GOLDEN_STEP);
+        self.known.draws[row.index()] = draw;
         self.known.visits[row.index()] += 1.0;
+        self.act(row, draw)
     }
 
     /// Takes the iteration's visits and behaviour from agents that have chosen for themselves.
@@ -128,8 +152,8 @@ impl EpisodicQmi {
             experience.remember(pair, seen.reward, seen.next);
         } else if let Some(size) = self.step_sizes.as_mut().map(|sizes| sizes.next(pair)) {
             let later = seen.next.map_or(0.0, |next| self.value(next));
-            self.known.q[pair] +=
-                size * (seen.reward + self.method.discount * later - self.known.q[pair]);
+            let target = seen.reward + self.method.discount * later;
+            self.known.q[pair] += size * (target - self.known.q[pair]);
         }
     }
 
@@ -142,32 +166,19 @@ impl EpisodicQmi {
     }
 
     pub fn end(&mut self, stage: Stage) {
-        self.fold_visits(stage.iteration);
-        let (space, method, known) = (&self.space, self.method, &mut self.known);
-        if let Some(experience) = &mut known.experience {
-            let operator = match method.backup {
-                Backup::Max => Operator::GREEDY,
-                Backup::Expected => known.blur.soften(stage.policy),
-            };
-            let backing = Backing { operator, discount: method.discount };
-            match method.has_horizon {
-                true => experience.replay_episodes(space, self.states, backing, &mut known.q),
-                false => experience.replay_stationary(space, backing, &mut known.q),
-            }
-            if let StepSize::Visits { memory, .. } = method.step_size {
-                experience.fade(memory);
-            }
-        }
-        if method.averaging.stabiliser == Stabiliser::Averaged {
-            known.blur.follow(space, &known.estimate, &known.earlier_q, &known.q);
+        let pace = self.method.pace;
+        let weight = pace.weight(stage.iteration);
+        self.fold_visits(weight, pace.look(stage.iteration));
+        self.replay(stage.policy, weight);
+        if pace.averaging.stabiliser == Stabiliser::Averaged {
+            let Known { steering, behaviour, q, .. } = &mut self.known;
+            steering.follow(&self.space, weight, behaviour, q);
         }
     }
 
     /// Each visit is shared among the actions as the behaviour would share it, which has the same
     /// mean as counting the pairs and less noise.
-    fn fold_visits(&mut self, iteration: u64) {
-        let (weight, look) =
-            (self.method.averaging.weight(iteration), self.method.averaging.look(iteration));
+    fn fold_visits(&mut self, weight: f64, look: f64) {
         let Known { visits, behaviour, estimate, outlook, .. } = &mut self.known;
         for (time, visits) in visits.chunks_mut(self.states).enumerate() {
             let total: f64 = visits.iter().sum();
@@ -175,10 +186,30 @@ impl EpisodicQmi {
                 let mass = std::mem::take(visits) / total;
                 for pair in self.space.row(StateId::new(time * self.states + state)) {
                     let flow = mass * behaviour[pair];
-                    estimate[pair] += weight * (flow - estimate[pair]);
+                    approach(&mut estimate[pair], flow, weight);
                     outlook[pair] = estimate[pair] + look * (flow - estimate[pair]);
                 }
             }
+        }
+    }
+
+    fn replay(&mut self, operator: Operator, weight: f64) {
+        let (space, method) = (&self.space, self.method);
+        let Known { experience: Some(experience), steering, q, .. } = &mut self.known else {
+            return;
+        };
+        let choose = |row: StateId, q: &[f64], chances: &mut [f64]| match method.backup {
+            Backup::Max => Operator::GREEDY.apply(q, chances),
+            Backup::Expected => steering.choose(space, row, operator, q, chances),
+        };
+        let backing = Backing { choose: &choose, discount: method.discount };
+        match method.has_horizon {
+            true => experience.replay_episodes(space, self.states, backing, q),
+            false => experience.replay_stationary(space, backing, q),
+        }
+        // The kernel moves only as fast as the estimate does.
+        if let StepSize::Visits { memory, .. } = method.step_size {
+            experience.fade(memory.powf(weight));
         }
     }
 
@@ -200,7 +231,7 @@ impl EpisodicQmi {
         let mut policy = self.known.behaviour.clone();
         for pairs in self.space.states().map(|row| self.space.row(row)) {
             let mass: f64 = self.known.estimate[pairs.clone()].iter().sum();
-            if mass > f64::MIN_POSITIVE {
+            if mass > LEAST_MASS {
                 pairs.for_each(|pair| policy[pair] = self.known.estimate[pair] / mass);
             }
         }
@@ -217,7 +248,7 @@ impl EpisodicQmi {
         if self.known.behaviour.len() != self.space.pair_count() {
             return Err(Error::input("its learners do not fit the scenario"));
         }
-        self.build_samplers();
+        self.set_bounds();
         self.step_sizes.iter_mut().try_for_each(|sizes| sizes.restore(saved))
     }
 }
