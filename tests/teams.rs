@@ -73,3 +73,23 @@ fn a_team_is_resumed_and_follows_its_frozen_policy() {
     assert_eq!(outcome.findings(), second.finish().unwrap().findings());
     assert!(distance(&outcome.crowd(), &outcome.induced()) < 0.02);
 }
+
+#[test]
+fn a_team_is_resumed_in_the_middle_of_an_episode() {
+    let game = r#"(game: Custom(states: Ring(4), actions: Range(from: 0, to: 2), horizon: 4,
+            populations: {"car": 0.5, "lorry": 0.5}, reward: "-mu * (1 + population) - a / 9",
+            transitions: [(to: "s", probability: "mu"), (to: "s + a")]),
+        crowd: (vehicles: 400), learner: (method: Outside, count: 40, iterations: 5, steps: 20))"#;
+    for feedback in ["learner.feedback=Estimate", "learner.feedback=Live"] {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, scenario) = (folder.path().join("team.qmi"), scenario(game, &[feedback]));
+        let mut first = Simulation::new(&scenario).unwrap();
+        (0..33).for_each(|_| drop(act(&mut first)));
+        first.save_checkpoint(&path).unwrap();
+        let mut second = Simulation::resume(&scenario, &path).unwrap();
+        while first.is_training() {
+            assert_eq!(act(&mut first), act(&mut second));
+        }
+        assert_eq!(first.finish().unwrap().findings(), second.finish().unwrap().findings());
+    }
+}

@@ -18,7 +18,7 @@ REPEATS = 5
 def agent_steps_a_second(scenario: str) -> float:
     """Over a whole training, with actions at random, drawn beforehand."""
     simulation = qmi_sim.Simulation(scenario, AGENTS, set={"learner.iterations": 20}, threads=1)
-    counts = simulation.scenario.legal.sum(axis=1)
+    counts = simulation.scenario.legal.sum(axis=-1)
     draws = np.random.default_rng(1).integers(counts.min(), size=(64, AGENTS))
     steps, start = 0, time.process_time()
     while simulation.is_training:

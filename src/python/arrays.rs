@@ -23,5 +23,7 @@ pub(super) fn integers(py: Python<'_>, numbers: &[i64]) -> PyResult<Array> {
 
 /// In row-major order. An array of another type is an error.
 pub(super) fn read<T: Element>(array: &Bound<'_, PyAny>) -> PyResult<Vec<T>> {
-    PyBuffer::<T>::get(array)?.to_vec(array.py())
+    // An array that came over a network may not be aligned, and a copy is.
+    let buffer = PyBuffer::<T>::get(array).or_else(|_| PyBuffer::get(&array.call_method0("copy")?));
+    buffer?.to_vec(array.py())
 }

@@ -66,6 +66,14 @@ def test_the_estimate_is_the_average_of_the_agents_own_visits(corridor):
     assert env.mean_field == pytest.approx(first / 3 + 2 * second / 3)
 
 
+def test_the_average_policy_is_the_share_of_the_agents_choices():
+    env = qmi_sim.parallel_env("left-right", agents=8, update_every=5)
+    env.reset(seed=1)
+    for _ in range(30):
+        env.step({name: int(number < 2) for number, name in enumerate(env.agents)})
+    assert env.mean_field @ env.average_policy == pytest.approx([0.75, 0.25], abs=0.01)
+
+
 def test_a_seed_repeats_everything_and_another_does_not():
     env = qmi_sim.gym_env("beach-bar", update_every=10)
     first, other, again = ([step[:2] for step in play(env, seed)] for seed in (1, 2, 1))

@@ -71,10 +71,10 @@ def test_the_learner_passes_and_asks_for_tables_and_not_for_steps():
     own, calls = RandomGame(7), []
     game = own.game()
     game.reward = lambda time, nu: calls.append(time) or own.reward(time, nu)
-    result = qmi_sim.run(game, set={"learner.iterations": 500, "learner.steps": 10_000})
+    result = qmi_sim.run(game)
     assert result.verdict == "pass" and result.policy.shape == own.shape
     assert own.exploitability(result.policy) < 0.05 * own.exploitability(np.full(own.shape, 1 / 3))
-    assert 500 * 4 <= len(calls) < 500 * 10_000 / 100
+    assert 4 * result.summary["iterations"] <= len(calls) < result.history["samples"][-1] / 100
 
 
 def test_arrays_by_time_give_what_functions_give():

@@ -62,6 +62,13 @@ def test_what_is_not_legal_is_never_read():
     assert qmi_sim.Scenario(game).action_names[1].tolist() == ["a", "", "c"]
 
 
+def test_an_array_need_not_be_aligned():
+    reward = np.frombuffer(b"." + PAYOFFS.astype(float).tobytes(), offset=1).reshape(3, 3)
+    assert not reward.flags.aligned
+    own, due = (qmi_sim.solve(Game(table, GO_THERE)) for table in (lambda _: reward, PAYOFFS))
+    assert np.array_equal(own.policy, due.policy)
+
+
 def test_a_support_changes_no_answer():
     support = np.array(sis_moves([0.5, 0.5])) > 0
     assert qmi_sim.solve(sis(support=support)).policy == pytest.approx(qmi_sim.solve(sis()).policy)

@@ -33,6 +33,14 @@ def test_each_agent_moves_and_is_paid_by_its_own_action(corridor):
     assert simulation.finish().verdict == "fail"
 
 
+def test_agents_share_out_the_scenarios_steps_and_may_outnumber_its_crowd(ring):
+    for agents, steps in [(10, 5000), (3000, 200)]:
+        simulation, taken = qmi_sim.Simulation(ring, agents, set={"learner.iterations": 1}), 0
+        while simulation.is_training:
+            taken += simulation.act(np.ones(agents, dtype=np.uint8)).rewards.size
+        assert taken == agents * steps
+
+
 @pytest.mark.parametrize(
     ("actions", "words"),
     [

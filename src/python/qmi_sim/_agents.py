@@ -105,9 +105,12 @@ class Agents:
         masses = self._world.census() if self._is_live else self._world.estimate()
         return self.layout.shares(masses)
 
+    def policy(self) -> Floats:
+        return self.layout.spread(self._world.policy())
+
     def _play_out(self, steps: int) -> None:
         """The crowd cannot be called back, so the agents finish an episode as they usually act."""
-        policy = self.layout.spread(self._world.policy()).reshape(-1, self.layout.actions)
+        policy = self.policy().reshape(-1, self.layout.actions)
         rows = self._rows
         for _ in range(steps):
             sums = policy[rows].cumsum(axis=1)

@@ -60,3 +60,8 @@ class MeanFieldEnv(gymnasium.Env[Any, Any]):
     def mean_field(self) -> Floats:
         """The population that pays and moves the agent now."""
         return self._agents.mean_field()
+
+    @property
+    def average_policy(self) -> Floats:
+        """Each action as often as the agent has taken it, with more weight on its later steps."""
+        return self._agents.policy()

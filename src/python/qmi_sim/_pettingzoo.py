@@ -83,5 +83,10 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
         """The population that pays and moves the agents now."""
         return self._agents.mean_field()
 
+    @property
+    def average_policy(self) -> Floats:
+        """Each action as often as the agents have taken it, with more weight on later steps."""
+        return self._agents.policy()
+
     def _named(self, values: Any) -> ByAgent:
         return dict(zip(self.possible_agents, values, strict=True))

@@ -91,6 +91,7 @@ class Simulation:
         self.scenario = Scenario(scenario, seed=seed, set=settings)
         self._layout = self.scenario._layout
         self._world = _native.World(self.scenario._for_work(), as_threads(threads), True)
+        self._rows = self._world.observe()[0]
 
     def observe(self) -> Observations:
         """What the outside agents see now."""
@@ -105,9 +106,11 @@ class Simulation:
                 f"not {chosen.dtype} with the shape {chosen.shape}"
             )
         chosen = np.ascontiguousarray(chosen, dtype=np.int64)
-        if self._layout.columns is not None:
-            chosen = self._ranks(chosen)
-        return Observations(self._layout, *self._world.act(chosen))
+        if self._layout.columns is None:
+            return Observations(self._layout, *self._world.act(chosen))
+        rows, rewards, discounts = self._world.act(self._ranks(chosen))
+        self._rows = rows.copy()
+        return Observations(self._layout, rows, rewards, discounts)
 
     def step(self) -> None:
         """Runs one tick of a world that waits for no actions."""
@@ -155,11 +158,12 @@ class Simulation:
         return self._layout.spread(self._world.policy())
 
     def _ranks(self, chosen: Integers) -> Integers:
-        rows = self._world.observe()[0]
-        if rows.size != chosen.size:
+        rows, actions = self._rows, self._layout.actions
+        if rows.size != chosen.size or not self.is_training:
             return chosen  # The world refuses them, and says why.
-        exists = (chosen >= 0) & (chosen < self._layout.actions)
-        ranks = np.where(exists, self._layout.ranks[rows, chosen * exists], -1)
+        exists = (chosen >= 0) & (chosen < actions)
+        ranks = self._layout.ranks.take(rows * actions + chosen, mode="clip")
+        ranks[~exists] = -1
         if (ranks < 0).any():
             entry = int(ranks.argmin())
             state = self.scenario.state_names[rows[entry] % self._layout.shape[-1]]

@@ -1,5 +1,7 @@
 //! Learners whose actions come from outside the world, in batches.
 
+use std::sync::Arc;
+
 use bevy_ecs::prelude::*;
 
 use super::drivers::Legality;
@@ -98,31 +100,31 @@ pub(crate) fn observations(world: &World) -> Observations {
     seen
 }
 
-/// Leaves each action for its learner's next step, or none if any is at fault.
+/// Leaves each action for its learner's next step. If any is at fault, no step is to be taken.
 pub(crate) fn hand_out_actions(world: &mut World, actions: &[ActionId]) -> Result<()> {
-    let (order, model) = (Order::of(world), &world.resource::<Setup>().model);
+    let (order, model) = (Order::of(world), Arc::clone(&world.resource::<Setup>().model));
     ensure_one_action_each(actions.len(), order.agents)?;
     let mut first_fault: Option<(usize, StateId)> = None;
-    order.visit(world, |place, position, _| {
+    let mut action_for = |place: usize, position| {
         let state = model.state_at(position);
         let is_illegal = actions[place].index() >= model.space.row(state).len();
         if is_illegal && first_fault.is_none_or(|(first, _)| place < first) {
             first_fault = Some((place, state));
         }
-    });
-    if let Some((place, state)) = first_fault {
-        let mut legality = Legality::default();
-        legality.admit(&model.space, state, actions[place]);
-        let subject = format!("entry {place} of the actions");
-        legality.check(model).map_err(|error| error.about(&subject))?;
-    }
+        actions[place]
+    };
     for mut learner in world.query::<&mut Learner>().iter_mut(world) {
         if learner.driver.last_payment().is_some() {
-            learner.own.action = actions[order.place(learner.group, learner.vehicle)];
+            let place = order.place(learner.group, learner.vehicle);
+            learner.own.action = action_for(place, learner.own.position);
         }
     }
     world.query::<&mut Teammate>().iter_mut(world).for_each(|mut one| {
-        one.action = actions[order.place(one.group as usize, one.vehicle)];
+        let one = one.bypass_change_detection();
+        one.action = action_for(order.place(one.group as usize, one.vehicle), one.position);
     });
-    Ok(())
+    let Some((place, state)) = first_fault else { return Ok(()) };
+    let mut legality = Legality::default();
+    legality.admit(&model.space, state, actions[place]);
+    legality.check(&model).map_err(|error| error.about(&format!("entry {place} of the actions")))
 }

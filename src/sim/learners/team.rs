@@ -9,10 +9,13 @@ use serde::{Deserialize, Serialize};
 use super::iteration::population_source;
 use super::learner::Learner;
 use super::state::LearnerState;
+use super::stepping::PopulationSource;
 use crate::basics::error::{Error, Result};
 use crate::basics::random::{Purpose, Stream};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Position, StateId};
+use crate::game::{Model, Moves};
+use crate::learn::{Knowledge, Observation};
 use crate::sim::census::Census;
 use crate::sim::clock::Clock;
 use crate::sim::crowd::{Vehicle, placement};
@@ -34,6 +37,18 @@ pub(crate) struct Teammate {
 }
 
 impl Teammate {
+    /// What [`LearnerState::travel`] does among a frozen estimate, without its cost of setting out.
+    #[inline]
+    fn step(&mut self, model: &Model, rewards: &[f64], moves: &Moves, knowledge: &mut Knowledge) {
+        let (state, action) = (StateId(self.position.0), self.action);
+        let pair = model.space.pair(state, action);
+        let next_state = StateId(moves.draw(model, pair, &mut self.random));
+        let (reward, discount) = (rewards[pair], model.discounts[state.index()]);
+        knowledge.count(Observation { state, action, reward, next_state, discount, pair });
+        self.position = Position(next_state.0);
+        self.last_payment = [reward, discount];
+    }
+
     fn change_places(&mut self, learner: &mut LearnerState) {
         swap(&mut self.position, &mut learner.position);
         swap(&mut self.action, &mut learner.action);
@@ -80,10 +95,27 @@ pub(crate) fn step_teammates(
     for mut learner in learners.iter_mut().filter(steps_now) {
         let Learner { group: index, driver, own, rewards, moves, .. } = &mut *learner;
         let group = &setup.groups[*index];
+        let source = population_source(group, &clock, &census, own.state(), rewards, moves);
+        let members = teammates.iter_mut();
+        if let PopulationSource::Frozen { rewards, moves } = source
+            && setup.model.resolution() == 1
+        {
+            members.for_each(|mut one| {
+                if one.group as usize == *index {
+                    one.bypass_change_detection().step(
+                        &setup.model,
+                        rewards,
+                        moves,
+                        &mut own.knowledge,
+                    );
+                }
+            });
+            continue;
+        }
         let own_trail = own.trail;
         let own_steps = own.steps_taken;
         let own_trips = own.trips.take();
-        for mut teammate in teammates.iter_mut().filter(|one| one.group as usize == *index) {
+        for mut teammate in members.filter(|one| one.group as usize == *index) {
             let teammate = teammate.bypass_change_detection();
             let source =
                 population_source(group, &clock, &census, teammate.counted_at, rewards, moves);
