@@ -51,7 +51,7 @@ def run_against_command(scenario: str, command: list[str]) -> tuple[float, float
 
 def main() -> None:
     """An argument names another `qmi` to compare with than the package's own."""
-    for scenario in ("ring", "sioux-falls", "four-rooms"):
+    for scenario in ("ring", "sioux-falls", "four-rooms", "crowd-motion"):
         speed = agent_steps_a_second(scenario)
         print(f"{scenario}: {speed:.2g} agent-steps a second with {AGENTS} outside agents")
     for scenario in ("ring", "sioux-falls"):

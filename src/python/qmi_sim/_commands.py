@@ -46,7 +46,10 @@ def solve(
 ) -> Result:
     """Finds the exact equilibrium, as `qmi solve` does.
 
-    The relative `gap` to stop at and the `time_limit` in seconds are for Traffic.
+    Args:
+        gap: where to stop. For Traffic it is the relative gap. For a greedy policy in a game with a
+            horizon it is the exploitability, as a share of the uniform policy's.
+        time_limit: in seconds, for Traffic.
     """
     ready, most = as_scenario(scenario, None, set), as_threads(threads)
     found = perform(lambda job: ready._for_work().solve(job, most, gap, time_limit), progress)
