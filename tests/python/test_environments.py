@@ -1,5 +1,7 @@
 """Any warning fails a test, so the libraries' own checks must pass without one."""
 
+import pickle
+
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
@@ -78,6 +80,14 @@ def test_a_seed_repeats_everything_and_another_does_not():
     env = qmi_sim.gym_env("beach-bar", update_every=10)
     first, other, again = ([step[:2] for step in play(env, seed)] for seed in (1, 2, 1))
     assert first == again != other
+
+
+def test_a_pickled_environment_is_a_new_one_with_the_same_arguments():
+    env = qmi_sim.gym_env("beach-bar", "crowd", update_every=10)
+    first = [step[:2] for step in play(env, seed=1)]
+    assert [step[:2] for step in play(pickle.loads(pickle.dumps(env)), seed=1)] == first
+    many = qmi_sim.parallel_env("beach-bar", agents=9)
+    assert pickle.loads(pickle.dumps(many)).reset(seed=1)[0] == many.reset(seed=1)[0]
 
 
 def test_masks_show_the_legal_actions(corridor):

@@ -17,6 +17,13 @@ def test_stepping_and_looking_change_no_result(ring):
     assert np.array_equal(simulation.policy, whole.policy)
 
 
+def test_planning_drivers_are_counted_by_link():
+    simulation = qmi_sim.Simulation("braess")
+    simulation.step_iteration()
+    for shares in (simulation.census, simulation.estimate):
+        assert shares.shape == (6,) and shares.sum() == pytest.approx(1)
+
+
 def test_each_agent_moves_and_is_paid_by_its_own_action(corridor):
     settings = {"learner.iterations": 30, "learner.steps": 4, "learner.stabiliser": "Plain"}
     simulation = qmi_sim.Simulation(corridor, agents=500, set=settings)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ._agents import Agents, MeanField
+from ._agents import MeanField
 from ._ron import Settings
 from ._scenario import ScenarioLike, as_scenario
 
@@ -58,7 +58,7 @@ def parallel_env(
         from ._pettingzoo import MeanFieldParallelEnv
 
     ready = as_scenario(scenario, None, set)
-    return MeanFieldParallelEnv(Agents(ready, agents, mean_field, episode_steps, update_every))
+    return MeanFieldParallelEnv(ready, agents, mean_field, episode_steps, update_every)
 
 
 @contextmanager

@@ -24,6 +24,7 @@ class MeanFieldEnv(gymnasium.Env[Any, Any]):
     ) -> None:
         self.scenario = scenario
         self._agents = Agents(scenario, 1, mean_field, episode_steps, update_every)
+        self._arguments = (scenario, mean_field, episode_steps, update_every)
         self._has_begun = False
         self.observation_space = observation_space(self._agents)
         self.action_space = spaces.Discrete(self._agents.layout.actions)
@@ -51,6 +52,10 @@ class MeanFieldEnv(gymnasium.Env[Any, Any]):
         info = {"action_mask": self._agents.masks()[0], "replaced": bool(step.was_replaced[0])}
         seen = self._agents.observations()[0]
         return seen, float(step.rewards[0]), step.is_terminated, step.is_truncated, info
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is a new environment with the same arguments."""
+        return MeanFieldEnv, self._arguments
 
     def action_masks(self) -> Booleans:
         """The legal actions, under the name that maskable agents look for."""

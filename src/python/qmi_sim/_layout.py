@@ -39,9 +39,9 @@ class Layout:
 
     def shares(self, masses: Floats) -> Floats:
         """In a population's shape, with a sum of 1 for each time and population that has any."""
-        shaped = masses.reshape(self.shape)
         if len(self.shape) == 1:
-            return shaped
+            return masses
+        shaped = masses.reshape(self.shape)
         totals = shaped.sum(axis=-1, keepdims=True)
         return shaped / np.where(totals > 0, totals, 1)
 

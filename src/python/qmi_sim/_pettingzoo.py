@@ -7,8 +7,9 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
-from ._agents import Agents
+from ._agents import Agents, MeanField
 from ._gymnasium import observation_space
+from ._scenario import Scenario
 from ._types import Floats
 from .errors import InputError
 
@@ -21,7 +22,16 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
     metadata: ClassVar[dict[str, Any]] = {"name": "qmi_sim_v0", "render_modes": []}
     render_mode = None
 
-    def __init__(self, agents: Agents) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        count: int,
+        mean_field: MeanField,
+        episode_steps: int,
+        update_every: int,
+    ) -> None:
+        self._arguments = (scenario, count, mean_field, episode_steps, update_every)
+        agents = Agents(*self._arguments)
         self.scenario = agents.scenario
         kinds = self.scenario.population_names or ["agent"]
         turns = (divmod(number, len(kinds)) for number in range(agents.count))
@@ -87,6 +97,10 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
     def average_policy(self) -> Floats:
         """Each action as often as the agents have taken it, with more weight on later steps."""
         return self._agents.policy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is a new environment with the same arguments."""
+        return MeanFieldParallelEnv, self._arguments
 
     def _named(self, values: Any) -> ByAgent:
         return dict(zip(self.possible_agents, values, strict=True))

@@ -15,7 +15,6 @@ from ._scenario import Scenario, ScenarioLike
 from ._types import Booleans, Floats, Integers, as_count, as_threads
 from .errors import InputError
 
-
 #: However many agents there are, each takes so many steps in an iteration, for them to spread out.
 _LEAST_STEPS = 200
 
@@ -144,13 +143,16 @@ class Simulation:
 
     @property
     def census(self) -> Floats:
-        """The share of the vehicles in each state now. It is 0 at an episode's other times."""
+        """The share of the vehicles in each state now. It is 0 at an episode's other times.
+
+        Among planning drivers it is by link, and ends with the share that is between trips.
+        """
         return self._layout.shares(self._world.census())
 
     @property
     def estimate(self) -> Floats:
-        """The learner's own estimate of the population."""
-        return self._world.estimate().reshape(self._layout.shape)
+        """The learner's own estimate of the population, in the order of the census."""
+        return self._layout.shares(self._world.estimate())
 
     @property
     def policy(self) -> Floats:
