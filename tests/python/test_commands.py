@@ -113,6 +113,14 @@ def test_a_pickled_scenario_needs_no_file_and_a_pickled_result_is_whole(ring, tm
         assert contents(tmp_path / f"own-{number}") == contents(tmp_path / f"copy-{number}")
 
 
+def test_a_pickle_from_a_later_version_is_refused(ring, monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr("qmi_sim._pickles.FORMAT", 2)
+        pickled = pickle.dumps(ring)
+    with pytest.raises(qmi_sim.InputError, match="`Scenario` has format 2"):
+        pickle.loads(pickled)
+
+
 def test_earlier_results_are_not_replaced(ring, tmp_path):
     qmi_sim.solve(ring).save(tmp_path)
     before = contents(tmp_path)

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._pickles import Pickled
 from ._types import Booleans, Floats, as_count, as_floats
 from .errors import InputError
 
@@ -15,7 +16,7 @@ _MOST_STATES = 2_000_000
 _MOST_PAIRS = 20_000_000
 
 
-class Game:
+class Game(Pickled):
     """A mean field game with S states and A actions. It can stand wherever a scenario can.
 
     A function is called with the population, or with the time and the population if there is a

@@ -8,13 +8,14 @@ import numpy as np
 
 from . import _native
 from ._folder import Columns, inline_page, read_columns
+from ._pickles import Pickled
 from ._scenario import Scenario
 from ._types import Floats, Location
 
 _ARRAYS = ("estimate", "crowd", "induced", "equilibrium", "policy", "q")
 
 
-class Result:
+class Result(Pickled):
     """A verdict with the figures behind it. An array that does not apply is `None`.
 
     A population has the shape ([times,] [populations,] states), and a policy one more axis for the
@@ -90,7 +91,7 @@ class Result:
     def _repr_html_(self) -> str:
         return inline_page(self._files.get("report.html"), self._text)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def _kept(self) -> dict[str, Any]:
         kept = ("name", "verdict", "exploitability", *_ARRAYS, "_text", "_files")
         return {name: getattr(self, name) for name in kept} | {"_quick_files": self._files}
 

@@ -12,6 +12,7 @@ from . import _native
 from ._game import Game
 from ._jobs import perform
 from ._layout import Layout
+from ._pickles import Pickled
 from ._ron import Settings, quoted, to_overrides
 from ._tables import Tables
 from ._types import Booleans, Location, as_count
@@ -58,7 +59,7 @@ def _is_ron(text: str) -> bool:
     return (opens or "\n" in text) and not os.path.exists(text)
 
 
-class Scenario:
+class Scenario(Pickled):
     """A checked scenario. It pickles with its text, but without any network files that it names.
 
     Args:
@@ -120,7 +121,7 @@ class Scenario:
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}>"
 
-    def __getstate__(self) -> dict[str, Any]:
+    def _kept(self) -> dict[str, Any]:
         return {"_source": self._source}
 
     @cached_property

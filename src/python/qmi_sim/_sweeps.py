@@ -12,6 +12,7 @@ from typing import Any, Literal
 from . import _native
 from ._folder import Columns, inline_page, read_columns
 from ._jobs import GLANCE_SECONDS, perform
+from ._pickles import Pickled
 from ._progress import Progress, watching
 from ._ron import Settings, quoted, to_ron
 from ._scenario import ScenarioLike, Source, as_scenario
@@ -25,7 +26,7 @@ _STUDY = "study.json"
 _SHARDS = 16
 
 
-class SweepResult:
+class SweepResult(Pickled):
     """A finished sweep. Each table is a dictionary of columns, ready for `pandas.DataFrame`."""
 
     def __init__(self, text: str, folder: Path) -> None:
