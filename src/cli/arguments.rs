@@ -100,7 +100,8 @@ pub(super) struct Solve {
     pub source: Source,
     #[command(flatten)]
     pub output: Output,
-    /// For Traffic: the relative gap to reach [default: 1e-6, and on to 1e-10 while that is cheap]
+    /// For Traffic: the relative gap to reach [default: 1e-6, and on to 1e-10 while that is cheap].
+    /// For a game with a horizon: the share of the uniform policy's residual to stop at
     #[arg(long, value_name = "GAP")]
     pub gap: Option<f64>,
     /// For Traffic: keep the flows reached after this long, as Ctrl-C does

@@ -31,9 +31,14 @@ pub(crate) fn solve(
     model: &LayeredModel,
     terms: &Terms,
     baseline: Option<(Baseline, &Plan, f64)>,
+    gap: Option<f64>,
     stop: &Stop,
 ) -> Result<Solved> {
     let solver = Solver::new(Problem { stop: stop.clone(), ..Problem::of(model, terms) })?;
+    let solver = match gap {
+        Some(gap) => solver.aiming_at(gap)?,
+        None => solver,
+    };
     let (found, history) = match baseline {
         None => (solver.solve()?, Vec::new()),
         Some(baseline) => run_baseline(&solver, baseline, terms.tolerances.equilibrium)?,

@@ -75,7 +75,7 @@ pub(crate) fn solve_watched(
     watch: impl FnMut(u64, f64),
 ) -> Result<Solution> {
     let traffic = scenario.traffic.as_ref().filter(|_| scenario.solver.is_none());
-    options.check(traffic.is_some())?;
+    options.check(traffic.is_some(), scenario.layered.is_some() && scenario.solver.is_none())?;
     match (traffic, &scenario.layered) {
         (Some(traffic), _) => solve_traffic(scenario, traffic, options, watch),
         (_, Some(model)) => solve_layered(scenario, model, options),
@@ -89,7 +89,7 @@ fn solve_layered(
     options: &SolveOptions,
 ) -> Result<Solution> {
     let baseline = scenario.solver.as_ref().map(|own| (own.baseline, &own.plan, own.tolerance));
-    let solved = episodes::solve(model, &scenario.setup, baseline, &options.stop)?;
+    let solved = episodes::solve(model, &scenario.setup, baseline, options.gap, &options.stop)?;
     let history = solved.history.iter().map(|row| SolverRow {
         iteration: row.iteration,
         mse: row.mse,

@@ -13,7 +13,8 @@ use crate::basics::stop::Stop;
 #[non_exhaustive]
 pub struct SolveOptions {
     /// The relative gap to stop at, and to call converged. By default 1e-6 is converged, and the
-    /// solver goes on towards 1e-10 while that is cheap.
+    /// solver goes on towards 1e-10 while that is cheap. In a layered game it is the residual as a
+    /// share of the uniform policy's.
     pub gap: Option<f64>,
     /// The solver ends with the first round that passes it. By default there is none.
     pub time_limit: Option<Duration>,
@@ -30,13 +31,14 @@ impl Default for SolveOptions {
 }
 
 impl SolveOptions {
-    /// `has_rounds` is whether the solver of Traffic will be used.
-    pub(super) fn check(&self, has_rounds: bool) -> Result<()> {
+    /// `has_rounds` is whether the solver of Traffic will be used, and `is_layered` that of layered games.
+    pub(super) fn check(&self, has_rounds: bool, is_layered: bool) -> Result<()> {
         limits::THREADS.admit(self.threads.get() as u64)?;
-        if !has_rounds && (self.gap.is_some() || self.time_limit.is_some()) {
+        if !has_rounds && (self.gap.is_some() && !is_layered || self.time_limit.is_some()) {
             let message =
                 "a target gap and a time limit are for Traffic only, with no `solver` field";
-            return Err(Error::input(message));
+            let help = "a game with a horizon, a start, `nu` or populations takes a gap too";
+            return Err(Error::input(message).with_help(help));
         }
         match self.gap {
             Some(gap) if !(gap > 0.0 && gap < 1.0) => {

@@ -67,6 +67,13 @@ def test_judge_and_solve_agree_with_a_backward_induction(seed):
     assert own.exploitability(qmi_sim.solve(own.game()).policy) < 1e-5
 
 
+def test_solve_stops_at_a_share_of_the_uniform_policys_exploitability():
+    own = RandomGame(4)
+    rough = qmi_sim.solve(own.game(), gap=0.05)
+    share = own.exploitability(rough.policy) / own.exploitability(np.full(own.shape, 1 / 3))
+    assert rough.verdict == "pass" and 1e-4 < share <= 0.05
+
+
 def test_the_learner_passes_and_asks_for_tables_and_not_for_steps():
     own, calls = RandomGame(7), []
     game = own.game()

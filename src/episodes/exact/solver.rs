@@ -20,6 +20,8 @@ pub(crate) struct Solver<'a> {
     rounding: f64,
     /// The error in a value, which a game in single precision has far more of.
     noise: f64,
+    /// The residual to stop at, if the user has named one.
+    target: Option<f64>,
 }
 
 impl<'a> Solver<'a> {
@@ -32,12 +34,18 @@ impl<'a> Solver<'a> {
         let bends =
             (0..first.len()).map(|pair| (first[pair] - 2.0 * second[pair] + third[pair]).abs());
         let noise = bends.fold(rounding, f64::max);
-        Ok(Self { problem, choice, rounding, noise })
+        Ok(Self { problem, choice, rounding, noise, target: None })
+    }
+
+    /// One that is content with the share `gap` of the uniform policy's residual.
+    pub fn aiming_at(self, gap: f64) -> Result<Self> {
+        let uniform = self.measure(uniform_policy(&self.problem.model.space))?.residual;
+        Ok(Self { target: (uniform > self.tolerance()).then_some(gap * uniform), ..self })
     }
 
     pub(super) fn softened(&self, inverse_temperature: f64) -> Self {
         let operator = self.problem.operator.at(inverse_temperature);
-        Self { problem: Problem { operator, ..self.problem.clone() }, ..*self }
+        Self { problem: Problem { operator, ..self.problem.clone() }, target: None, ..*self }
     }
 
     pub(super) fn without_random_choices(&self, policy: &[f64]) -> Vec<f64> {
@@ -52,7 +60,7 @@ impl<'a> Solver<'a> {
     /// Steps from `chances` until the residual is the share `goal` of the tolerance. Steps begin at
     /// `length` over a usual choice, and grow as long as they come out as foreseen.
     pub(super) fn descend(&self, chances: Vec<f64>, length: f64, goal: f64) -> Result<Attempt> {
-        let (problem, goal) = (&self.problem, goal * self.tolerance());
+        let (problem, goal) = (&self.problem, self.target.unwrap_or(goal * self.tolerance()));
         if problem.operator.inverse_temperature == 0.0 {
             return self.measure(uniform_policy(&problem.model.space));
         }
@@ -145,10 +153,10 @@ impl<'a> Solver<'a> {
 
     /// No finer than the errors in the values allow, and never coarse.
     fn tolerance(&self) -> f64 {
-        match self.problem.operator.inverse_temperature {
+        self.target.unwrap_or(match self.problem.operator.inverse_temperature {
             f64::INFINITY => (100.0 * self.rounding / self.choice).clamp(SHARP_TOLERANCE, 1e-4),
             sharpness => (100.0 * self.noise * sharpness).clamp(SOFT_TOLERANCE, 1e-4),
-        }
+        })
     }
 }
 
