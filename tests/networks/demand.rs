@@ -54,3 +54,14 @@ fn tntp_trips_may_have_commas_in_place_of_colons() {
         case.with("demand.csv", trips).solve().carries(FLOWS);
     }
 }
+
+#[test]
+fn a_failed_formula_is_no_comment_and_a_point_among_semicolons_is_doubted() {
+    let case = Case::named("pandas-pivot-transposed");
+    for error in ["#DIV/0!", "#REF!", "#N/A"] {
+        let list = format!("origin,destination,volume\n{error},2,900\n2,1,100\n");
+        case.with("demand.csv", &list).is_refused(&["demand.csv:2"]);
+    }
+    let list = "origin;destination;volume\n1;2;3.600\n2;1;100\n";
+    case.with("demand.csv", list).solve().notes(&["warning: ", "could be 3600"]);
+}

@@ -51,11 +51,15 @@ impl<'a> Numbers<'a> {
         let is_plain = cell.text.contains('.')
             && !self.has_commas
             && (self.has_points || self.separator != Separator::Character(';'));
-        if let (false, Ok(value)) = (is_plain, self.signed(cell)) {
-            notes.assume(
+        let (false, Ok(value)) = (is_plain, self.signed(cell)) else { return };
+        let reading = format!("numbers such as `{}` are read as {value:?}", cell.text);
+        match parse(&cell.text, ',').filter(|other| *other != value) {
+            // Where cells end in semicolons, a point often groups thousands.
+            Some(other) if cell.text.contains('.') => notes.doubt(
                 self.text,
-                format!("numbers such as `{}` are read as {value:?}", cell.text),
-            );
+                format!("{reading}, but could be {other}; save the file with no thousands separator"),
+            ),
+            _ => notes.assume(self.text, reading),
         }
     }
 

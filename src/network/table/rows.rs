@@ -90,6 +90,12 @@ impl Cell<'_> {
     }
 }
 
+/// What a spreadsheet saves for a formula that failed. A row that starts with one is data.
+const SPREADSHEET_ERRORS: [&str; 9] =
+    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#ERROR!"];
+
 pub(super) fn is_comment_or_blank(line: &str) -> bool {
-    line.trim_start().chars().next().is_none_or(|first| matches!(first, '#' | '~'))
+    let line = line.trim_start();
+    line.chars().next().is_none_or(|first| matches!(first, '#' | '~'))
+        && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error))
 }
