@@ -125,3 +125,13 @@ fn a_default_softness_comes_with_its_distance_from_the_nash_equilibrium() {
     assert!((outcome.findings().equilibrium.distance_to_nash.unwrap() - 0.32).abs() < 0.01);
     assert!(outcome.to_string().contains("from the Nash equilibrium"), "{outcome}");
 }
+
+/// Such budgets suited the direct update, and scenarios that state them must go on passing.
+#[test]
+fn a_sharp_game_is_learned_in_few_iterations() {
+    for learner in ["(iterations: 50, steps: 10000)", "(iterations: 200, steps: 200, count: 30)"] {
+        let builder = qmi_sim::ScenarioBuilder::built_in("sioux-falls").unwrap();
+        let outcome = qmi_sim::run(&builder.set("learner", learner).build().unwrap()).unwrap();
+        assert!(outcome.equilibrium_check().value.unwrap() < 0.02, "{learner}: {outcome}");
+    }
+}

@@ -1,5 +1,6 @@
 //! The defaults that go with the centred update.
 
+use super::defaults::one_digit;
 use super::spec::{LearnerSpec, Sharing, Update};
 use crate::learn::tabular::StepSize;
 use crate::learn::{Exploration, Sharpening};
@@ -29,8 +30,12 @@ pub(super) fn fill(spec: &mut LearnerSpec, setting: &Setting) {
     };
     spec.update = Some(Update::Centred);
     spec.step_size.get_or_insert(step_size);
-    spec.sharpening.get_or_insert(Sharpening::Geometric { from: 0.01, over: 0.1 });
+    // A sharp policy overreacts until Q has had some twenty visits a pair.
+    let warm_up = 20.0 * setting.pairs as f64 / (iterations * setting.steps as f64);
+    let over = one_digit(warm_up.clamp(0.1, 0.5));
+    spec.sharpening.get_or_insert(Sharpening::Geometric { from: 0.01, over });
     spec.exploration.get_or_insert(Exploration::Decay { from: 0.1, to: 0.0003 });
-    spec.recency.get_or_insert(6.0);
+    // Forgetting faster pays only once an iteration's weight is small enough not to overshoot.
+    spec.recency.get_or_insert(if iterations < 400.0 { 2.0 } else { 6.0 });
     spec.look_ahead.get_or_insert((iterations / 100.0).min(40.0));
 }
