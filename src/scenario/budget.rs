@@ -55,7 +55,11 @@ impl Budget {
             1,
             limits::ITERATIONS,
         )?;
-        let usual_samples = samples_each(defaults, learners, lead.sharing.as_ref());
+        let is_direct = stabiliser == Stabiliser::Averaged && !lead.is_centred(defaults);
+        let is_built_in = matches!(lead.method, None | Some(Method::OnPolicy | Method::OffPolicy));
+        let least = if is_direct && is_built_in { defaults.least_direct_samples } else { 0 };
+        let usual_samples =
+            samples_each(defaults.samples.max(least), defaults, learners, lead.sharing.as_ref());
         let steps = count(
             "learner.steps",
             &mut lead.steps,
@@ -81,8 +85,12 @@ impl Budget {
 }
 
 /// The less that learners tell each other, the more each must see for itself.
-fn samples_each(defaults: &Defaults, learners: u64, sharing: Option<&Sharing>) -> u64 {
-    let samples = defaults.samples;
+fn samples_each(
+    samples: u64,
+    defaults: &Defaults,
+    learners: u64,
+    sharing: Option<&Sharing>,
+) -> u64 {
     let among_all = |all: u64| (all.max(2 * samples) / learners).min(samples);
     // A meeting averages Q, and carries no value further back than its members' own steps did.
     let pooled = (samples / learners).max(among_all(100_000_000).min(100_000));

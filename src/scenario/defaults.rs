@@ -15,6 +15,8 @@ pub(crate) struct Defaults {
     pub stabiliser: Stabiliser,
     /// The steps of a whole run.
     pub samples: u64,
+    /// The least for Averaged QMI with the direct update, which cannot run on.
+    pub least_direct_samples: u64,
     /// They are shared out among at most so many learners that exchange.
     pub most_sharers: u64,
     pub plain_iterations: u64,
@@ -42,6 +44,7 @@ impl Defaults {
             method: Method::OnPolicy,
             stabiliser: Stabiliser::Averaged,
             samples: (100_000 * states as u64).clamp(10_000_000, 150_000_000),
+            least_direct_samples: 0,
             most_sharers: u64::MAX,
             plain_iterations: 30,
             averaged_iterations: 200,
@@ -64,6 +67,7 @@ impl Defaults {
         let general = Self::general(states);
         Self {
             samples: general.samples.max(20_000_000),
+            least_direct_samples: 50_000_000,
             averaged_iterations: 2000,
             centred_iterations: 4000,
             averaged_step_size: Some(StepSize::Visits { power: 0.7, memory: 0.95 }),

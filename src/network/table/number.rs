@@ -57,7 +57,9 @@ impl<'a> Numbers<'a> {
             // Where cells end in semicolons, a point often groups thousands.
             Some(other) if cell.text.contains('.') => notes.doubt(
                 self.text,
-                format!("{reading}, but could be {other}; save the file with no thousands separator"),
+                format!(
+                    "{reading}, but could be {other}; save the file with no thousands separator"
+                ),
             ),
             _ => notes.assume(self.text, reading),
         }
