@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::ScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 
-use super::learners::{self, Observations};
+use super::observations::{Observations, ensure_one_action_each};
 use super::tick_set::TickSet;
 use crate::basics::error::Result;
 use crate::basics::saved::{StateReader, StateWriter};
@@ -27,22 +27,18 @@ pub(crate) trait WorldKind: Send + Sync {
     fn policy(&self, world: &World) -> Result<(ActionTable, Option<ActionTable>)>;
 
     /// What the learners with `method: Outside` see.
-    fn observations(&self, world: &World) -> Observations {
-        learners::observations(world)
+    fn observations(&self, _: &World) -> Observations {
+        Observations::default()
     }
 
-    fn hand_out_actions(&self, world: &mut World, actions: &[ActionId]) -> Result<()> {
-        learners::hand_out_actions(world, actions)
+    fn hand_out_actions(&self, _: &mut World, actions: &[ActionId]) -> Result<()> {
+        ensure_one_action_each(actions.len(), 0)
     }
 
-    /// Before the first step, replaces the estimate that each learner starts from. It is by state, or
+    /// Before the first step, replaces the estimate that outside agents start from. It is by state, or
     /// by pair in a layered game.
     #[cfg(feature = "python")]
-    fn start_from_estimate(&self, world: &mut World, masses: &[f64]) {
-        for mut learner in world.query::<&mut learners::Learner>().iter_mut(world) {
-            learner.own.knowledge.estimate = masses.to_vec();
-        }
-    }
+    fn start_from_estimate(&self, _: &mut World, _masses: &[f64]) {}
 
     /// `None` if the crowd has not finished settling.
     fn finished(&self, world: &World, detail: Detail) -> Option<Judging>;

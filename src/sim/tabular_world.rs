@@ -18,8 +18,10 @@ use super::learners::{
     in_order, publish_policy, share_knowledge, spawn_learners, step_learners,
 };
 use super::learners::{
-    has_teams, restore_teammates, save_teammates, spawn_teammates, step_teammates,
+    hand_out_actions, has_teams, observations, restore_teammates, save_teammates, spawn_teammates,
+    step_teammates,
 };
+use super::observations::Observations;
 use super::recorders::{
     Finished, Freeze, Probe, await_settling, freeze_policy, probe_deviation, record_history,
     record_replay,
@@ -29,6 +31,7 @@ use super::snapshot::{misfit, of_vehicles, to_vehicles};
 use super::tick_set::TickSet;
 use crate::basics::error::Result;
 use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::ActionId;
 use crate::referee::Detail;
 use crate::results::ActionTable;
 
@@ -93,6 +96,21 @@ impl WorldKind for TabularWorld {
         };
         let table = |numbers| ActionTable::new(&setup.model.space, numbers);
         Ok((table(agreed.policy), Some(agreed.q).filter(|values| !values.is_empty()).map(table)))
+    }
+
+    fn observations(&self, world: &World) -> Observations {
+        observations(world)
+    }
+
+    fn hand_out_actions(&self, world: &mut World, actions: &[ActionId]) -> Result<()> {
+        hand_out_actions(world, actions)
+    }
+
+    #[cfg(feature = "python")]
+    fn start_from_estimate(&self, world: &mut World, masses: &[f64]) {
+        for mut learner in world.query::<&mut Learner>().iter_mut(world) {
+            learner.own.knowledge.estimate = masses.to_vec();
+        }
     }
 
     fn finished(&self, world: &World, detail: Detail) -> Option<Judging> {

@@ -28,8 +28,6 @@ pub use learner::Learner;
 pub(crate) use learner::for_all;
 pub(crate) use learner::in_order;
 pub(crate) use learner::spawn_learners;
-pub use outside::Observations;
-pub(crate) use outside::ensure_one_action_each;
 pub(crate) use outside::hand_out_actions;
 pub(crate) use outside::observations;
 pub(crate) use progress::{ensure_trips_finish, no_trip_finished};
