@@ -87,6 +87,8 @@ fn a_name_that_the_scenario_defines_keeps_its_meaning() {
         assert_eq!(population(&format!("parameters: ({name}: 2),"), &reward), plain, "{name}");
         assert_eq!(population("", &format!("sum({name} in 2..2, {reward})")), plain, "{name}");
     }
+    let switched_off = game("parameters: (herd: 0),", "0", "if(herd, round(mu), a)");
+    assert!(scenario(&switched_off, &[]).layers().is_none());
     let own_time = population("horizon: 2, parameters: (time: 2),", "-time * (1 + s) * mu");
     assert_eq!(own_time, population("horizon: 2,", "-2 * (1 + s) * mu"));
 }

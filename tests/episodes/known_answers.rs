@@ -1,6 +1,6 @@
 //! The referee and the learner, against answers that were found another way.
 
-use qmi_sim::{ScenarioBuilder, Verdict, judge, solve};
+use qmi_sim::{Finding, ScenarioBuilder, Verdict, judge, solve};
 
 use super::uniform_policy;
 use crate::audit::layered::families::{Dice, FAMILIES, LayeredGame, Table, many};
@@ -167,7 +167,29 @@ fn a_next_state_may_read_the_crowd() {
     let game = r#"(game: Custom(horizon: 2, states: Line(5), actions: Numbered(1), start: "s == 0 or s == 2",
         reward: 0, transitions: [(to: "round(sum(t in states, t * mu(t))) + 1")]))"#;
     let outcome = run(game, &super::BRIEF);
-    for masses in [outcome.estimate(), outcome.crowd(), outcome.induced()] {
-        assert!(distance(&masses[5..], &[0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]) < 1e-6);
-    }
+    let due = [0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0];
+    assert!(
+        distance(&outcome.crowd()[5..], &due) + distance(&outcome.induced()[5..], &due) < 1e-12
+    );
+    // The first iterations moved among an even crowd, and weigh about 24 / 40^4 times a few.
+    assert!(distance(&outcome.estimate()[5..], &due) < 1e-3);
+}
+
+#[test]
+fn the_learner_finds_a_reward_that_random_steps_would_not() {
+    // One sequence of actions in 3^15 gets there, and any other earns a little at once.
+    let lock = r#"(game: Custom(horizon: 15, states: Line(16), actions: Numbered(3), start: "s == 0",
+        reward: "10 * (s == 15) * (1 - mu / 2) + 0.1 * (a == 0)", transitions: [(to: "if(a == 2, s + 1, 0)")]))"#;
+    let outcome = run(lock, &["learner.iterations=400", "learner.steps=3000"]);
+    assert!(outcome.verdict() == Verdict::Pass && outcome.estimate()[255] > 0.99, "{outcome}");
+}
+
+#[test]
+fn a_game_whose_kernel_jumps_at_its_start_does_not_pass() {
+    let smaller = [
+        "learner.iterations=500",
+        "learner.steps=4000",
+        "crowd=(vehicles: 4000, settling_ticks: 800)",
+    ];
+    assert_eq!(run("linear-quadratic", &smaller).crowd_check().finding, Finding::Missed);
 }

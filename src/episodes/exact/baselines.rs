@@ -33,7 +33,12 @@ impl Solver<'_> {
             now = self.advance(baseline, plan.stage(iteration).policy, now, iteration)?;
             let is_last = iteration + 1 >= plan.iterations;
             if is_last || is_recorded(iteration) || iteration % 16 == 0 {
-                let measured = self.measure(self.without_random_choices(&now.policy))?;
+                // A mean of stationary flows may keep several crowds in place, and its own is meant.
+                let (masses, chances) = (
+                    self.problem.model.masses(&now.flows),
+                    self.without_random_choices(&now.policy),
+                );
+                let measured = self.setting_out_from(&masses).measure(chances)?;
                 let attempt = Attempt { tolerance, ..measured };
                 if is_last || attempt.converged() || is_recorded(iteration) {
                     watch(iteration, &attempt);

@@ -25,12 +25,15 @@ enum Way {
     Descend(f64),
     Respond(Response),
     Sharpen,
+    /// From the sharp equilibrium.
+    Soften,
 }
 
-const FROM_AFAR: [Way; 5] = [
+const FROM_AFAR: [Way; 6] = [
     Way::Descend(SHORT),
     Way::Respond(Response::Projected(0.5)),
     Way::Sharpen,
+    Way::Soften,
     Way::Respond(Response::Damped(0.25)),
     Way::Respond(Response::Damped(0.03)),
 ];
@@ -87,6 +90,11 @@ impl Solver<'_> {
         match way {
             Way::Descend(length) => self.descend(chances, length, goal),
             Way::Sharpen => self.sharpen(chances),
+            Way::Soften if self.problem.operator.is_sharp() => self.measure(chances),
+            Way::Soften => {
+                let sharp = self.softened(f64::INFINITY).solve()?;
+                self.descend(blend(&sharp.chances, &chances, 1e-3), LONG, goal)
+            }
             Way::Respond(response) => {
                 let rough = self.respond(chances, response)?;
                 let polished = self.descend(rough.chances.clone(), LONG, goal)?;

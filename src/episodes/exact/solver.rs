@@ -12,6 +12,8 @@ const SOFT_TOLERANCE: f64 = 1e-9;
 /// One descent ends after so many passes of the game, or so many steps that do not halve its residual.
 const MOST_PASSES: usize = 6000;
 const PATIENCE: usize = 80;
+/// Within the tolerance, it goes on only while it has read fewer transitions than this.
+const CHEAP: usize = 20_000_000;
 
 pub(crate) struct Solver<'a> {
     pub problem: Problem<'a>,
@@ -48,6 +50,11 @@ impl<'a> Solver<'a> {
         Self { problem: Problem { operator, ..self.problem.clone() }, target: None, ..*self }
     }
 
+    /// The same, for a stationary crowd that sets out from these masses.
+    pub(super) fn setting_out_from<'b>(&'b self, origin: &'b [f64]) -> Solver<'b> {
+        Solver { problem: Problem { origin, ..self.problem.clone() }, ..*self }
+    }
+
     pub(super) fn without_random_choices(&self, policy: &[f64]) -> Vec<f64> {
         let (problem, mut chances) = (&self.problem, policy.to_vec());
         for pairs in (0..problem.model.space.state_count()).map(|row| problem.model.pairs(row)) {
@@ -69,7 +76,8 @@ impl<'a> Solver<'a> {
         let (mut least, mut best) = (self.residual(&point), point.chances.clone());
         let (mut length, mut passes, mut idle, mut milestone) = (length, 0, 0, least);
         while least > goal && passes < MOST_PASSES && length > 1e-9 {
-            if idle > if least <= self.tolerance() { 4 } else { PATIENCE } {
+            let is_dear = idle > 4 || passes * problem.model.transition_count > CHEAP;
+            if idle > PATIENCE || is_dear && least <= self.tolerance() {
                 break;
             }
             let step = problem.step(&point, length / self.choice, nudge)?;

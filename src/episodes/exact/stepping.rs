@@ -15,6 +15,7 @@ const LEAST_CHANCE: f64 = 1e-30;
 const NEGLIGIBLE: f64 = 1e-10;
 /// A step divides a probability by at most this.
 const STEEPEST_FALL: f64 = 50.0;
+const MANY_PAIRS: usize = 1000;
 
 /// A policy, with what it takes to step from it.
 pub(super) struct Point {
@@ -111,7 +112,9 @@ impl Problem<'_> {
         let right_side: Vec<f64> =
             coupled.iter().map(|&(pair, weight)| weight * growth[pair]).collect();
         let most = (30_000_000 / drive.len()).clamp(20, 150);
-        let solved = krylov::solve(&right_side, 0.03, most, &mut product)?;
+        // A rough step is quicker in all, and a close one is surer.
+        let goal = if drive.len() > MANY_PAIRS { 0.2 } else { 0.03 };
+        let solved = krylov::solve(&right_side, goal, most, &mut product)?;
         coupled
             .iter()
             .zip(solved)

@@ -15,6 +15,8 @@ use crate::learn::episodic::{EpisodicQmi, Method, Seen};
 
 /// A stationary game has no episodes, and so many steps take the place of one.
 const STRETCH: usize = 32;
+/// The share of the exploring episodes that seek.
+const SEEKING: f64 = 0.3;
 
 #[derive(Component)]
 pub(super) struct Player {
@@ -31,6 +33,8 @@ struct Walk {
     /// Of the present episode or stretch.
     steps_left: usize,
     chance_to_stray: f64,
+    /// Whether it heads for what it has not tried, when it does not stray.
+    seeks: bool,
     is_counted: bool,
 }
 
@@ -60,6 +64,7 @@ impl Player {
                 state,
                 steps_left: 0,
                 chance_to_stray: 0.0,
+                seeks: false,
                 is_counted: true,
             },
         }
@@ -80,6 +85,8 @@ impl Player {
                 self.qmi.visit(row)
             } else if walk.random.unit() < walk.chance_to_stray {
                 ActionId::new(walk.random.below(self.qmi.space.row(row).len()))
+            } else if walk.seeks {
+                self.qmi.seek(row, for_action)
             } else {
                 self.qmi.act(row, for_action)
             };
@@ -130,6 +137,7 @@ impl Walk {
             explores = progress < batch.exploration / 2.0;
             self.is_counted = progress >= batch.exploration;
         }
+        self.seeks = explores && self.random.unit() < SEEKING;
         // Some stray at every step, and some about once.
         self.chance_to_stray =
             if explores { (self.steps_left as f64).powf(-self.random.unit()) } else { 0.0 };

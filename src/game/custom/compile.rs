@@ -64,6 +64,22 @@ impl Custom {
 }
 
 impl Rules {
+    /// Whether a next state does, once the parameters are in place. A mistake is left to be found later.
+    pub fn next_states_read_population(&self) -> bool {
+        if !self.transitions.all.iter().any(|case| case.then.to.reads_population()) {
+            return false;
+        }
+        let mut formulas = Specialiser::new(&self.layout);
+        let mut outcomes = Outcomes { all: Vec::new(), moving: Some(Vec::new()) };
+        drop((0..self.layout.state_count()).try_for_each(|state| {
+            let mut legal = self.legal_actions(state, &mut formulas)?.into_iter();
+            legal.try_for_each(|action| {
+                self.moves(Pair { state, action }, &mut formulas, &mut outcomes)
+            })
+        }));
+        outcomes.moving.is_some_and(|moving| !moving.is_empty())
+    }
+
     pub(super) fn describe(&self, Pair { state, action }: Pair) -> String {
         format!("action `{}` in state `{}`", self.actions[action].name, self.layout.name(state))
     }
@@ -182,9 +198,12 @@ impl Rules {
         let to = &self.transitions.all[case].then.to;
         let case = case as u32;
         if let Some(moving) = outcomes.moving.as_mut().filter(|_| to.reads_population()) {
-            moving.push((outcomes.all.len(), formulas.term(to)?));
-            outcomes.all.push(Outcome { next: StateId::new(pair.state), case, probability });
-            return limits::CUSTOM_TRANSITIONS.admit(outcomes.all.len() as u64);
+            let term = formulas.term(to)?;
+            if term.known().is_none() {
+                moving.push((outcomes.all.len(), term));
+                outcomes.all.push(Outcome { next: StateId::new(pair.state), case, probability });
+                return limits::CUSTOM_TRANSITIONS.admit(outcomes.all.len() as u64);
+            }
         }
         let next = self.layout.arrival(pair.state, formulas.whole(to, "the next state")?);
         let next =

@@ -19,10 +19,6 @@ impl Rules {
         let plural = if actions == 1 { "" } else { "s" };
         format!("a custom game of {states}, with {actions} action{plural}")
     }
-
-    pub fn next_states_read_population(&self) -> bool {
-        self.transitions.all.iter().any(|case| case.then.to.reads_population())
-    }
 }
 
 #[derive(Clone, Debug)]

@@ -109,12 +109,17 @@ impl Experience {
     }
 
     fn worth(&self, pair: usize, discount: f64) -> f64 {
+        self.rewards[pair] + discount * self.mean_after(pair, &self.values)
+    }
+
+    /// The mean of a list by row over the rows that followed `pair`; 0 if none did.
+    pub fn mean_after(&self, pair: usize, by_row: &[f64]) -> f64 {
         let (mut total, mut weight) = (0.0, 0.0);
         for (next, count) in &self.followers[pair] {
-            total += count * self.values[next.index()];
+            total += count * by_row[next.index()];
             weight += count;
         }
-        self.rewards[pair] + if weight > 0.0 { discount * total / weight } else { 0.0 }
+        if weight > 0.0 { total / weight } else { 0.0 }
     }
 }
 

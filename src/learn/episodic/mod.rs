@@ -3,6 +3,7 @@
 //! The learner's state is a *row*: a time and a state. It estimates *flows*, the share of each time's
 //! steps that it spends on each pair.
 
+mod curiosity;
 mod experience;
 mod pace;
 mod qmi;

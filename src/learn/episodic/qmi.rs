@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::curiosity::Curiosity;
 use super::experience::{Backing, Experience};
 use super::pace::Pace;
 use super::steering::{Steering, approach};
@@ -64,7 +65,7 @@ struct Known {
     visits: Vec<f64>,
     draws: Vec<u32>,
     steering: Steering,
-    experience: Option<Experience>,
+    memory: Option<(Experience, Curiosity)>,
 }
 
 impl EpisodicQmi {
@@ -79,7 +80,7 @@ impl EpisodicQmi {
             visits: vec![0.0; space.state_count()],
             draws: space.states().map(|_| random.bits()).collect(),
             steering: Steering::new(&space),
-            experience: method.replays.then(|| Experience::new(&space)),
+            memory: method.replays.then(|| (Experience::new(&space), Curiosity::new(&space))),
         };
         let step_sizes = (!method.replays).then(|| StepSizes::new(method.step_size, pairs));
         Self { space, states, method, known, step_sizes, bounds: vec![0; pairs] }
@@ -119,7 +120,14 @@ impl EpisodicQmi {
         ActionId::new(bounds[..bounds.len() - 1].partition_point(|&bound| bound < i64::from(draw)))
     }
 
-    /// The same at a step that counts. A row's draws are spread evenly from a random first one, so that
+    /// The same, unless an action leads towards what has not been tried for a while.
+    #[inline]
+    pub fn seek(&self, row: StateId, draw: u32) -> ActionId {
+        let lead = self.known.memory.as_ref().and_then(|(_, curiosity)| curiosity.lead(row));
+        lead.unwrap_or_else(|| self.act(row, draw))
+    }
+
+    /// An action of the behaviour at a step that counts. A row's draws are spread evenly from a random first one, so that
     /// the learner's own dice add next to no noise to its visits.
     #[inline]
     pub fn visit(&mut self, row: StateId) -> ActionId {
@@ -148,7 +156,8 @@ impl EpisodicQmi {
     #[inline]
     pub fn learn(&mut self, seen: Seen) {
         let pair = self.space.pair(seen.row, seen.action);
-        if let Some(experience) = &mut self.known.experience {
+        if let Some((experience, curiosity)) = &mut self.known.memory {
+            curiosity.note(pair);
             experience.remember(pair, seen.reward, seen.next);
         } else if let Some(size) = self.step_sizes.as_mut().map(|sizes| sizes.next(pair)) {
             let later = seen.next.map_or(0.0, |next| self.value(next));
@@ -195,7 +204,8 @@ impl EpisodicQmi {
 
     fn replay(&mut self, operator: Operator, weight: f64) {
         let (space, method) = (&self.space, self.method);
-        let Known { experience: Some(experience), steering, q, .. } = &mut self.known else {
+        let Known { memory: Some((experience, curiosity)), steering, q, .. } = &mut self.known
+        else {
             return;
         };
         let choose = |row: StateId, q: &[f64], chances: &mut [f64]| match method.backup {
@@ -207,6 +217,7 @@ impl EpisodicQmi {
             true => experience.replay_episodes(space, self.states, backing, q),
             false => experience.replay_stationary(space, backing, q),
         }
+        curiosity.plan(space, experience, method.has_horizon);
         // The kernel moves only as fast as the estimate does.
         if let StepSize::Visits { memory, .. } = method.step_size {
             experience.fade(memory.powf(weight));

@@ -35,7 +35,7 @@ fn an_error_underlines_its_cause_and_names_the_pair() {
         ("cost[s]", "cost[s + a]", "s + a", "action `stay` in state `I`: the index is 2"),
         ("to: \"s\"", "to: \"s\", probability: 0.5", "0.5", "sum to 0.75, not 1"),
         ("to: \"s\"", "to: \"s + 1\"", "s + 1", "state `I`: there is no state number 2"),
-        ("to: \"s\"", "to: \"mu\"", "mu", "cannot depend on the population"),
+        ("to: \"s\"", "to: \"mu\"", "mu", "not a whole number"),
         ("to: \"I\"", "to: \"out\"", "\"out\"", "is an action"),
         ("rate * mu(I)", "1.5 * mu(I)", "\"1.5 * mu(I)\"", "1.5 when everyone is in state `I`"),
         (", probability: \"rate * mu(I)\"", "", "(to: \"s\")", "only one can take the rest"),
