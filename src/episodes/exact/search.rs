@@ -42,13 +42,18 @@ const FROM_NEARBY: [Way; 3] =
 
 impl Solver<'_> {
     pub fn solve(&self) -> Result<Attempt> {
+        self.solve_to(POLISH)
+    }
+
+    /// `goal` is the share of the tolerance to end at.
+    pub fn solve_to(&self, goal: f64) -> Result<Attempt> {
         let (problem, even) = (&self.problem, uniform_policy(&self.problem.model.space));
         let restarts = RESTARTS.min(1_000_000 / problem.model.transition_count.max(1) as u64);
         let uneven =
             (0..restarts).map(|number| (Way::Descend(SHORT), problem.uneven_policy(number)));
         let mut best = self.measure(even.clone())?;
         for (way, chances) in FROM_AFAR.into_iter().map(|way| (way, even.clone())).chain(uneven) {
-            best = better(best, self.follow(way, chances, POLISH)?);
+            best = better(best, self.follow(way, chances, goal)?);
             if best.converged() {
                 break;
             }
@@ -75,7 +80,7 @@ impl Solver<'_> {
                 break;
             }
             let found =
-                way.map_or_else(|| self.solve(), |way| self.follow(way, begun.clone(), 1.0))?;
+                way.map_or_else(|| self.solve_to(1.0), |way| self.follow(way, begun.clone(), 1.0))?;
             best = match distance(&found).total_cmp(&distance(&best)) {
                 Ordering::Less => found,
                 Ordering::Equal => better(best, found),
@@ -85,11 +90,10 @@ impl Solver<'_> {
         Ok(best)
     }
 
-    /// `goal` is the share of the tolerance to end at.
     fn follow(&self, way: Way, chances: Vec<f64>, goal: f64) -> Result<Attempt> {
         match way {
             Way::Descend(length) => self.descend(chances, length, goal),
-            Way::Sharpen => self.sharpen(chances),
+            Way::Sharpen => self.sharpen(chances, goal),
             Way::Soften if self.problem.operator.is_sharp() => self.measure(chances),
             Way::Soften => {
                 let sharp = self.softened(f64::INFINITY).solve()?;
@@ -104,7 +108,7 @@ impl Solver<'_> {
     }
 
     /// Follows the soft equilibrium as its policy is sharpened.
-    fn sharpen(&self, mut chances: Vec<f64>) -> Result<Attempt> {
+    fn sharpen(&self, mut chances: Vec<f64>, goal: f64) -> Result<Attempt> {
         let (mut sharpness, last) = (0.3 / self.choice, self.problem.operator.inverse_temperature);
         while sharpness < last.min(1e4 / self.choice) {
             let found = self.softened(sharpness).descend(
@@ -118,6 +122,6 @@ impl Solver<'_> {
             chances = found.chances;
             sharpness *= 1.6;
         }
-        self.descend(chances, sharpness * self.choice, POLISH)
+        self.descend(chances, sharpness * self.choice, goal)
     }
 }

@@ -34,13 +34,6 @@ impl Trial {
         let problem = &solver.problem;
         let course = problem.follow(policy, None)?;
         let exploitability = problem.exploitability(&course, policy);
-        let attempt = solver.nearest(
-            policy,
-            estimate.unwrap_or(&course.flows),
-            terms.tolerances.equilibrium,
-        )?;
-        let found = Some(&attempt).filter(|attempt| attempt.converged());
-
         let uniform = uniform_policy(&problem.model.space);
         let at_random = problem.follow(&uniform, None)?;
         let gain_at_random = problem.exploitability(&at_random, &uniform);
@@ -49,9 +42,24 @@ impl Trial {
         };
         let rows = problem.model.space.states();
         let widest = rows.map(|row| problem.model.space.row(row).len()).max().unwrap_or(1) as f64;
-        let most = 2.0 * widest.ln() * problem.duration() / problem.operator.inverse_temperature
-            + (0.05 + 2.0 * problem.operator.epsilon)
-                * gain_at_random.max(solver.choice * problem.duration());
+        // What an equilibrium's policy may gain, and this share of what is at stake.
+        let beyond = |share: f64| {
+            2.0 * widest.ln() * problem.duration() / problem.operator.inverse_temperature
+                + (share + 2.0 * problem.operator.epsilon)
+                    * gain_at_random.max(solver.choice * problem.duration())
+        };
+        // No equilibrium is near a policy that loses so much, and a search from it would be slow.
+        let attempt = match exploitability
+            > beyond(PolicySummary::MOST_EXCESS_REGRET * terms.tolerances.policy)
+        {
+            true => solver.solve_to(1.0)?,
+            false => solver.nearest(
+                policy,
+                estimate.unwrap_or(&course.flows),
+                terms.tolerances.equilibrium,
+            )?,
+        };
+        let found = Some(&attempt).filter(|attempt| attempt.converged());
         let near = found.filter(|found| distance(found) <= terms.tolerances.equilibrium);
         let at_random_faults =
             near.map(|found| solver.faults(&uniform, &at_random, found)).transpose()?;
@@ -72,7 +80,7 @@ impl Trial {
                 estimate_vs_equilibrium: found.map(distance),
                 exploitability: finite(gain_at_random),
             },
-            is_plainly_exploitable: exploitability > most,
+            is_plainly_exploitable: exploitability > beyond(0.05),
             choice: solver.choice,
             equilibrium: attempt.converged().then_some(attempt),
             course,
