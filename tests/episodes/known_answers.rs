@@ -180,7 +180,7 @@ fn the_learner_finds_a_reward_that_random_steps_would_not() {
     // One sequence of actions in 3^15 gets there, and any other earns a little at once.
     let lock = r#"(game: Custom(horizon: 15, states: Line(16), actions: Numbered(3), start: "s == 0",
         reward: "10 * (s == 15) * (1 - mu / 2) + 0.1 * (a == 0)", transitions: [(to: "if(a == 2, s + 1, 0)")]))"#;
-    let outcome = run(lock, &["learner.iterations=400", "learner.steps=3000"]);
+    let outcome = run(lock, &[]);
     assert!(outcome.verdict() == Verdict::Pass && outcome.estimate()[255] > 0.99, "{outcome}");
 }
 

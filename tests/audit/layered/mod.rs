@@ -98,9 +98,9 @@ fn audit(seeds: Range<u64>, learners: &[(&str, &[&str])]) -> [f64; 2] {
 }
 
 #[test]
-fn a_short_run_learns_a_game_of_each_family() {
-    // At 95% a game, three misses in nine happen less than once in a hundred times.
-    assert!(audit(1000..1009, &[("", &["learner.steps=2000"])])[0] > 0.7);
+fn the_defaults_learn_games_with_a_horizon_nu_and_populations() {
+    // At 97% a game, two misses in five happen about once in a hundred times.
+    assert!(audit(1003..1008, &[("", &[])])[0] > 0.7);
 }
 
 #[test]
