@@ -1,10 +1,10 @@
-//! What a released version stored still opens. The files in `data/format-1` never change.
+//! What a released version stored still opens. The files in `data/format-*` never change.
 
 use std::fs;
 use std::path::Path;
 
 use crate::common::{column, copy, distance, json, qmi};
-use qmi_sim::{Outcome, Scenario, Verdict};
+use qmi_sim::{Outcome, Scenario, Simulation, Verdict};
 
 fn stored() -> tempfile::TempDir {
     let place = tempfile::tempdir().unwrap();
@@ -71,4 +71,15 @@ fn each_vehicle_of_a_large_crowd_gets_its_own_position_back() {
             fs::read(stored.join(name)).unwrap()
         );
     }
+}
+
+#[test]
+fn planning_drivers_of_format_2_end_as_their_unbroken_run_did() {
+    let stored = Path::new("tests/data/format-2-planning");
+    let scenario = Scenario::load(stored.join("scenario.ron")).unwrap();
+    let mut resumed = Simulation::resume(&scenario, stored.join("checkpoint.qmi")).unwrap();
+    assert!(resumed.clock().tick() > 0);
+    let outcome = resumed.finish().unwrap();
+    let flows: Vec<f64> = outcome.flows().unwrap().links.iter().map(|link| link.flow).collect();
+    assert_eq!(flows, column(stored.join("links.csv"), "flow"));
 }
