@@ -73,6 +73,7 @@ pub(crate) fn headline(checks: &Checks) -> String {
         match (checks.get(Checks::POLICY).map(|check| check.finding.verdict()), equilibrium) {
             (None, _)
             | (_, Verdict::Fail)
+            | (Some(Verdict::Pass), Verdict::Pass)
             | (Some(Verdict::Inconclusive), Verdict::Inconclusive) => "",
             (Some(Verdict::Pass), _) => " Its policy is an equilibrium's.",
             (Some(Verdict::Fail), _) => " Its policy is not an equilibrium's.",

@@ -69,10 +69,24 @@ impl Table for Current {
 
 /// The extremes of `q - snapshot` over a state's actions since its snapshot.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(from = "[f64; 3]", into = "[f64; 3]")]
+#[repr(C)] // Side by side, the extremes are updated as one vector, which is slower.
 struct Drift {
-    stamp: f64,
     lowest: f64,
+    stamp: f64,
     highest: f64,
+}
+
+impl From<[f64; 3]> for Drift {
+    fn from([stamp, lowest, highest]: [f64; 3]) -> Self {
+        Self { lowest, stamp, highest }
+    }
+}
+
+impl From<Drift> for [f64; 3] {
+    fn from(drift: Drift) -> Self {
+        [drift.stamp, drift.lowest, drift.highest]
+    }
 }
 
 impl Drift {
@@ -83,6 +97,19 @@ impl Drift {
         self.lowest = if gap < self.lowest { gap } else { self.lowest };
         self.highest = if gap > self.highest { gap } else { self.highest };
     }
+}
+
+/// Whether `luck < exp(power)`, for a `luck` under 1. The first terms of the series nearly always tell.
+#[inline(always)]
+fn is_below_exponential(luck: f64, power: f64) -> bool {
+    const ROUNDING: f64 = 1e-12;
+    #[cold]
+    #[inline(never)]
+    fn exactly(luck: f64, power: f64) -> bool {
+        luck < power.exp()
+    }
+    luck < 1.0 - ROUNDING + power
+        || luck < 1.0 + ROUNDING + power + 0.5 * power * power && exactly(luck, power)
 }
 
 #[derive(Clone, Debug)]
@@ -162,9 +189,8 @@ impl Sampler {
                 return action;
             }
             let gain = inverse_temperature * (table.value(q, pair) - self.snapshot[pair]);
-            // A value that is not a number must not be rejected for ever.
-            let rejected = luck >= (gain - reach * drift.highest).max(-width).exp();
-            if !rejected {
+            // With `max`, a value that is not a number is not rejected for ever.
+            if is_below_exponential(luck, (gain - reach * drift.highest).max(-width)) {
                 return action;
             }
         }

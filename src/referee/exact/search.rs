@@ -14,6 +14,8 @@ use crate::game::Model;
 
 /// Two populations count as one up to this distance.
 const SAME: f64 = 0.01;
+/// The same equilibrium, found again, may seem nearer by this much.
+const ROUNDING: f64 = 1e-9;
 /// Up to this many states the game is solved from several starts.
 const MOST_SEARCHED_STATES: usize = 300;
 
@@ -101,7 +103,8 @@ impl Problem<'_> {
         };
         let mut best: Option<Equilibrium> = None;
         for found in attempts.chain(self.found_from_afar(coupling, parts.as_ref())) {
-            let nearer = best.take().filter(|best| rank(best) <= rank(&found)).unwrap_or(found);
+            let nearer =
+                best.take().filter(|best| rank(best) <= rank(&found) + ROUNDING).unwrap_or(found);
             if rank(best.insert(nearer)) < 1.5 * SAME {
                 break;
             }

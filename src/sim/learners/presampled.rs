@@ -127,6 +127,7 @@ impl PresampledSteps {
     pub fn guide(&mut self) -> impl FnMut(StateId, &mut Stream) -> Step {
         let (heads, steps) = (&mut self.heads[..], &mut self.steps[..]);
         let (extents, forks) = (&self.extents, &self.forks);
+        #[inline(always)]
         move |state, random| {
             let head = &mut heads[state.index()];
             if head.next == head.end {
