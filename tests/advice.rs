@@ -57,7 +57,7 @@ fn a_fault_in_the_learner_is_cured() {
     );
     assert_cured(
         include_str!("data/verdict/cyclic-wrong-advice.ron"),
-        &["learner.iterations=100"],
+        &["learner.iterations=100", "learner.recency=6"],
         "default Averaged learner",
     );
     assert_cured(
