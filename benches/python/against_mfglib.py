@@ -1,12 +1,12 @@
 """MFGLib's ten environments, by MFGLib's own scorer. Prints the figures of docs/python.md.
 
-Times are CPU seconds on one thread. Arguments name the environments, by default all.
+Times are user CPU seconds on one thread. Arguments name the environments, by default all.
 """
 
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
+from resource import RUSAGE_SELF, getrusage
 from typing import Any
 
 import mfglib.alg
@@ -47,8 +47,8 @@ HEADINGS = [
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    start = time.process_time()
-    return work(), time.process_time() - start
+    start = getrusage(RUSAGE_SELF).ru_utime
+    return work(), getrusage(RUSAGE_SELF).ru_utime - start
 
 
 def score(environment: Environment, policy: Any) -> float:
@@ -61,7 +61,11 @@ def best_of_mfglib(environment: Environment) -> tuple[float, float]:
     reached = []
     for algorithm in ALGORITHMS:
         solve = partial(algorithm().solve, environment, max_iter=100, atol=FLOOR, rtol=None)
-        (_, scores, _), seconds = timed(solve)
+        try:
+            (_, scores, _), seconds = timed(solve)
+        except RuntimeError as error:  # Fictitious play fails where actions have several axes.
+            print(f"{algorithm.__name__} is left out: {error}", file=sys.stderr)
+            continue
         each = seconds / max(len(scores) - 1, 1)
         reached += [(max(own, FLOOR), each * number) for number, own in enumerate(scores)]
     return min(reached)
