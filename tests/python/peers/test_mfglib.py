@@ -70,13 +70,15 @@ def test_an_environment_of_ones_own_with_several_axes(horizon):
     torch.manual_seed(1)
     pay, pull = torch.randn(3, 2, 3, 2, 2), torch.randn(3, 2, 3, 2, 3, 2, 2)
 
+    def reward(_, t, nu):
+        return pay[t] - 5 * nu
+
     def prob(_, t, nu):
         return (pull[t] + nu).flatten(end_dim=1).softmax(dim=0).reshape(pull[t].shape)
 
     start = torch.arange(6.0).reshape(2, 3) / 15
-    assert_judged_alike(
-        Environment(horizon, (2, 3), (2, 2), start, 9.0, lambda _, t, nu: pay[t] - 5 * nu, prob)
-    )
+    sizes = {"T": horizon, "S": (2, 3), "A": (2, 2), "r_max": 9.0}
+    assert_judged_alike(Environment(mu0=start, reward_fn=reward, transition_fn=prob, **sizes))
 
 
 def test_the_manuals_program():
