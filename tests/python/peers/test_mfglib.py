@@ -12,8 +12,8 @@ from mfglib.utils import mean_field_from_policy
 
 import qmi_sim
 
-#: The best of its fictitious play, mirror descent and prior descent after 100 iterations, or the
-#: resolution of its scorer.
+#: No more than the best of its fictitious play, mirror descent and prior descent after 100
+#: iterations, and no less than the resolution of its scorer.
 BEST = {
     "beach_bar": 1.7e-3,
     "building_evacuation": 9.3e-4,
