@@ -65,8 +65,12 @@ fn a_checkpoint_of_each_format_ends_as_its_unbroken_run_did() {
                 let [stored, found] = both(name);
                 assert_eq!(stored, found, "format {format}: {name}");
             }
-            let [stored, found] =
+            let [mut stored, found]: [serde_json::Value; 2] =
                 both("summary.json").map(|text| serde_json::from_str(&text).unwrap());
+            if format == 1 {
+                // It says that an untrained learner would pass too, which the policy check prevents.
+                stored["advice"] = serde_json::json!([]);
+            }
             assert_same_fields(&stored, &found);
         }
     }
