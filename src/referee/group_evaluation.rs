@@ -2,6 +2,7 @@
 
 use super::evidence::{Consensus, Entry, GroupEvidence, Terms};
 use super::exact::Guess;
+use super::group_score::GroupScore;
 use crate::basics::figure::finite;
 use crate::learn::Group;
 use crate::referee::exact::{Assessment, Equilibrium, mse};
@@ -65,30 +66,14 @@ impl<'a> GroupEvaluation<'a> {
     }
 
     pub fn summary(&self, evidence: &GroupEvidence) -> GroupSummary {
-        let errors = evidence.estimates.iter().map(|estimate| self.state_errors(estimate));
-        let (mut distances, squares): (Vec<f64>, Vec<f64>) =
-            errors.filter_map(|(gap, square)| gap.zip(square)).unzip();
-        distances.sort_by(f64::total_cmp);
-        let (group, (estimate_vs_equilibrium, mse)) =
-            (self.group, self.state_errors(&self.consensus.estimate));
-        GroupSummary {
-            name: group.name.clone(),
-            method: group.method.clone(),
-            stabiliser: group.stabiliser,
-            feedback: group.feedback,
-            count: group.count,
-            sharing: group.sharing_name.clone(),
-            numbers_communicated: evidence.numbers_communicated,
-            estimate_vs_equilibrium,
-            mse,
+        let score = GroupScore {
+            errors: self.state_errors(&self.consensus.estimate),
+            learner_errors: evidence.estimates.iter().map(|one| self.state_errors(one)).collect(),
             exploitability: finite(self.assessment.exploitability),
-            learner_mse: finite(squares.iter().sum::<f64>() / squares.len() as f64),
             spread: self.consensus.spread,
-            learner_distances: distances
-                .len()
-                .checked_sub(1)
-                .map(|last| std::array::from_fn(|quarter| distances[last * quarter / 4])),
-        }
+            numbers_communicated: evidence.numbers_communicated,
+        };
+        score.summary(self.group)
     }
 
     pub fn history(&self, history: &[Entry]) -> Vec<GroupRow> {

@@ -6,9 +6,7 @@ use super::group_evaluation::GroupEvaluation;
 use super::role::Populations;
 use super::trial::{Trial, hold};
 use crate::basics::figure::finite;
-use crate::results::{
-    Findings, GroupRow, HistoryRow, LinkRow, Reference, SettlingSummary, TripRow, Untrained,
-};
+use crate::results::{Findings, GroupRow, HistoryRow, LinkRow, Reference, TripRow, Untrained};
 
 /// Populations are by state.
 pub(crate) struct Judgement {
@@ -103,11 +101,7 @@ fn findings(
         iterations: terms.iterations,
         steps: terms.steps,
         vehicles: terms.vehicles,
-        settling: SettlingSummary {
-            settled: settled.is_settled,
-            ticks: settled.ticks,
-            averaged_ticks: settled.window,
-        },
+        settling: settled.summary(),
         trips: evidence.trips.clone(),
         groups: evaluations
             .iter()

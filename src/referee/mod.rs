@@ -11,6 +11,7 @@ mod explain;
 mod general;
 mod given_policy;
 mod group_evaluation;
+pub(crate) mod group_score;
 mod judge;
 mod noise;
 mod reference;

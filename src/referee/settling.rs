@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::basics::random::normalise;
 use crate::game::Chain;
+use crate::results::SettlingSummary;
 
 const FIRST_WINDOW: u64 = 64;
 
@@ -20,6 +21,12 @@ pub(crate) struct Settled {
     /// The last so many of them are averaged.
     pub window: u64,
     pub is_settled: bool,
+}
+
+impl Settled {
+    pub fn summary(&self) -> SettlingSummary {
+        SettlingSummary { settled: self.is_settled, ticks: self.ticks, averaged_ticks: self.window }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

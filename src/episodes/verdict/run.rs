@@ -9,11 +9,12 @@ use super::trial::Trial;
 use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::episodes::exact::{Gauge, Problem};
+use crate::referee::group_score::GroupScore;
 use crate::referee::{Advice, Reading, Standing, headline, read_policy};
 use crate::results::files::FORMAT;
 use crate::results::{
     Checks, Finding, Findings, GroupSummary, HistoryRow, Outcome, PolicyRow, Record, Replay, Scene,
-    SettlingSummary, StateRow, Summary, Trips, Verdict,
+    StateRow, Summary, Trips, Verdict,
 };
 
 /// The evidence, with all that takes a solver. The lists are as [`Gauge`] compares them.
@@ -145,11 +146,7 @@ impl Case<'_> {
             iterations: setup.iterations,
             steps: setup.steps,
             vehicles: setup.vehicles,
-            settling: SettlingSummary {
-                settled: settled.is_settled,
-                ticks: settled.ticks,
-                averaged_ticks: settled.window,
-            },
+            settling: settled.summary(),
             trips: Trips { learner: None, crowd: None },
             groups: vec![self.group()],
             deviation_gain: None,
@@ -160,25 +157,18 @@ impl Case<'_> {
     fn group(&self) -> GroupSummary {
         let (model, setup, group) =
             (&self.evidence.model, &self.evidence.setup, self.evidence.setup.lead());
-        let distance = self.distance_to_equilibrium(&self.estimate);
+        let errors = (self.distance_to_equilibrium(&self.estimate), self.mse(&self.estimate));
         // Each iteration, each population's estimate is sent once and received by all the others.
         let populations = model.layers.population_count() as u64;
         let told = if populations > 1 { self.estimate.len() as u64 * populations } else { 0 };
-        GroupSummary {
-            name: group.name.clone(),
-            method: group.method.clone(),
-            stabiliser: group.stabiliser,
-            feedback: group.feedback,
-            count: group.count,
-            sharing: group.sharing_name.clone(),
-            numbers_communicated: told.saturating_mul(setup.iterations),
-            estimate_vs_equilibrium: distance,
-            mse: self.mse(&self.estimate),
+        let score = GroupScore {
+            errors,
+            learner_errors: vec![errors],
             exploitability: finite(self.trial.exploitability),
-            learner_mse: self.mse(&self.estimate),
             spread: 0.0,
-            learner_distances: distance.map(|distance| [distance; 5]),
-        }
+            numbers_communicated: told.saturating_mul(setup.iterations),
+        };
+        score.summary(group)
     }
 
     fn history(&self) -> Vec<HistoryRow> {

@@ -9,10 +9,11 @@ use super::publishing::untrained_routes;
 use crate::basics::figure::finite;
 use crate::basics::space::Space;
 use crate::referee::exact::mse;
+use crate::referee::group_score::GroupScore;
 use crate::results::files::FORMAT;
 use crate::results::{
-    Findings, GroupRow, GroupSummary, HistoryRow, Outcome, Record, Reference, Rows, Scene,
-    SettlingSummary, Summary, Untrained,
+    Findings, GroupRow, GroupSummary, HistoryRow, Outcome, Record, Reference, Rows, Scene, Summary,
+    Untrained,
 };
 use crate::sim::Workers;
 use crate::traffic::assignment::{TOLERANCE, relative_gap, solve_near};
@@ -151,11 +152,7 @@ impl Trial<'_> {
             iterations: setup.iterations,
             steps: setup.steps,
             vehicles: setup.vehicles,
-            settling: SettlingSummary {
-                settled: settled.is_settled,
-                ticks: settled.ticks,
-                averaged_ticks: settled.window,
-            },
+            settling: settled.summary(),
             trips: self.evidence.trips.clone(),
             groups: (0..setup.groups.len()).map(|index| self.group(index)).collect(),
             deviation_gain: None,
@@ -165,27 +162,14 @@ impl Trial<'_> {
 
     fn group(&self, index: usize) -> GroupSummary {
         let (group, own) = (&self.evidence.setup.groups[index], &self.evidence.groups[index]);
-        let errors = own.estimates.iter().map(|estimate| self.errors(estimate));
-        let (mut distances, squares): (Vec<f64>, Vec<f64>) =
-            errors.filter_map(|(distance, square)| distance.zip(square)).unzip();
-        distances.sort_by(f64::total_cmp);
-        let quartiles = |last: usize| std::array::from_fn(|quarter| distances[last * quarter / 4]);
-        let (estimate_vs_equilibrium, mse) = self.errors(&own.estimate);
-        GroupSummary {
-            name: group.name.clone(),
-            method: group.method.clone(),
-            stabiliser: group.stabiliser,
-            feedback: group.feedback,
-            count: group.count,
-            sharing: group.sharing_name.clone(),
-            numbers_communicated: own.numbers_communicated,
-            estimate_vs_equilibrium,
-            mse,
+        let score = GroupScore {
+            errors: self.errors(&own.estimate),
+            learner_errors: own.estimates.iter().map(|estimate| self.errors(estimate)).collect(),
             exploitability: finite(self.induced.exploitability).filter(|_| index == 0),
-            learner_mse: finite(squares.iter().sum::<f64>() / squares.len() as f64),
             spread: own.spread,
-            learner_distances: distances.len().checked_sub(1).map(quartiles),
-        }
+            numbers_communicated: own.numbers_communicated,
+        };
+        score.summary(group)
     }
 
     fn history(&self) -> Vec<HistoryRow> {
