@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod figure;
 pub(crate) mod limits;
 pub(crate) mod memory;
+pub(crate) mod order;
 pub(crate) mod policy;
 pub(crate) mod random;
 pub(crate) mod saved;

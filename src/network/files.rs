@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::basics::error::{Error, Result};
+use crate::basics::order::sort_by_whole;
 
 /// A file's role, and the words that give it away in a name such as `City_net.tntp`.
 pub(super) struct Role {
@@ -48,7 +49,7 @@ pub(super) fn resolve(path: &Path, role: &Role) -> Result<PathBuf> {
 pub(super) fn beside(network: &Path, role: &Role, or_bare: bool) -> Option<PathBuf> {
     let mut found = list(folder_of(network), role).ok()?;
     found.retain(|(file, _)| file.file_name() != network.file_name());
-    found.sort_by_key(|(file, _)| file.extension() != network.extension());
+    sort_by_whole(&mut found, |(file, _)| (file.extension() != network.extension()).into());
     let own_rest = without_role(network, &NETWORK).unwrap_or_else(|| words(network));
     let sibling = found.iter().find(|(_, rest)| *rest == own_rest);
     let bare = || found.iter().find(|(_, rest)| or_bare && rest.is_empty());

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use crossbeam::channel::{self, RecvTimeoutError};
+use crossbeam_channel::{RecvTimeoutError, bounded};
 
 use super::checkpoint::Checkpoint;
 use super::options::RunOptions;
@@ -51,7 +51,7 @@ pub(crate) fn finish_with_checkpoints(
 
     // A solver cannot be stopped half-way, so it works on a thread that can be left behind.
     let finished = simulation.finished()?;
-    let (sender, verdict) = channel::bounded(1);
+    let (sender, verdict) = bounded(1);
     let referee =
         std::thread::Builder::new().spawn(move || drop(sender.send(finished.judge()))).map_err(
             |cause| Error::input(format!("cannot start a thread: {cause}")).caused_by(cause),

@@ -5,6 +5,7 @@ use super::diagnosis::{MOST_STEPS, MOST_VEHICLES, cause, guess};
 use super::remedy::{Advice, raised};
 use super::verdict::{FEWEST_ITERATIONS, FEWEST_SAMPLES_PER_PAIR};
 use crate::basics::figure::Figure;
+use crate::basics::order::sort_falling;
 use crate::results::{Check, Checks, Finding, Verdict};
 
 /// Every verdict but `pass` gets settings to try.
@@ -35,9 +36,7 @@ pub(super) fn advise(checks: &Checks, run: &Circumstances<'_>) -> Advice {
                 .iter()
                 .filter(|(_, check)| cause.is_none() || !is_near_miss(*check))
                 .collect();
-            undecided.sort_by(|a, b| {
-                (b.1.noise / b.1.tolerance).total_cmp(&(a.1.noise / a.1.tolerance))
-            });
+            sort_falling(&mut undecided, |(_, check)| check.noise / check.tolerance);
             undecided.retain(|(_, check)| check.finding != Finding::Met);
             undecided
                 .dedup_by_key(|(name, check)| (check.finding, blames_census(name, *check, run)));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::chart::Axis;
 use super::map::{Roads, Tiles};
 use crate::basics::figure::Count;
+use crate::basics::order::sort_falling;
 use crate::game::Shape;
 use crate::results::Record;
 
@@ -97,7 +98,7 @@ impl<'a> MapPositions<'a> {
         let mut starts: Vec<usize> = (0..count).step_by(stride).collect();
         if is_ranked {
             let amounts = self.equilibrium.as_ref().unwrap_or(&self.crowd);
-            starts.sort_by(|&a, &b| amounts[b].total_cmp(&amounts[a]));
+            sort_falling(&mut starts, |&start| amounts[start]);
             starts.truncate(most);
         }
         let axis = match () {

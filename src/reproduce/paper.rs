@@ -4,6 +4,7 @@ use super::claim::Author::{Ours, Paper};
 use super::claim::{Claim, at_least, at_most, exactly};
 use super::evidence::Evidence;
 use crate::basics::figure::{Figure, Maybe};
+use crate::basics::order::sort_rising;
 use crate::basics::statistics::{Interval, Moments, log_log_slope};
 use crate::referee::exact::distance;
 use crate::sweep::Tally;
@@ -87,7 +88,7 @@ pub(super) fn fixed_budget(runs: &Evidence) -> Vec<Claim> {
         let mut line: Vec<&Tally> =
             runs.along(&[method]).into_iter().map(|(_, tally)| tally).collect();
         let mse = |tally: &Tally| tally.figure("mse").mean().unwrap_or(f64::INFINITY);
-        line.sort_by(|a, b| mse(a).total_cmp(&mse(b)));
+        sort_rising(&mut line, |point| mse(point));
         line
     };
     vec![

@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::solve_options::SolveOptions;
 use crate::basics::error::Result;
 use crate::basics::figure::{Count, Figure, Maybe, finite};
+use crate::basics::order::sort_falling;
 use crate::basics::space::{Space, StateId};
 use crate::basics::statistics::spread_over;
 use crate::episodes;
@@ -298,7 +299,7 @@ impl Solution {
     fn fullest_states(&self) -> Vec<String> {
         let list = |names: &[String], masses: &[f64]| {
             let mut fullest: Vec<_> = names.iter().zip(masses).collect();
-            fullest.sort_by(|a, b| b.1.total_cmp(a.1));
+            sort_falling(&mut fullest, |(_, mass)| **mass);
             let listed =
                 fullest.iter().take(4).map(|(name, mass)| format!("{name}: {}", Figure(**mass)));
             listed.collect::<Vec<_>>().join(", ")

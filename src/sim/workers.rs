@@ -9,6 +9,8 @@ use bevy_tasks::{TaskPool, TaskPoolBuilder};
 /// Waking a thread costs tens of microseconds, so each must get about this many nanoseconds of work.
 const LEAST_WORK: u64 = 80_000;
 
+type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
+
 #[derive(Resource)]
 pub(crate) struct Workers {
     threads: usize,
@@ -37,14 +39,20 @@ impl Workers {
             return work(first);
         }
         let work = &work;
+        let boxed = |job: T| -> Job<'_> { Box::new(move || work(job)) };
+        self.side_by_side(boxed(first), &mut jobs.map(boxed));
+    }
+
+    /// Not generic, so that the pool's code is compiled once.
+    fn side_by_side<'a>(&self, first: Job<'a>, others: &mut dyn Iterator<Item = Job<'a>>) {
         let pool = self.pool.get_or_init(|| {
             // More threads than cores gain nothing, and may be more than the system allows.
             let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
             TaskPoolBuilder::new().num_threads((self.threads.min(cores) - 1).max(1)).build()
         });
         pool.scope(|scope| {
-            jobs.for_each(|job| scope.spawn(async move { work(job) }));
-            work(first);
+            others.for_each(|job| scope.spawn(async move { job() }));
+            first();
         });
     }
 

@@ -6,6 +6,7 @@ use super::layout::{Across, PlotPlan};
 use super::spec::{Scale, Show};
 use super::{Layout, Tally, figures};
 use crate::basics::figure::Figure;
+use crate::basics::order::sort_rising;
 use crate::basics::statistics::Moments;
 use crate::results::study::{self, Axis, Plot, Point, Series};
 
@@ -126,7 +127,7 @@ impl<'a> Chart<'a> {
             y.is_finite().then_some(Point { x: *x, y, band })
         });
         let mut points: Vec<Point> = points.collect();
-        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        sort_rising(&mut points, |point| point.x);
         Series { name, is_guide, points }
     }
 

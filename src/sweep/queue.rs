@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use crossbeam::channel;
+use crossbeam_channel::bounded;
 
 use super::measure::measure;
 use super::{Journal, Sweep};
@@ -26,8 +26,8 @@ pub(crate) fn work_through(
     let workers = (1..=threads.get().min(journal.total() as usize)).rev().find(fits).unwrap_or(1);
     let most_open = 2 * workers;
     thread::scope(|scope| {
-        let (offer, offered) = channel::bounded::<u64>(most_open);
-        let (report, reports) = channel::bounded(most_open);
+        let (offer, offered) = bounded::<u64>(most_open);
+        let (report, reports) = bounded(most_open);
         for _ in 0..workers {
             let (offered, report) = (offered.clone(), report.clone());
             let work = move || {

@@ -10,6 +10,7 @@ use super::search::{DEAREST, Prices, Search};
 use crate::basics::error::{Error, Result};
 use crate::basics::figure::{Count, Figure};
 use crate::basics::limits;
+use crate::basics::order::sort_by_whole;
 use crate::basics::space::{ActionId, StateId};
 use crate::game::{RoadMap, Shape};
 use crate::network::{Demand, NodeId, Trip};
@@ -40,7 +41,7 @@ impl Traffic {
     pub fn new(roads: Roads, demand: &Demand, skips_unroutable: bool) -> Result<Self> {
         let mut notes = [&roads.notes, demand.notes()].concat();
         let mut wanted = demand.trips().to_vec();
-        wanted.sort_by_key(|trip| trip.destination);
+        sort_by_whole(&mut wanted, |trip| trip.destination.index() as u64);
         if wanted.iter().map(|trip| trip.volume).sum::<f64>() > MOST_DEMAND {
             let message =
                 format!("the demand is too large: its total must be at most {MOST_DEMAND:e}");

@@ -7,6 +7,7 @@ use super::measure::Attempt;
 use super::problem::{blend, dot, weighted_median};
 use super::solver::Solver;
 use crate::basics::error::Result;
+use crate::basics::order::sort_falling;
 use crate::basics::policy::{Backup, Operator};
 use crate::results::PolicySummary;
 
@@ -93,7 +94,7 @@ impl Solver<'_> {
         for layer in 0..model.layers.layer_count() {
             let rows = model.rows_of(layer).filter(|&row| masses[row] > 1e-6 / masses.len() as f64);
             let mut pairs: Vec<usize> = rows.flat_map(|row| model.pairs(row)).collect();
-            pairs.sort_by(|&a, &b| flows[b].total_cmp(&flows[a]));
+            sort_falling(&mut pairs, |&pair| flows[pair]);
             corner[pairs[probe * pairs.len() / MOST_PROBES]] = 1.0;
         }
         corner

@@ -1,5 +1,6 @@
 //! A layered game, with the notion of equilibrium that is sought.
 
+use crate::basics::order::sort_rising;
 use crate::basics::policy::{Backup, Operator};
 use crate::basics::stop::Stop;
 use crate::game::layered::LayeredModel;
@@ -66,7 +67,7 @@ pub(super) fn blend(from: &[f64], to: &[f64], weight: f64) -> Vec<f64> {
 
 /// The value at which half of the weight lies below; 0 if there is none.
 pub(super) fn weighted_median(mut weighted: Vec<(f64, f64)>) -> f64 {
-    weighted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort_rising(&mut weighted, |(value, _)| *value);
     let mut left = weighted.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
     let middle = weighted.iter().find(|(_, weight)| {
         left -= weight;

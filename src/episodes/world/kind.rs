@@ -12,6 +12,7 @@ use super::player::{Player, gather};
 use super::settling::{Windows, await_settling, freeze_policy};
 use super::shared::{Arena, Published};
 use crate::basics::error::Result;
+use crate::basics::order::sort_by_whole;
 use crate::basics::policy::uniform_policy;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::ActionId;
@@ -161,7 +162,7 @@ impl WorldKind for LayeredWorld {
         out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
         outside::save_team(world, out)?;
         let mut players = all::<Player>(world);
-        players.sort_by_key(|player| player.population);
+        sort_by_whole(&mut players, |player| player.population.index() as u64);
         players.into_iter().try_for_each(|player| out.part("learner", |out| player.save(out)))
     }
 

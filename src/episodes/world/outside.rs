@@ -9,6 +9,7 @@ use super::learning::Frozen;
 use super::player::Player;
 use super::shared::Arena;
 use crate::basics::error::{Error, Result};
+use crate::basics::order::sort_by_whole;
 use crate::basics::random::Purpose;
 use crate::basics::random::keyed::TickKey;
 use crate::basics::saved::{StateReader, StateWriter};
@@ -167,7 +168,7 @@ pub(super) fn hand_out_actions(
 pub(super) fn save_team(world: &World, out: &mut StateWriter) -> Result<()> {
     let Some(team) = world.get_resource::<Team>() else { return Ok(()) };
     let mut agents = all::<OutsideAgent>(world);
-    agents.sort_unstable_by_key(|agent| agent.number);
+    sort_by_whole(&mut agents, |agent| agent.number.into());
     out.put("team", team)?;
     out.put("outside_agents", &agents)
 }

@@ -2,6 +2,7 @@
 
 use super::Rules;
 use crate::basics::error::Result;
+use crate::basics::order::sort_rising;
 use crate::formula::{Inputs, Terrain};
 
 pub(super) struct Setting<'a> {
@@ -16,7 +17,7 @@ impl<'a> Setting<'a> {
     pub fn new(rules: &'a Rules, inputs: Inputs) -> Self {
         let values: Vec<f64> = rules.actions.iter().map(|action| action.value).collect();
         let mut order: Vec<usize> = (0..values.len()).collect();
-        order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+        sort_rising(&mut order, |&index| values[index]);
         Self { rules, inputs, values, order }
     }
 }

@@ -1,6 +1,7 @@
 //! Which trips can be made at all.
 
 use super::Trip;
+use crate::basics::order::sort_by_whole;
 use crate::network::graph::Network;
 
 /// Those of `trips` whose destination cannot be reached, with one search for each origin.
@@ -10,7 +11,7 @@ pub(super) fn unserved(mut trips: Vec<Trip>, network: &Network) -> Vec<Trip> {
     // Marking nodes with the origin saves clearing the marks between searches.
     let mut reached_from = vec![None; network.node_count()];
     let mut unserved = Vec::new();
-    trips.sort_by_key(|trip| trip.origin);
+    sort_by_whole(&mut trips, |trip| trip.origin.index() as u64);
     for group in trips.chunk_by(|a, b| a.origin == b.origin) {
         let origin = group[0].origin;
         reached_from[origin.index()] = Some(origin);

@@ -20,6 +20,10 @@ impl<'a> Table<'a> {
         notes: &mut Notes,
         mut visit: impl FnMut(&Row<'a>) -> Result<()>,
     ) -> Result<()> {
+        self.walk(notes, &mut visit)
+    }
+
+    fn walk(&self, notes: &mut Notes, visit: &mut dyn FnMut(&Row<'a>) -> Result<()>) -> Result<()> {
         let (text, content) = (self.text, self.text.content.as_str());
         let usual_width = self.usual_width();
         let (mut skipped, mut short) = (Tally::default(), Tally::default());

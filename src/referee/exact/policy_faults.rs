@@ -3,6 +3,7 @@
 
 use super::linear::{blend, difference, dot};
 use super::problem::{Equilibrium, Problem};
+use crate::basics::order::{sort_falling, sort_rising};
 
 /// The miss in the population whose effect on the values is forgiven.
 const FORGIVEN_MISS: f64 = 0.02;
@@ -74,7 +75,7 @@ impl Problem<'_> {
     fn probed_states(&self, masses: &[f64]) -> impl Iterator<Item = usize> {
         let mut states: Vec<usize> =
             self.model.usable_states().map(|state| state.index()).collect();
-        states.sort_by(|&a, &b| masses[b].total_cmp(&masses[a]));
+        sort_falling(&mut states, |&state| masses[state]);
         let affordable = (300_000 / self.model.successors.len()).clamp(3, 128);
         let step = states.len().div_ceil(affordable);
         states.into_iter().step_by(step)
@@ -90,7 +91,7 @@ impl Problem<'_> {
                 Some((*row.get(1)?, mass))
             })
             .collect();
-        gaps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_rising(&mut gaps, |gap| gap.0);
         let mut left = gaps.iter().map(|(_, mass)| mass).sum::<f64>() / 2.0;
         let middle = gaps.iter().find(|(_, mass)| {
             left -= mass;

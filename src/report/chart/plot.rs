@@ -5,6 +5,7 @@ use super::legend::legend;
 use super::series::Lane;
 use super::{Anchor, Area, Axis, Drawing, Hover, Panel, Series, Spot, Style};
 use crate::basics::figure::Figure;
+use crate::basics::order::sort_rising;
 use crate::results::study::Point;
 
 #[derive(Debug)]
@@ -69,7 +70,7 @@ impl Plot {
         for series in &mut self.series {
             let count = series.points.len();
             series.points.retain(|point| frame.x.can_show(point.x) && frame.y.can_show(point.y));
-            series.points.sort_by(|a, b| a.x.total_cmp(&b.x));
+            sort_rising(&mut series.points, |point| point.x);
             left_out += count - series.points.len();
         }
         self.series.retain(|series| !series.points.is_empty());
@@ -122,7 +123,7 @@ impl Plot {
             .filter(|series| !(series.name.is_empty() && matches!(series.style, Style::Guide(_))))
             .flat_map(|series| series.points.iter().map(|point| (&*series.name, point)))
             .collect();
-        points.sort_by(|(_, a), (_, b)| a.x.total_cmp(&b.x));
+        sort_rising(&mut points, |(_, point)| point.x);
         let spots = points.chunk_by(|(_, a), (_, b)| a.x == b.x).map(|column| {
             let first = column[0].1;
             let values = column.iter().map(|&(name, point)| {

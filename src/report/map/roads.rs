@@ -2,6 +2,7 @@
 
 use super::courses::{barb, between, courses};
 use super::layout::lay_out;
+use crate::basics::order::sort_falling;
 use crate::game::RoadMap;
 use crate::report::chart::{
     Anchor, Drawing, Hover, LEVELS, Path, Ramp, Spot, WIDTH, Xy, legend, text,
@@ -71,7 +72,7 @@ impl<'a> Roads<'a> {
         self.draw_nodes(&mut drawing);
         ramp.draw(&mut drawing);
         let mut links: Vec<usize> = (0..self.courses.len()).collect();
-        links.sort_by(|&a, &b| values[b].unwrap_or(-1.0).total_cmp(&values[a].unwrap_or(-1.0)));
+        sort_falling(&mut links, |&link| values[link].unwrap_or(-1.0));
         links.truncate(MOST_TOOLTIPS);
         let spots = links.into_iter().map(|link| {
             let course = &self.courses[link];

@@ -2,6 +2,7 @@
 
 use super::style::{CROWD, LEARNER};
 use crate::basics::figure::{Figure, Maybe};
+use crate::basics::order::sort_falling;
 use crate::report::chart::{Axis, Colour, Panel, Plot, Ramp, Series, Style};
 use crate::report::map::{Roads, Tiles};
 use crate::report::map_positions::{Geometry, Lineup, MapPositions};
@@ -168,7 +169,7 @@ fn agreement(record: &Record, positions: &MapPositions<'_>) -> Panel {
     let mut plot = Plot::new(x, Axis::zero_based(amount), series);
     let miss = |position: usize| (positions.estimate[position] - reference[position]).abs();
     let mut worst = shown.clone();
-    worst.sort_by(|&a, &b| miss(b).total_cmp(&miss(a)));
+    sort_falling(&mut worst, |&state| miss(state));
     let tips = worst.into_iter().take(MOST_TOOLTIPS);
     let tips = tips.map(|position| {
         (reference[position], positions.estimate[position], describe(record, positions, position))

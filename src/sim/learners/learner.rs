@@ -7,6 +7,7 @@ use bevy_ecs::prelude::*;
 use super::drivers::{Intent, RetiredDriver};
 use super::state::LearnerState;
 use crate::basics::error::{Error, Result};
+use crate::basics::order::sort_by_whole;
 use crate::basics::random::{Purpose, Stream};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::StateId;
@@ -153,7 +154,7 @@ pub(crate) fn in_order<L: std::ops::Deref<Target = Learner>>(
     learners: impl IntoIterator<Item = L>,
 ) -> Vec<L> {
     let mut learners: Vec<L> = learners.into_iter().collect();
-    learners.sort_unstable_by_key(|learner| learner.vehicle);
+    sort_by_whole(&mut learners, |learner| learner.vehicle.0.into());
     learners
 }
 

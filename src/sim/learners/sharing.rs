@@ -7,6 +7,7 @@ use bevy_ecs::prelude::*;
 use super::Learner;
 use super::learner::in_order;
 use crate::basics::error::{Error, Result};
+use crate::basics::order::sort_by_whole;
 use crate::basics::random::{Purpose, Stream};
 use crate::learn::{Group, Knowledge, SharingRule};
 use crate::sim::Clock;
@@ -52,7 +53,7 @@ pub(crate) fn share_knowledge(
             )));
         }
         let mut attendance: Vec<(usize, &mut Learner)> = numbers.into_iter().zip(members).collect();
-        attendance.sort_by_key(|(meeting, _)| *meeting);
+        sort_by_whole(&mut attendance, |(meeting, _)| *meeting as u64);
         let mut meetings: Vec<_> = attendance
             .chunk_by_mut(|a, b| a.0 == b.0)
             .filter(|meeting| meeting.len() > 1)

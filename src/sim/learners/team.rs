@@ -11,6 +11,7 @@ use super::learner::Learner;
 use super::state::LearnerState;
 use super::stepping::PopulationSource;
 use crate::basics::error::{Error, Result};
+use crate::basics::order::sort_by_whole;
 use crate::basics::random::{Purpose, Stream};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Position, StateId};
@@ -136,7 +137,7 @@ pub(crate) fn step_teammates(
 
 pub(crate) fn save_teammates(world: &World, out: &mut StateWriter) -> Result<()> {
     let mut teammates = all::<Teammate>(world);
-    teammates.sort_unstable_by_key(|teammate| teammate.vehicle);
+    sort_by_whole(&mut teammates, |teammate| teammate.vehicle.0.into());
     if teammates.is_empty() { Ok(()) } else { out.put("teammates", &teammates) }
 }
 

@@ -5,6 +5,7 @@
 use bevy_ecs::prelude::*;
 
 use super::freeze::Freeze;
+use crate::basics::order::sort_by_whole;
 use crate::basics::space::StateId;
 use crate::referee::Detail;
 use crate::results::{Clip, Replay};
@@ -129,13 +130,13 @@ pub(crate) fn record_replay(
     let model = &*setup.model;
     let sample = || {
         let mut followers: Vec<_> = followers.iter().collect();
-        followers.sort_unstable_by_key(|(vehicle, _)| **vehicle);
+        sort_by_whole(&mut followers, |(vehicle, _)| vehicle.0.into());
         let others =
             learners.iter().filter(|one| (1..=RECORDED_VEHICLES).contains(&one.vehicle.index()));
         let states = followers.into_iter().map(|(_, at)| model.state_at(at.position(model)));
         let mut teammates: Vec<_> =
             teammates.iter().filter(|one| one.vehicle.index() <= RECORDED_VEHICLES).collect();
-        teammates.sort_unstable_by_key(|one| one.vehicle);
+        sort_by_whole(&mut teammates, |one| one.vehicle.0.into());
         let teammates = teammates.into_iter().map(|one| model.state_at(one.position));
         states.chain(in_order(others).into_iter().map(Learner::state)).chain(teammates)
     };

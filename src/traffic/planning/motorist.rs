@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::demand::City;
 use super::planner::Planner;
 use crate::basics::error::Result;
+use crate::basics::order::sort_by_whole;
 use crate::basics::random::{Purpose, Stream, normalise};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::StateId;
@@ -233,6 +234,6 @@ pub(super) fn in_order<M: std::ops::Deref<Target = Motorist>>(
     motorists: impl IntoIterator<Item = M>,
 ) -> Vec<M> {
     let mut motorists: Vec<M> = motorists.into_iter().collect();
-    motorists.sort_unstable_by_key(|motorist| motorist.vehicle);
+    sort_by_whole(&mut motorists, |motorist| motorist.vehicle.0.into());
     motorists
 }

@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 
 use super::demand::City;
 use super::motorist::{Motorist, in_order};
+use crate::basics::order::sort_by_whole;
 use crate::basics::random::normalise;
 use crate::network::LinkId;
 use crate::referee::Entry;
@@ -38,7 +39,7 @@ pub(super) fn publish_routes(
         let (log, weight) = (std::mem::take(&mut motorist.own.log), motorist.own.weight);
         legs.extend(log.into_iter().filter(|_| motorist.group == 0).map(|leg| (leg, weight)));
     }
-    legs.sort_by_key(|(leg, _)| leg.destination);
+    sort_by_whole(&mut legs, |(leg, _)| leg.destination.into());
     let mut index = Index::new(streets);
     for legs in legs.chunk_by(|a, b| a.0.destination == b.0.destination) {
         for (leg, weight) in legs {

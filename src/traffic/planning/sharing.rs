@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 
 use super::motorist::{Motorist, in_order};
 use super::planner::Planner;
+use crate::basics::order::sort_by_whole;
 use crate::basics::random::{Purpose, Stream};
 use crate::basics::space::StateId;
 use crate::sim::{Clock, Communication, Setup};
@@ -24,7 +25,7 @@ pub(super) fn share_knowledge(
             rule.meetings(&places, &mut Stream::new(setup.seed, Purpose::Sharing, occasion));
         let mut attendance: Vec<(usize, &mut Motorist)> =
             numbers.into_iter().zip(members).collect();
-        attendance.sort_by_key(|(meeting, _)| *meeting);
+        sort_by_whole(&mut attendance, |(meeting, _)| *meeting as u64);
         for meeting in attendance.chunk_by_mut(|a, b| a.0 == b.0).filter(|all| all.len() > 1) {
             communication.0[index] = communication.0[index].saturating_add(meet(meeting));
         }

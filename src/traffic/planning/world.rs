@@ -16,6 +16,7 @@ use super::publishing::{Members, Published, publish_routes, record_history, untr
 use super::settling::{Windows, await_settling, freeze_routes};
 use super::sharing::share_knowledge;
 use crate::basics::error::{Error, Result};
+use crate::basics::order::sort_by_whole;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::StateId;
 use crate::referee::{Detail, Terms};
@@ -150,7 +151,7 @@ fn record_replay(
 ) {
     let sample = || {
         let mut followers: Vec<_> = followers.iter().collect();
-        followers.sort_unstable_by_key(|(vehicle, _)| **vehicle);
+        sort_by_whole(&mut followers, |(vehicle, _)| vehicle.0.into());
         let others = in_order(motorists).into_iter().skip(1).flat_map(|one| one.own.trail(1));
         followers.into_iter().map(|(_, position)| position.0).chain(others).map(StateId)
     };
