@@ -83,3 +83,15 @@ fn planning_drivers_of_format_2_end_as_their_unbroken_run_did() {
     let flows: Vec<f64> = outcome.flows().unwrap().links.iter().map(|link| link.flow).collect();
     assert_eq!(flows, column(stored.join("links.csv"), "flow"));
 }
+
+#[test]
+fn episodes_of_format_2_load_and_end_as_their_unbroken_run_did() {
+    let stored = Path::new("tests/data/format-2-episodes");
+    let whole = Outcome::load(stored.join("run")).unwrap();
+    assert_eq!(whole.estimate(), column(stored.join("run/states.csv"), "estimate"));
+    let scenario = Scenario::load(stored.join("scenario.ron")).unwrap();
+    let mut resumed = Simulation::resume(&scenario, stored.join("checkpoint.qmi")).unwrap();
+    assert!(resumed.clock().tick() > 0);
+    let outcome = resumed.finish().unwrap();
+    assert_eq!((outcome.verdict(), outcome.estimate()), (whole.verdict(), whole.estimate()));
+}
