@@ -50,13 +50,20 @@ impl Notes {
 pub(super) struct Tally {
     count: usize,
     examples: Vec<String>,
+    has_more: bool,
 }
 
 impl Tally {
     pub(super) fn add(&mut self, example: impl Display) {
         self.count += 1;
-        if self.examples.len() < EXAMPLES {
-            self.examples.push(example.to_string());
+        if self.has_more {
+            return;
+        }
+        // Both links of a two-way row come from one line.
+        let example = example.to_string();
+        if self.examples.last() != Some(&example) {
+            self.has_more = self.examples.len() == EXAMPLES;
+            self.examples.extend((!self.has_more).then_some(example));
         }
     }
 
@@ -70,7 +77,7 @@ impl Tally {
 
     /// `what: 7 (a, b, c, d, e, ...)`, unless nothing was counted.
     pub(super) fn report(&self, what: &str) -> Option<String> {
-        let more = if self.count > EXAMPLES { ", ..." } else { "" };
+        let more = if self.has_more { ", ..." } else { "" };
         let examples = self.examples.join(", ");
         (self.count > 0).then(|| format!("{what}: {} ({examples}{more})", self.count))
     }
@@ -110,5 +117,22 @@ impl<T: Display> FromIterator<T> for Tally {
         let mut tally = Self::default();
         cases.into_iter().for_each(|case| tally.add(case));
         tally
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Tally;
+
+    #[test]
+    fn a_line_that_gives_two_links_counts_twice_and_is_listed_once() {
+        let report = |lines: &[usize]| {
+            let mut tally = Tally::default();
+            lines.iter().for_each(|&line| tally.add_line(line));
+            tally.report("links").unwrap()
+        };
+        assert_eq!(report(&[2, 2, 3, 3, 4, 4]), "links: 6 (line 2, line 3, line 4)");
+        assert!(report(&[2, 3, 4, 5, 6, 6]).ends_with("line 6)"));
+        assert!(report(&[2, 3, 4, 5, 6, 7]).ends_with("line 6, ...)"));
     }
 }

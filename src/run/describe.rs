@@ -40,8 +40,14 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         (Counted(setup.iterations, "iteration"), Counted(setup.steps, "step"));
     let (vehicles, ticks) =
         (Counted(setup.vehicles, "vehicle"), Counted(setup.crowd.ticks, "tick"));
-    let work =
-        format!("{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling");
+    let growth = setup.most_iterations as f64 / setup.iterations as f64;
+    let running_on = match growth > 1.0 {
+        true => format!(", or up to {} times as many", Figure(growth)),
+        false => String::new(),
+    };
+    let work = format!(
+        "{learner_steps} learner steps, {vehicle_steps} vehicle steps before settling{running_on}"
+    );
     lines.extend([
         (
             "budget",

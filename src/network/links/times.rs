@@ -157,7 +157,11 @@ impl Times {
             "free-flow times from length and speed, where {}{usual}",
             self.units.in_words()
         );
-        self.derived_rows.advise(&what, remedy, text, notes);
+        if self.chosen.length.is_some() && self.chosen.speed.is_some() {
+            self.derived_rows.assume(&what, text, notes);
+        } else {
+            self.derived_rows.advise(&what, remedy, text, notes);
+        }
         self.standstill.warn(
             "links with a speed of zero, which are closed",
             "a speed or a time opens one",
