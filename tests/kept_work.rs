@@ -26,10 +26,32 @@ fn ends(folder: &Path, arguments: &str) {
     assert!(status < 2, "{arguments}: {said}{complained}");
 }
 
-/// Starts a command, and sends it `signal` once `file` has been written with a world in it.
 #[cfg(unix)]
 fn stop(folder: &Path, arguments: &str, file: &str, signal: &str) {
+    let status = status_after_signal(folder, arguments, file, signal, libc::SIG_DFL);
+    assert_eq!(status, Some(130), "{signal}");
+    assert!(folder.join(file).exists());
+}
+
+/// Starts a command, and sends it `signal` once `file` has been written with a world in it.
+/// `on_hangup` replaces what it would inherit, as the tests themselves may run under `nohup`.
+#[cfg(unix)]
+fn status_after_signal(
+    folder: &Path,
+    arguments: &str,
+    file: &str,
+    signal: &str,
+    on_hangup: libc::sighandler_t,
+) -> Option<i32> {
+    use std::os::unix::process::CommandExt;
     let mut command = Command::new(env!("CARGO_BIN_EXE_qmi"));
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(libc::SIGHUP, on_hangup);
+            Ok(())
+        });
+    }
     command.current_dir(folder).args(arguments.split(' ')).args(["--checkpoint-every", "0"]);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let has_world = |bytes: Vec<u8>| bytes.windows(9).any(|word| word == b"positions");
@@ -38,8 +60,7 @@ fn stop(folder: &Path, arguments: &str, file: &str, signal: &str) {
         std::thread::yield_now();
     }
     Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130), "{signal}");
-    assert!(folder.join(file).exists());
+    child.wait().unwrap().code()
 }
 
 #[test]
@@ -120,6 +141,16 @@ fn a_run_that_a_signal_ends_resumes_to_the_same_bytes_after_its_project_has_move
     fs::rename(&there, &here).unwrap();
     ends(&here, "report whole");
     ends(&here, "check whole/scenario.ron");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_run_under_nohup_outlives_a_hangup() {
+    let place = workplace(&[("roads.ron", ROADS), ("links.csv", LINKS)]);
+    let (arguments, file) = ("run roads.ron --out kept", "kept/checkpoint.qmi");
+    let status = status_after_signal(place.path(), arguments, file, "HUP", libc::SIG_IGN);
+    assert!(matches!(status, Some(0 | 1)), "{status:?}");
+    assert!(place.path().join("kept/summary.json").exists());
 }
 
 #[cfg(unix)]
