@@ -8,7 +8,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_qmi_in_numpy_passes(capsys):
-    runpy.run_path(DOCS / "examples/qmi_in_numpy.py")
+    runpy.run_path(str(DOCS / "examples/qmi_in_numpy.py"))
     assert re.findall(r"^Scenario: (\w+)$", capsys.readouterr().out, re.M) == ["pass", "pass"]
 
 

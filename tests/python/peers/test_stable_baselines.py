@@ -14,7 +14,7 @@ def test_its_own_check_of_an_environment(scenario):
 
 
 def test_the_example_gets_its_verdicts_and_on_average_beats_acting_at_random(capsys):
-    runpy.run_path(Path(__file__).parents[3] / "docs/examples/stable_baselines.py")
+    runpy.run_path(str(Path(__file__).parents[3] / "docs/examples/stable_baselines.py"))
     printed = capsys.readouterr().out
     print(printed)
     assert len(re.findall("^Beach bar: (pass|fail)$", printed, re.M)) == 2
