@@ -49,21 +49,17 @@ impl Notes {
 #[derive(Default)]
 pub(super) struct Tally {
     count: usize,
+    /// One more than are named, to tell whether there are more.
     examples: Vec<String>,
-    has_more: bool,
 }
 
 impl Tally {
     pub(super) fn add(&mut self, example: impl Display) {
         self.count += 1;
-        if self.has_more {
-            return;
-        }
-        // Both links of a two-way row come from one line.
-        let example = example.to_string();
-        if self.examples.last() != Some(&example) {
-            self.has_more = self.examples.len() == EXAMPLES;
-            self.examples.extend((!self.has_more).then_some(example));
+        if self.examples.len() <= EXAMPLES {
+            self.examples.push(example.to_string());
+            // Both links of a two-way row come from one line.
+            self.examples.dedup();
         }
     }
 
@@ -77,8 +73,8 @@ impl Tally {
 
     /// `what: 7 (a, b, c, d, e, ...)`, unless nothing was counted.
     pub(super) fn report(&self, what: &str) -> Option<String> {
-        let more = if self.has_more { ", ..." } else { "" };
-        let examples = self.examples.join(", ");
+        let more = if self.examples.len() > EXAMPLES { ", ..." } else { "" };
+        let examples = self.examples[..self.examples.len().min(EXAMPLES)].join(", ");
         (self.count > 0).then(|| format!("{what}: {} ({examples}{more})", self.count))
     }
 
