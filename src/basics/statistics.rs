@@ -1,8 +1,10 @@
-//! Means, ratios and slopes with intervals, and which points of a long series to keep.
+//! Means, medians, ratios and slopes with intervals, and which points of a long series to keep.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+
+use super::order::sort_rising;
 
 /// Student's t for a two-sided 95% interval, by degrees of freedom from 1.
 const STUDENT: [f64; 6] = [12.706, 4.303, 3.182, 2.776, 2.571, 2.447];
@@ -119,6 +121,17 @@ pub(crate) fn student(freedom: usize) -> Option<f64> {
             terms.iter().rev().fold(0.0, |sum, term| sum / freedom as f64 + term)
         }),
     )
+}
+
+/// The value at which half of the weight lies below; 0 if there is none.
+pub(crate) fn weighted_median(mut weighted: Vec<(f64, f64)>) -> f64 {
+    sort_rising(&mut weighted, |(value, _)| *value);
+    let mut left = weighted.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
+    let middle = weighted.iter().find(|(_, weight)| {
+        left -= weight;
+        left <= 0.0
+    });
+    middle.map_or(0.0, |(value, _)| *value)
 }
 
 /// At most `most` of `0..count`, with the first and the last two, that suit a linear axis and a

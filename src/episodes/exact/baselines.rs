@@ -1,12 +1,11 @@
 //! Fixed-point iteration, fictitious play and mirror descent on a layered game.
 
 use super::measure::Attempt;
-use super::problem::blend;
 use super::solver::Solver;
 use crate::basics::error::Result;
 use crate::basics::policy::{Backup, Operator, uniform_policy};
 use crate::learn::Plan;
-use crate::referee::exact::Baseline;
+use crate::referee::exact::{Baseline, blend};
 
 struct Iterate {
     policy: Vec<f64>,

@@ -4,11 +4,12 @@
 use super::distance::Gauge;
 use super::forward::Course;
 use super::measure::Attempt;
-use super::problem::{blend, dot, weighted_median};
 use super::solver::Solver;
 use crate::basics::error::Result;
 use crate::basics::order::sort_falling;
 use crate::basics::policy::{Backup, Operator};
+use crate::basics::statistics::weighted_median;
+use crate::referee::exact::{blend, dot};
 use crate::results::PolicySummary;
 
 /// The miss in the population whose effect on the values is forgiven.

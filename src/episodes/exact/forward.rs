@@ -1,11 +1,11 @@
 //! Where a policy leads the crowd.
 
-use super::problem::{Problem, blend, dot};
+use super::problem::Problem;
 use crate::basics::error::Result;
 use crate::basics::space::StateId;
 use crate::game::Chain;
 use crate::game::layered::{LayerKernel, Tables};
-use crate::referee::exact::{distance, stationary};
+use crate::referee::exact::{blend, distance, dot, stationary};
 
 /// A stationary crowd is at rest once a round moves less than this.
 const AT_REST: f64 = 1e-14;

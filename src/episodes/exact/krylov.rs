@@ -1,7 +1,7 @@
 //! Solves a linear system that is known only by its products, with GMRES (Saad and Schultz, 1986).
 
-use super::problem::dot;
 use crate::basics::error::Result;
+use crate::referee::exact::dot;
 
 /// Ends when the residual is the share `goal` of `right_side`, or after `most` products.
 pub(super) fn solve(

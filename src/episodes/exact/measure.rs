@@ -1,10 +1,12 @@
 //! How good a policy is, and how far it is from an equilibrium.
 
 use super::forward::Course;
-use super::problem::{Problem, dot, weighted_median};
+use super::problem::Problem;
 use crate::basics::error::Result;
 use crate::basics::policy::{Backup, Operator, maximum};
 use crate::basics::random::{Purpose, Stream};
+use crate::basics::statistics::weighted_median;
+use crate::referee::exact::dot;
 
 /// A policy with its own crowd. It is an equilibrium if it has converged.
 pub(crate) struct Attempt {

@@ -1,6 +1,5 @@
 //! A layered game, with the notion of equilibrium that is sought.
 
-use crate::basics::order::sort_rising;
 use crate::basics::policy::{Backup, Operator};
 use crate::basics::stop::Stop;
 use crate::game::layered::LayeredModel;
@@ -54,24 +53,4 @@ impl<'a> Problem<'a> {
         }
         policy
     }
-}
-
-pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(left, right)| left * right).sum()
-}
-
-/// The point a share `weight` of the way from `from` to `to`.
-pub(super) fn blend(from: &[f64], to: &[f64], weight: f64) -> Vec<f64> {
-    from.iter().zip(to).map(|(from, to)| (1.0 - weight) * from + weight * to).collect()
-}
-
-/// The value at which half of the weight lies below; 0 if there is none.
-pub(super) fn weighted_median(mut weighted: Vec<(f64, f64)>) -> f64 {
-    sort_rising(&mut weighted, |(value, _)| *value);
-    let mut left = weighted.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
-    let middle = weighted.iter().find(|(_, weight)| {
-        left -= weight;
-        left <= 0.0
-    });
-    middle.map_or(0.0, |(value, _)| *value)
 }

@@ -4,11 +4,11 @@
 //! the early times first, and so reach equilibria that switch from one action to another many times.
 
 use super::measure::Attempt;
-use super::problem::blend;
 use super::solver::Solver;
 use crate::basics::error::Result;
 use crate::basics::policy::{Operator, maximum};
 use crate::basics::random::normalise;
+use crate::referee::exact::blend;
 
 /// Each is tried for so many passes of the game, and so many more for each time.
 const LEAST_PASSES: usize = 400;

@@ -5,11 +5,11 @@ use std::cmp::Ordering;
 
 use super::distance::Gauge;
 use super::measure::Attempt;
-use super::problem::blend;
 use super::responding::Response;
 use super::solver::{Solver, better};
 use crate::basics::error::Result;
 use crate::basics::policy::uniform_policy;
+use crate::referee::exact::blend;
 
 /// `solve` goes on to this share of the tolerance while that is cheap.
 const POLISH: f64 = 1e-4;

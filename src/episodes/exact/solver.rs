@@ -1,11 +1,12 @@
 //! Measures how far a policy is from an equilibrium, and descends to one by implicit steps.
 
 use super::measure::Attempt;
-use super::problem::{Problem, blend};
+use super::problem::Problem;
 use super::stepping::Point;
 use crate::basics::error::Result;
 use crate::basics::policy::{Operator, uniform_policy};
 use crate::basics::random::normalise;
+use crate::referee::exact::blend;
 
 const SHARP_TOLERANCE: f64 = 1e-6;
 const SOFT_TOLERANCE: f64 = 1e-9;

@@ -5,9 +5,10 @@
 
 use super::forward::Course;
 use super::krylov;
-use super::problem::{Problem, dot};
+use super::problem::Problem;
 use crate::basics::error::Result;
 use crate::basics::random::normalise;
+use crate::referee::exact::dot;
 
 /// No probability falls below this, so that any action can come back.
 const LEAST_CHANCE: f64 = 1e-30;

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::problem::{Problem, blend, dot, weighted_median};
+use super::problem::Problem;
 use crate::basics::policy::{Operator, maximum};
+use crate::basics::statistics::weighted_median;
 use crate::game::layered::Tables;
-use crate::referee::exact::Matrix;
+use crate::referee::exact::{Matrix, blend, dot};
 
 impl Problem<'_> {
     /// To a vehicle that goes on by `policy`.

@@ -9,8 +9,7 @@ use super::trial::Trial;
 use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::episodes::exact::{Gauge, Problem};
-use crate::referee::group_score::GroupScore;
-use crate::referee::{Advice, Reading, Standing, headline, read_policy};
+use crate::referee::{Advice, GroupScore, Reading, Standing, headline, read_policy};
 use crate::results::files::FORMAT;
 use crate::results::{
     Checks, Finding, Findings, GroupSummary, HistoryRow, Outcome, PolicyRow, Record, Replay, Scene,

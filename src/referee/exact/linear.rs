@@ -45,7 +45,7 @@ impl Factors {
     }
 }
 
-pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(left, right)| left * right).sum()
 }
 
@@ -60,6 +60,6 @@ pub(super) fn difference(left: &[f64], right: &[f64]) -> Vec<f64> {
 }
 
 /// The point a share `weight` of the way from `from` to `to`.
-pub(super) fn blend(from: &[f64], to: &[f64], weight: f64) -> Vec<f64> {
+pub(crate) fn blend(from: &[f64], to: &[f64], weight: f64) -> Vec<f64> {
     from.iter().zip(to).map(|(from, to)| (1.0 - weight) * from + weight * to).collect()
 }

@@ -25,7 +25,7 @@ mod tests;
 pub(crate) use baselines::{Baseline, Iterate};
 pub(crate) use bellman::Mdp;
 pub(crate) use distance::{distance, mse};
-pub(crate) use linear::Matrix;
+pub(crate) use linear::{Matrix, blend, dot};
 pub(crate) use metrics::Assessment;
 pub(crate) use parts::Parts;
 pub(crate) use problem::{Equilibrium, Problem};

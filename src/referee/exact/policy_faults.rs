@@ -3,7 +3,8 @@
 
 use super::linear::{blend, difference, dot};
 use super::problem::{Equilibrium, Problem};
-use crate::basics::order::{sort_falling, sort_rising};
+use crate::basics::order::sort_falling;
+use crate::basics::statistics::weighted_median;
 
 /// The miss in the population whose effect on the values is forgiven.
 const FORGIVEN_MISS: f64 = 0.02;
@@ -84,19 +85,13 @@ impl Problem<'_> {
     /// The median, by mass, of what the second best action of a state loses.
     fn usual_choice(&self, loss: &[f64], masses: &[f64]) -> f64 {
         let space = &self.model.space;
-        let mut gaps: Vec<(f64, f64)> = (space.states().zip(masses))
+        let gaps: Vec<(f64, f64)> = (space.states().zip(masses))
             .filter_map(|(state, &mass)| {
                 let mut row = loss[space.row(state)].to_vec();
                 row.sort_by(f64::total_cmp);
                 Some((*row.get(1)?, mass))
             })
             .collect();
-        sort_rising(&mut gaps, |gap| gap.0);
-        let mut left = gaps.iter().map(|(_, mass)| mass).sum::<f64>() / 2.0;
-        let middle = gaps.iter().find(|(_, mass)| {
-            left -= mass;
-            left <= 0.0
-        });
-        middle.map_or(0.0, |(gap, _)| *gap)
+        weighted_median(gaps)
     }
 }

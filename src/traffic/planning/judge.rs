@@ -8,8 +8,8 @@ use super::evidence::Evidence;
 use super::publishing::untrained_routes;
 use crate::basics::figure::finite;
 use crate::basics::space::Space;
+use crate::referee::GroupScore;
 use crate::referee::exact::mse;
-use crate::referee::group_score::GroupScore;
 use crate::results::files::FORMAT;
 use crate::results::{
     Findings, GroupRow, GroupSummary, HistoryRow, Outcome, Record, Reference, Rows, Scene, Summary,
