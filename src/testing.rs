@@ -2,10 +2,14 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::scenario::{Scenario, ScenarioBuilder};
+use crate::game::Model;
+use crate::referee::TableGame;
+use crate::scenario::{Exact, Scenario, ScenarioBuilder};
+use crate::traffic::TabularTraffic;
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
@@ -82,4 +86,21 @@ pub fn allocations(work: impl FnOnce()) -> u64 {
     let before = ALLOCATIONS.get();
     work();
     ALLOCATIONS.get() - before
+}
+
+impl Scenario {
+    /// Of a game that has, or can be given, one table of states.
+    pub(crate) fn table(&self) -> TableGame {
+        match &self.exact {
+            Exact::Table(table) => table.clone(),
+            Exact::Assignment(traffic) => {
+                Arc::new(TabularTraffic::new(Arc::clone(traffic)).unwrap()).table_game().unwrap()
+            }
+            Exact::Layered(_) => panic!("a layered game has no single table"),
+        }
+    }
+
+    pub(crate) fn model(&self) -> Arc<Model> {
+        self.table().model
+    }
 }

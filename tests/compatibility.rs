@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::common::{column, copy, distance, json, qmi};
-use qmi_sim::{Outcome, Scenario, Simulation, Verdict};
+use qmi_sim::{ActionId, Outcome, Scenario, Simulation, Verdict};
 
 fn stored() -> tempfile::TempDir {
     let place = tempfile::tempdir().unwrap();
@@ -94,4 +94,37 @@ fn episodes_of_format_2_load_and_end_as_their_unbroken_run_did() {
     assert!(resumed.clock().tick() > 0);
     let outcome = resumed.finish().unwrap();
     assert_eq!((outcome.verdict(), outcome.estimate()), (whole.verdict(), whole.estimate()));
+}
+
+/// The outside agents act as they did when the checkpoints were made.
+fn finish(mut simulation: Simulation) -> Outcome {
+    loop {
+        let counts = simulation.observations().action_counts;
+        if !simulation.is_training() || counts.is_empty() {
+            return simulation.finish().unwrap();
+        }
+        let tick = simulation.clock().tick() as usize;
+        let action = |(agent, count): (usize, &usize)| ActionId::new((agent / 2 + tick) % count);
+        simulation.act(&counts.iter().enumerate().map(action).collect::<Vec<_>>()).unwrap();
+    }
+}
+
+#[test]
+fn format_2_opens_in_every_phase_of_every_kind_of_world() {
+    for name in ["direct", "start", "outside", "live-outside", "gossip", "deviation"] {
+        let stored = Path::new("tests/data/format-2-phases").join(name);
+        let scenario = Scenario::load(stored.join("scenario.ron")).unwrap();
+        let [estimate, crowd] =
+            ["estimate", "crowd"].map(|own| column(stored.join("states.csv"), own));
+        for phase in ["training", "settling", "judging"] {
+            let outcome =
+                finish(Simulation::resume(&scenario, stored.join(format!("{phase}.qmi"))).unwrap());
+            // A layered crowd draws its moves in another way today, and so do outside agents.
+            let has_layers = outcome.layers().is_some();
+            let slack = if name.contains("outside") && phase == "training" { 0.5 } else { 0.0 };
+            assert!(distance(&outcome.estimate(), &estimate) <= slack, "{name} {phase}");
+            let slack = if has_layers && phase != "judging" { 0.1 + slack } else { 0.0 };
+            assert!(distance(&outcome.crowd(), &crowd) <= slack, "{name} {phase}");
+        }
+    }
 }

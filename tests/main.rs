@@ -8,6 +8,7 @@ mod command;
 mod common;
 mod compatibility;
 mod custom_games;
+mod engine;
 mod episodes;
 mod hard_games;
 mod judging;

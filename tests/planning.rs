@@ -117,16 +117,19 @@ fn a_field_of_the_tabular_learners_asks_for_them() {
         "learner.optimism=3",
         "learner.exploration=Off",
         "learner.stabiliser=Plain",
-        "rivals=[(method: OnPolicy)]",
         "policy=Softmax(inverse_temperature: 9)",
-        "crowd.adoption=0.5",
-        "check.deviation=true",
     ] {
         assert!(scenario("braess", &[field]).to_ron().contains("method: Optimistic"), "{field}");
         let (path, value) = field.split_once('=').unwrap();
         let both = ScenarioBuilder::built_in("braess").unwrap().set("learner.method", "Planning");
         let message = both.set(path, value).build().unwrap_err().to_string();
         assert!(message.contains(path) && message.contains("cannot go with"), "{message}");
+    }
+    for field in ["rivals=[(method: OnPolicy)]", "crowd.adoption=0.5", "learner.most_iterations=9"]
+    {
+        assert!(scenario("braess", &[field]).to_ron().contains("method: Optimistic"), "{field}");
+        let ron = scenario("braess", &[field, "learner.method=Planning"]).to_ron();
+        assert!(!ron.contains("method: Optimistic"), "{field}");
     }
     let ring = ScenarioBuilder::built_in("ring").unwrap().set("learner.method", "Planning");
     assert!(ring.build().unwrap_err().to_string().contains("Traffic only"));
@@ -192,7 +195,7 @@ fn a_demand_or_a_cost_that_overflows_is_a_clear_error() {
 fn the_solver_has_no_limit_on_states() {
     let place = ring(2099);
     let (status, said) = command(place.path(), "solve s.ron --out out");
-    assert!(status == 0 && said.contains("`states.csv` and `policy.csv` are left out"), "{said}");
+    assert!(status == 0 && said.contains("`states.csv` is left out"), "{said}");
     assert_eq!(json(place.path().join("out/summary.json"))["traffic"]["mean_trip_cost"], 2099.0);
     assert!(!place.path().join("out/states.csv").exists());
     let (status, said) = command(place.path(), "check s.ron --set learner.optimism=1");
@@ -216,7 +219,9 @@ fn a_run_keeps_only_the_routes_that_were_used() {
     let outcome = Simulation::resume(&scenario, &path).unwrap().finish().unwrap();
     assert_eq!(outcome.verdict(), Verdict::Pass, "{outcome}");
     outcome.save(place.path().join("out")).unwrap();
-    assert!(!place.path().join("out/policy.csv").exists() && outcome.estimate().is_empty());
+    let routes = place.path().join("out/policy.csv");
+    assert!(fs::metadata(&routes).unwrap().len() < 1_000_000 && outcome.estimate().is_empty());
+    assert_eq!(qmi_sim::judge_file(&scenario, routes).unwrap().verdict, Verdict::Pass);
     assert_eq!(Outcome::load(place.path().join("out")).unwrap().findings(), outcome.findings());
 }
 
@@ -251,4 +256,34 @@ fn a_checkpoint_of_format_1_goes_on_with_its_tabular_learner() {
     assert_eq!(outcome.findings().groups[0].method, "Optimistic");
     let flows: Vec<f64> = outcome.flows().unwrap().links.iter().map(|link| link.flow).collect();
     assert_eq!(flows, column(stored.join("links.csv"), "flow"));
+}
+
+#[test]
+fn routes_are_judged_from_a_sparse_policy_and_its_mistakes_are_placed() {
+    let roads = ["1,2,1,inf", "1,3,1,inf", "3,2,1,inf", "3,4,1,inf", "4,3,1,inf", "2,1,1,inf"];
+    let place = city(roads.map(String::from).into_iter(), ["1,2,10".to_owned()].into_iter());
+    let scenario = qmi_sim::Scenario::load(place.path().join("s.ron")).unwrap();
+    let judged = |rows: &str| {
+        fs::write(place.path().join("p.csv"), format!("state,action,probability\n{rows}\n"))
+            .unwrap();
+        qmi_sim::judge_file(&scenario, place.path().join("p.csv"))
+    };
+    let gap = |rows: &str| judged(rows).unwrap().checks.policy.value.unwrap();
+    assert_eq!(gap("at 1 to 2,1-2,1"), 0.0);
+    // A quarter pay 2 in place of 1.
+    assert!((gap("At 1 to 2,1-2,0.75\nat 1 to 2,1-3,25%\nat  3 TO 2,3-2,1") - 0.2).abs() < 1e-12);
+    assert_eq!(gap("at 1 to 2,1-3,1\nat 3 to 2,3-4,1\nat 4 to 2,4-3,1"), 1.0);
+    let mistakes = [
+        ("at 1 to 2,1-3,1", ["p.csv", "no row for state `at 3 to 2`"]),
+        ("at 1 to 2,1-2,0.5", ["p.csv:2", "sum to 0.5"]),
+        ("at 1 to 2,1-2,0.5\nat 1 to 2,1-2,0.5", ["p.csv:3", "on line 2 too"]),
+        ("at 1 to 2,3-2,1", ["p.csv:2", "it leaves node 3"]),
+        ("at 1 to 2,1-9,1", ["p.csv:2", "no link `1-9`"]),
+        ("at 1 to 4,1-3,1", ["p.csv:2", "no trip is bound for `4`"]),
+        ("at 1 to 2,1-2,1\nat 2 to 2,2-1,1", ["p.csv:3", "the trip has ended"]),
+    ];
+    for (rows, expected) in mistakes {
+        let error = judged(rows).unwrap_err().to_string();
+        assert!(expected.iter().all(|part| error.contains(part)), "{error}");
+    }
 }

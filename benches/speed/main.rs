@@ -48,6 +48,15 @@ fn rows() -> Vec<Row> {
     rows.extend([
         row("Sioux Falls crowd, 1e6", Case::crowd("sioux-falls", 1_000_000), "crowd_1000000"),
         row("ring crowd, 1e6, 500 cells", ring(1_000_000).with("game.cells", 500), "crowd_1000000"),
+        row("episode crowd, 1e6", Case::crowd("beach-bar-episode", 1_000_000), million),
+        row("episode crowd, 1e6, moves read mu", Case::crowd("sis-episode", 1_000_000), million),
+        row(
+            "episode crowd, 1e6, pay reads nu",
+            Case::crowd("equilibrium-price", 1_000_000),
+            million,
+        ),
+        row("episode crowd, 1e4", Case::crowd("beach-bar-episode", 10_000), thousands),
+        row("planning crowd, 1e6", Case::crowd("grid-city", 1_000_000), million),
         row(learner, on_policy(1, 1_000_000), "on_policy"),
         row("off-policy learner, ring", Case::learners("OffPolicy", 1, 1_000_000), "off_policy"),
         row("tenfold: 1e5 vehicles", ring(100_000), thousands),

@@ -81,6 +81,11 @@ impl<'a> StateReader<'a> {
         }
     }
 
+    /// For a value that an earlier version did not save.
+    pub(crate) fn get_or_default<T: DeserializeOwned + Default>(self, name: &str) -> Result<T> {
+        if self.has(name) { self.get(name) } else { Ok(T::default()) }
+    }
+
     /// Whether anything was saved under `name`.
     pub fn has(self, name: &str) -> bool {
         self.parts(name).next().is_some()

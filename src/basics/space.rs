@@ -84,6 +84,12 @@ impl Space {
         self.row_starts[state.index()] as usize..end as usize
     }
 
+    /// The table positions of the actions of all these states.
+    #[inline]
+    pub fn pairs_of(&self, states: Range<usize>) -> Range<usize> {
+        self.row_starts[states.start] as usize..self.row_starts[states.end] as usize
+    }
+
     /// By state: the table position of its first action.
     pub fn first_pairs(&self) -> &[u32] {
         &self.row_starts[..self.state_count()]
@@ -92,6 +98,11 @@ impl Space {
     #[inline]
     pub fn pair(&self, state: StateId, action: ActionId) -> usize {
         self.row_starts[state.index()] as usize + action.index()
+    }
+
+    /// The state whose action lies at the table position `pair`.
+    pub fn state_of(&self, pair: usize) -> StateId {
+        StateId::new(self.row_starts.partition_point(|&first| first as usize <= pair) - 1)
     }
 
     /// Every legal pair, in table order.

@@ -56,7 +56,7 @@ impl Source {
         let scenario =
             seed.into_iter().fold(builder, |builder, seed| builder.set("seed", seed)).build()?;
         scenario
-            .warnings()
+            .warnings
             .iter()
             .chain(scenario.notes())
             .for_each(|note| super::console::note(note));

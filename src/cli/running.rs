@@ -14,8 +14,8 @@ use crate::record::{Folder, RUN_RESULTS, Session};
 use crate::results::Ruling;
 use crate::results::Verdict;
 use crate::run::{self, Solution, SolveOptions};
-use crate::scenario::Scenario;
 use crate::scenario::file_paths::named_files;
+use crate::scenario::{Exact, Scenario};
 use crate::sim::{Clock, Setup};
 
 /// Where results go when no folder is given.
@@ -90,7 +90,7 @@ pub(super) fn solve(arguments: &Solve, stop: &Stop) -> Result<Answer> {
     folder
         .ensure_replaceable(&Solution::file_names(&scenario), &named_files(&scenario.to_ron()))?;
     // Only the solver of Traffic has something to keep when it is stopped half-way.
-    let keeps_flows = scenario.traffic.is_some() && scenario.solver.is_none();
+    let keeps_flows = matches!(scenario.exact, Exact::Assignment(_));
     let _unsaved = keeps_flows.then(|| stop.unsaved_work());
     let solution = run::solve_watched(&scenario, &options, show_gap(gap.unwrap_or(1e-6)))?;
     stop.saving(|| folder.publish(&solution.files()?, RUN_RESULTS))?;

@@ -1,10 +1,19 @@
 //! All that is special to layered games: those with a horizon, a start, ν or several populations.
 
+mod agent;
+mod crowd;
+mod environment;
 mod exact;
+mod finite_game;
+mod learners;
+mod measure;
+mod motions;
+mod payoffs;
+mod referee;
 mod solving;
-mod verdict;
-mod world;
 
+pub(crate) use agent::EpisodicAgent;
+pub(crate) use crowd::LayeredKernel;
+pub(crate) use environment::LayeredEnvironments;
+pub(crate) use referee::LayeredReferee;
 pub(crate) use solving::solve;
-pub(crate) use verdict::judge_given_policy;
-pub(crate) use world::LayeredWorld;

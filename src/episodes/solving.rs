@@ -1,6 +1,6 @@
 //! The exact equilibrium of a layered game, or where a baseline ends.
 
-use super::exact::{Attempt, Gauge, Problem, Solver};
+use super::exact::{Attempt, Metric, Problem, Solver};
 use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::basics::statistics::spread_over;
@@ -54,7 +54,7 @@ fn run_baseline(
     baseline: (Baseline, &Plan, f64),
     near_enough: f64,
 ) -> Result<(Attempt, Vec<Progress>)> {
-    let (problem, gauge) = (&solver.problem, Gauge(solver.problem.model));
+    let (problem, metric) = (&solver.problem, Metric(solver.problem.model));
     let most = (2_000_000 / problem.model.space.pair_count()).clamp(12, 200);
     let (recorded, mut kept) = (spread_over(baseline.1.iterations, most), Vec::new());
     let ended = solver.iterate(
@@ -62,15 +62,15 @@ fn run_baseline(
         &|iteration| recorded.contains(&iteration),
         &mut |iteration, now| {
             let exploitability = problem.exploitability(&now.course, &now.policy);
-            kept.push((iteration + 1, gauge.shares(&now.course.flows), exploitability));
+            kept.push((iteration + 1, metric.shares(&now.course.flows), exploitability));
         },
     )?;
     let nearest = solver.nearest(&ended.policy, &ended.course.flows, near_enough)?;
-    let due = nearest.converged().then(|| gauge.shares(&nearest.course.flows));
+    let due = nearest.converged().then(|| metric.shares(&nearest.course.flows));
     let history = kept.into_iter().map(|(iteration, shares, exploitability)| Progress {
         iteration,
-        mse: due.as_ref().map(|due| gauge.mse(&shares, due)),
-        distance: due.as_ref().map(|due| gauge.distance(&shares, due)),
+        mse: due.as_ref().map(|due| metric.mse(&shares, due)),
+        distance: due.as_ref().map(|due| metric.distance(&shares, due)),
         exploitability: finite(exploitability),
     });
     Ok((ended, history.collect()))

@@ -20,6 +20,8 @@ pub(crate) struct Specialiser<'a> {
     variables: [f64; Variable::COUNT],
     /// By id and by the variables that it depends on, so that all pairs share a sum like the mean.
     sums: HashMap<(u64, Vec<u64>), Term>,
+    /// The tape's arrays, by the expression that they serve and its operands that are known.
+    pub(super) arrays: HashMap<(usize, Vec<Option<i64>>), u32>,
     pub work: u64,
     /// The variables that have been read, one bit each.
     read: u16,
@@ -37,6 +39,7 @@ impl<'a> Specialiser<'a> {
             tape: Tape::new(terrain.inputs().count()),
             variables: [0.0; Variable::COUNT],
             sums: HashMap::new(),
+            arrays: HashMap::new(),
             work: 0,
             read: 0,
         }
@@ -112,8 +115,14 @@ impl<'a> Specialiser<'a> {
                     }
                 }
             }
-            Kind::Query(query) => self.query(*query, operands)?,
-            Kind::Index(table) => Term::number(self.look_up(table, expr)?),
+            Kind::Query(query) => match self.look_up_later(expr)? {
+                Some(term) => term,
+                None => self.query(*query, operands)?,
+            },
+            Kind::Index(table) => match self.look_up_later(expr)? {
+                Some(term) => term,
+                None => Term::number(self.look_up(table, expr)?),
+            },
             Kind::Sum { id, over } => self.sum(*id, over, expr)?,
         };
         Ok(term)

@@ -51,6 +51,39 @@ pub(super) enum Operation {
     Add,
     /// An addition that other steps may share.
     Sum,
+    /// In the tape's array with this number.
+    LookUp(u32),
+}
+
+/// Numbers that are looked up by indices which depend on the population.
+#[derive(Debug)]
+pub(super) struct Array {
+    /// By index. The last varies fastest.
+    pub sizes: Vec<usize>,
+    pub values: Vec<f64>,
+    /// What lies beyond an edge; `None` if the edges join.
+    pub outside: Option<f64>,
+}
+
+impl Array {
+    /// Not a number unless all indices are whole.
+    fn at(&self, indices: impl Iterator<Item = f64>) -> f64 {
+        let mut place = Some(0);
+        for (index, &size) in indices.zip(&self.sizes) {
+            if !index.is_finite() || (index - index.round()).abs() > 1e-9 {
+                return f64::NAN;
+            }
+            let index = if self.outside.is_none() {
+                index.round().rem_euclid(size as f64)
+            } else {
+                index.round()
+            };
+            place = place
+                .filter(|_| (0.0..size as f64).contains(&index))
+                .map(|place| place * size + index as usize);
+        }
+        place.map(|place| self.values[place]).or(self.outside).unwrap_or(f64::NAN)
+    }
 }
 
 #[derive(Debug)]
@@ -65,11 +98,12 @@ pub(crate) struct Tape {
     state_count: usize,
     steps: Vec<Step>,
     operands: Vec<Term>,
+    pub(super) arrays: Vec<Array>,
 }
 
 impl Tape {
     pub(super) fn new(state_count: usize) -> Self {
-        Self { state_count, steps: Vec::new(), operands: Vec::new() }
+        Self { state_count, steps: Vec::new(), operands: Vec::new(), arrays: Vec::new() }
     }
 
     /// What [`Self::run`] costs.
@@ -107,6 +141,9 @@ impl Tape {
             Operation::Unary(operator) => operator.apply(value(operands[0])),
             Operation::Binary(operator) => operator.apply(value(operands[0]), value(operands[1])),
             Operation::Add | Operation::Sum => operands.iter().map(|&term| value(term)).sum(),
+            Operation::LookUp(array) => {
+                self.arrays[array as usize].at(operands.iter().map(|&term| value(term)))
+            }
             Operation::If => match value(operands[0]) {
                 condition if condition.is_nan() => condition,
                 condition => value(operands[if condition == 0.0 { 2 } else { 1 }]),

@@ -12,6 +12,16 @@ pub(crate) trait Terrain {
     fn position(&self, state: usize) -> [usize; 2];
     fn distance(&self, from: usize, to: usize) -> usize;
 
+    /// The columns and the rows. States that lie on no grid make one row.
+    fn size(&self) -> [usize; 2] {
+        [self.state_count(), 1]
+    }
+
+    /// Whether the edges of a grid join.
+    fn wraps(&self) -> bool {
+        false
+    }
+
     fn inputs(&self) -> Inputs {
         Inputs { states: self.state_count(), ..Inputs::default() }
     }

@@ -15,23 +15,35 @@ impl Chain {
     const NEGLIGIBLE: f64 = 1e-100;
 
     pub fn fold(model: &Model, kernel: &[f64], policy: &[f64]) -> Self {
+        let rows = model.space.states().map(|state| {
+            model.space.row(state).flat_map(|pair| {
+                model
+                    .transitions(pair)
+                    .map(move |step| (model.successors[step], policy[pair] * kernel[step]))
+            })
+        });
+        Self::merging(model.state_count(), rows)
+    }
+
+    /// From rows that may list a next state several times. There are `targets` next states in all.
+    pub fn merging(
+        targets: usize,
+        rows: impl Iterator<Item = impl Iterator<Item = (StateId, f64)>>,
+    ) -> Self {
         let mut chain = Self { row_starts: vec![0], entries: Vec::new() };
-        // By state: where it was last entered, which may be in an earlier row.
-        let mut entry_of = vec![usize::MAX; model.state_count()];
-        for state in model.space.states() {
+        // By next state: where it was last entered, which may be in an earlier row.
+        let mut entry_of = vec![usize::MAX; targets];
+        for row in rows {
             let row_start = chain.entries.len();
-            for pair in model.space.row(state) {
-                for step in model.transitions(pair) {
-                    let (next, chance) = (model.successors[step], policy[pair] * kernel[step]);
-                    let entry = &mut entry_of[next.index()];
-                    if (row_start..chain.entries.len()).contains(entry) {
-                        chain.entries[*entry].1 += chance;
-                    } else if chance > Self::NEGLIGIBLE {
-                        *entry = chain.entries.len();
-                        chain.entries.push((next, chance));
-                    }
+            row.for_each(|(next, chance)| {
+                let entry = &mut entry_of[next.index()];
+                if (row_start..chain.entries.len()).contains(entry) {
+                    chain.entries[*entry].1 += chance;
+                } else if chance > Self::NEGLIGIBLE {
+                    *entry = chain.entries.len();
+                    chain.entries.push((next, chance));
                 }
-            }
+            });
             chain.row_starts.push(chain.entries.len());
         }
         chain

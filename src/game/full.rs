@@ -34,11 +34,6 @@ pub(crate) trait Mechanics: Game {
         None
     }
 
-    /// For a checksum: the numbers that define the game, if its tables do not hold them all.
-    fn further_numbers(&self) -> Vec<f64> {
-        Vec::new()
-    }
-
     /// Every transition's probability in table order, for games that share work between pairs.
     fn whole_kernel(&self, _population: Population<'_>) -> Option<Vec<f64>> {
         None
@@ -60,9 +55,9 @@ pub(crate) trait Presentation: Game {
     /// One line, such as "a ring road of 50 cells and 50 speeds".
     fn describe(&self) -> String;
 
-    /// Names a state in a message.
-    fn describe_state(&self, state: StateId) -> String {
-        format!("state `{}`", self.state_name(state))
+    /// Whether results have link flows.
+    fn has_flows(&self) -> bool {
+        false
     }
 
     fn shape(&self) -> Shape {

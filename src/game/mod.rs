@@ -1,5 +1,6 @@
 //! The games: what a vehicle may do, where that takes it, and what it earns.
 
+mod catalogue;
 mod chain;
 pub(crate) mod custom;
 mod foreign;
@@ -15,6 +16,7 @@ mod rules;
 mod shape;
 mod transitions;
 
+pub(crate) use catalogue::{Catalogue, checksum_without_tables};
 pub(crate) use chain::Chain;
 pub(crate) use foreign::Foreign;
 pub(crate) use full::{FullGame, Mechanics, Part, Presentation};

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{FullGame, Part, Population};
+use super::catalogue::checksum;
+use super::{Catalogue, FullGame, Part, Population, Shape};
 use crate::basics::abandon::leave_if_abandoned;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
@@ -16,7 +17,7 @@ use crate::basics::space::{ActionId, Position, Space, StateId};
 pub(crate) type Kernel<'a> = Cow<'a, [f64]>;
 
 /// The least that solving a game takes, which is checked before its tables are built.
-const BYTES_PER_PAIR: f64 = 120.0;
+pub(super) const BYTES_PER_PAIR: f64 = 120.0;
 
 pub(crate) struct Model {
     pub game: Arc<dyn FullGame>,
@@ -164,16 +165,6 @@ impl Model {
         }
     }
 
-    /// Adds up masses by state into masses by map position.
-    pub fn by_map_position(&self, masses: &[f64]) -> Vec<f64> {
-        let mut sums = vec![0.0; self.game.map_position_count()];
-        self.space
-            .states()
-            .zip(masses)
-            .for_each(|(state, mass)| sums[self.game.map_position_of(state)] += mass);
-        sums
-    }
-
     /// Whether some values are plain sums, as those of a trip are.
     pub fn is_undiscounted(&self) -> bool {
         self.discounts.contains(&1.0)
@@ -190,10 +181,6 @@ impl Model {
 
     pub fn usable_states(&self) -> impl Iterator<Item = StateId> + '_ {
         self.space.states().filter(|state| self.start[state.index()] > 0.0)
-    }
-
-    pub fn state_names(&self) -> Vec<String> {
-        self.space.states().map(|state| self.game.state_name(state)).collect()
     }
 
     /// Where the transitions of `pair` lie in [`Self::successors`] and in a [`Kernel`].
@@ -235,24 +222,61 @@ impl Model {
         }
         q
     }
+}
 
-    /// Tells one game's tables from another's. Single precision hides the last bits, which differ
-    /// between maths libraries.
-    pub fn checksum(&self) -> u32 {
-        let mut hasher = crc32fast::Hasher::new();
-        let numbers =
-            self.rewards(&self.start).into_iter().chain(self.kernel_at_start.iter().copied());
-        let words = numbers
-            .chain(self.game.further_numbers())
-            .map(|number| (number as f32).to_bits())
-            .chain(self.successors.iter().map(|state| state.0));
-        hasher.update(&words.flat_map(u32::to_le_bytes).collect::<Vec<u8>>());
-        hasher.finalize()
+impl Catalogue for Model {
+    fn describe(&self) -> String {
+        self.game.describe()
     }
 
-    /// Names a pair in a message.
-    pub fn describe_pair(&self, state: StateId, action: ActionId) -> String {
-        let game = &self.game;
-        format!("action `{}` in {}", game.action_name(state, action), game.describe_state(state))
+    fn shape(&self) -> Shape {
+        self.game.shape()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.game.notes()
+    }
+
+    fn checksum(&self) -> u32 {
+        let numbers =
+            self.rewards(&self.start).into_iter().chain(self.kernel_at_start.iter().copied());
+        checksum(numbers, self.successors.iter().map(|state| state.0))
+    }
+
+    fn space(&self) -> &Arc<Space> {
+        &self.space
+    }
+
+    fn has_flows(&self) -> bool {
+        self.game.has_flows()
+    }
+
+    fn is_usable(&self, state: StateId) -> bool {
+        self.start[state.index()] > 0.0
+    }
+
+    fn state_name(&self, state: StateId) -> String {
+        self.game.state_name(state)
+    }
+
+    fn action_name(&self, state: StateId, action: ActionId) -> String {
+        self.game.action_name(state, action)
+    }
+
+    #[cfg(feature = "python")]
+    fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
+        self.game.action_columns()
+    }
+
+    fn home(&self) -> Option<StateId> {
+        self.game.home()
+    }
+
+    fn map_position_count(&self) -> usize {
+        self.game.map_position_count()
+    }
+
+    fn map_position_of(&self, state: StateId) -> usize {
+        self.game.map_position_of(state)
     }
 }

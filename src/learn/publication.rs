@@ -17,11 +17,15 @@ impl Knowledge {
     /// `latest` is the policy that the learner would follow now, if it says. It counts as one visit
     /// more, for states never seen.
     pub(crate) fn policy(&self, latest: Option<&[f64]>, iterations: u64) -> Vec<f64> {
+        let or_uniform = || latest.map_or_else(|| uniform_policy(&self.space), <[f64]>::to_vec);
+        if let Some(layered) = self.layered() {
+            return layered.policy(&self.space, or_uniform());
+        }
         let mut policy = match latest {
             Some(latest) if self.averaging.stabiliser == Stabiliser::Plain => {
                 return latest.to_vec();
             }
-            latest => latest.map_or_else(|| uniform_policy(&self.space), <[f64]>::to_vec),
+            _ => or_uniform(),
         };
         let scale = self.averaging.effective_iterations(iterations);
         for row in self.space.states().map(|state| self.space.row(state)) {
@@ -42,7 +46,7 @@ impl Knowledge {
         q: &[f64],
         stage: Stage,
     ) {
-        if !self.tracks_intent() {
+        if !self.tracks_intent() || self.usage.is_empty() {
             return;
         }
         let rows = || self.space.states().map(|state| self.space.row(state));

@@ -1,6 +1,7 @@
 //! How learners combine what they know.
 
 use super::Knowledge;
+use super::knowledge::Basis;
 use crate::basics::random::Stream;
 use crate::basics::space::StateId;
 
@@ -57,26 +58,36 @@ impl Knowledge {
             }
         }
         let q: Vec<f64> = weighted.iter().map(|(sum, total)| sum / total).collect();
-        let mean = |table: fn(&Self) -> &[f64]| {
-            let mut sums = vec![0.0; table(members[0]).len()];
-            for member in members.iter() {
-                sums.iter_mut().zip(table(member)).for_each(|(sum, value)| *sum += value);
-            }
-            sums.iter_mut().for_each(|sum| *sum /= members.len() as f64);
-            sums
-        };
-        let (estimate, arrivals) = (mean(|known| &known.estimate), mean(|known| &known.arrivals));
-        let (visits, usage) = (mean(|known| &known.visits), mean(|known| &known.usage));
+        members.iter_mut().for_each(|member| member.q.copy_from_slice(&q));
+        let mut numbers = q.len();
+        numbers += average(members, |known| &mut known.arrivals);
+        numbers += average(members, |known| &mut known.visits);
+        numbers += average(members, |known| &mut known.usage);
+        numbers += average(members, |known| match &mut known.basis {
+            Basis::Arrivals => &mut known.estimate,
+            Basis::AllArrivals => &mut [],
+            Basis::Flows(layered) => &mut layered.flows,
+        });
+        numbers += average(members, |known| match &mut known.basis {
+            Basis::Flows(layered) => &mut layered.outlook,
+            _ => &mut [],
+        });
         for member in members.iter_mut() {
-            member.q.copy_from_slice(&q);
-            member.estimate.copy_from_slice(&estimate);
-            member.arrivals.copy_from_slice(&arrivals);
-            member.visits.copy_from_slice(&visits);
-            member.shared_visits.copy_from_slice(&visits);
-            member.usage.copy_from_slice(&usage);
+            member.shared_visits.copy_from_slice(&member.visits);
+            member.derive_estimate();
+            member.was_pooled = true;
         }
-        let numbers: usize =
-            [&q, &estimate, &arrivals, &visits, &usage].iter().map(|table| table.len()).sum();
         (2 * members.len() * numbers) as u64
     }
+}
+
+/// Gives every member the mean of their `table`, and returns its length.
+pub(super) fn average<T>(members: &mut [&mut T], table: fn(&mut T) -> &mut [f64]) -> usize {
+    let mut means = vec![0.0; table(members[0]).len()];
+    for member in members.iter_mut() {
+        means.iter_mut().zip(table(member)).for_each(|(sum, value)| *sum += *value);
+    }
+    means.iter_mut().for_each(|sum| *sum /= members.len() as f64);
+    members.iter_mut().for_each(|member| table(member).copy_from_slice(&means));
+    means.len()
 }

@@ -42,7 +42,7 @@ impl Checked {
     }
 
     fn notes(&self) -> Vec<String> {
-        [self.scenario.warnings(), self.scenario.notes()].concat()
+        [&self.scenario.warnings[..], self.scenario.notes()].concat()
     }
 
     fn state_names(&self) -> Vec<String> {
@@ -55,16 +55,13 @@ impl Checked {
     }
 
     fn action_counts(&self, py: Python<'_>) -> PyResult<Array> {
-        let count = |state| match self.scenario.planned_traffic() {
-            Some(_) => self.scenario.action_names(state).len() as i64,
-            None => self.scenario.setup.model.space.row(state).len() as i64,
-        };
+        let count = |state| self.scenario.setup.game.space().row(state).len() as i64;
         arrays::integers(py, &self.states().map(count).collect::<Vec<_>>())
     }
 
     /// How many columns a policy has, and each pair's, unless actions are numbered within each state.
     fn action_columns(&self) -> Option<(usize, Vec<u32>)> {
-        self.scenario.setup.model.game.action_columns()
+        self.scenario.setup.game.action_columns()
     }
 
     /// The horizon and the populations' names.
@@ -76,11 +73,11 @@ impl Checked {
     }
 
     fn is_layered(&self) -> bool {
-        self.scenario.layered.is_some()
+        self.scenario.layers().is_some()
     }
 
     fn reads_actions(&self) -> bool {
-        self.scenario.layered.as_ref().is_some_and(|model| model.rules.reads_actions())
+        self.scenario.setup.game.reads_actions()
     }
 
     fn vehicles(&self) -> u64 {

@@ -1,7 +1,6 @@
 //! A world that Python steps.
 
 use std::num::NonZeroUsize;
-use std::sync::Arc;
 
 use pyo3::prelude::*;
 
@@ -54,8 +53,7 @@ impl World {
     /// `masses` must have the due length.
     fn start_from_estimate(&mut self, masses: &Bound<'_, PyAny>) -> PyResult<()> {
         let masses: Vec<f64> = arrays::read(masses)?;
-        let kind = Arc::clone(&self.simulation.setup().kind);
-        kind.start_from_estimate(self.simulation.world_mut(), &masses);
+        self.simulation.start_from_estimate(&masses);
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::draft::Draft;
-use super::format_1;
+use super::{format_1, format_2};
 use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::referee::Detail;
@@ -16,11 +16,18 @@ use crate::sim::{Setup, Simulation};
 
 const OPENING: &str = "qmi checkpoint, format ";
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Format {
+    One,
+    Two,
+    Three,
+}
+
 #[derive(Debug)]
 pub(crate) struct Checkpoint {
     pub scenario: StoredScenario,
     path: PathBuf,
-    is_format_1: bool,
+    format: Format,
     bytes: Vec<u8>,
     /// Empty if the run had only begun.
     world: Range<usize>,
@@ -30,7 +37,7 @@ impl Checkpoint {
     /// With no world, it only says whose run a folder holds.
     pub fn write(path: &Path, setup: &Setup, world: Option<&Simulation>) -> Result<()> {
         let StoredScenario { ron, given_checksum, game_checksum } = StoredScenario::of(setup);
-        let mut out = StateWriter { bytes: format!("{OPENING}2\n").into_bytes() };
+        let mut out = StateWriter { bytes: format!("{OPENING}3\n").into_bytes() };
         out.put("scenario", &ron)?;
         out.put("given_checksum", &given_checksum)?;
         out.put("game_checksum", &game_checksum)?;
@@ -45,13 +52,14 @@ impl Checkpoint {
             fs::read(path).map_err(|cause| Error::io("read this checkpoint", path, &cause))?;
         let line_end = bytes.iter().take(64).position(|byte| *byte == b'\n');
         let format = line_end.and_then(|end| bytes[..end].strip_prefix(OPENING.as_bytes()));
-        let is_format_1 = match format.ok_or_else(|| damaged(path))? {
-            b"1" => true,
-            b"2" => false,
+        let format = match format.ok_or_else(|| damaged(path))? {
+            b"1" => Format::One,
+            b"2" => Format::Two,
+            b"3" => Format::Three,
             other => {
                 let other = String::from_utf8_lossy(other);
                 let message = format!(
-                    "this checkpoint has format {other}, and this version of qmi reads formats 1 and 2"
+                    "this checkpoint has format {other}, and this version of qmi reads formats 1 to 3"
                 );
                 return Err(Error::input(message).in_file(path.display()));
             }
@@ -62,11 +70,11 @@ impl Checkpoint {
         let content = intact
             .and_then(|(content, _)| content.get(OPENING.len() + 2..))
             .ok_or_else(|| damaged(path))?;
-        let opened = if is_format_1 { format_1::open(content) } else { open(content) };
+        let opened = if format == Format::One { format_1::open(content) } else { open(content) };
         let (scenario, world) = opened.map_err(|_| damaged(path))?;
-        // In both formats the world comes last.
+        // In all formats the world comes last.
         let world = bytes.len() - 4 - world.len()..bytes.len() - 4;
-        Ok(Self { scenario, path: path.to_owned(), is_format_1, bytes, world })
+        Ok(Self { scenario, path: path.to_owned(), format, bytes, world })
     }
 
     pub fn has_world(&self) -> bool {
@@ -83,13 +91,17 @@ impl Checkpoint {
         let scenario = continuing(scenario, &self.scenario, "checkpoint", &self.path)?;
         let mut simulation = Simulation::in_detail(&scenario, detail, threads)?;
         let world = &self.bytes[self.world.clone()];
-        let restored = match (self.has_world(), self.is_format_1) {
-            (false, _) => Ok(()),
-            (true, false) => simulation.restore_world(StateReader { bytes: world }),
-            (true, true) => format_1::migrate(world, &scenario.setup).and_then(|migrated| {
-                simulation.restore_world(StateReader { bytes: &migrated.bytes })
-            }),
+        let migrated = match self.format {
+            _ if !self.has_world() => return Ok(simulation),
+            Format::One => format_1::migrate(world, &scenario.setup).map(Some),
+            Format::Two => format_2::migrate(StateReader { bytes: world }, &scenario.setup),
+            Format::Three => Ok(None),
         };
+        let restored = migrated.and_then(|migrated| {
+            simulation.restore_world(StateReader {
+                bytes: migrated.as_ref().map_or(world, |own| &own.bytes),
+            })
+        });
         restored.map_err(|error| {
             error.about("this checkpoint cannot be restored").in_file(self.path.display())
         })?;

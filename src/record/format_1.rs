@@ -32,24 +32,31 @@ type Presampled = (Vec<(Step, [u32; 2])>, Vec<[u64; 4]>, Vec<Step>, Vec<(u32, [S
 const TRAINING: u32 = 0;
 const TIMED_VEHICLES: u64 = 256;
 
-struct Input<'a>(&'a [u8]);
+/// Values that follow each other with no names.
+pub(super) struct Input<'a>(pub &'a [u8]);
 
-impl Input<'_> {
-    fn take<T: DeserializeOwned>(&mut self) -> Result<T> {
+impl<'a> Input<'a> {
+    pub fn take<T: DeserializeOwned>(&mut self) -> Result<T> {
         let (value, rest) = postcard::take_from_bytes(self.0).map_err(|_| misfit())?;
         self.0 = rest;
         Ok(value)
     }
 
-    /// Gives the next value a name. Its encoding is the same in both formats.
-    fn copy<T: DeserializeOwned>(&mut self, name: &str, out: &mut StateWriter) -> Result<T> {
+    /// The bytes of the next value.
+    pub fn skip<T: DeserializeOwned>(&mut self) -> Result<&'a [u8]> {
+        let before = self.0;
+        self.take::<T>().map(|_| &before[..before.len() - self.0.len()])
+    }
+
+    /// Gives the next value a name. Its encoding is the same in all formats.
+    pub fn copy<T: DeserializeOwned>(&mut self, name: &str, out: &mut StateWriter) -> Result<T> {
         let before = self.0;
         let value = self.take()?;
         out.put_encoded(name, &before[..before.len() - self.0.len()]).map(|()| value)
     }
 }
 
-fn misfit() -> Error {
+pub(super) fn misfit() -> Error {
     Error::input("it does not fit the scenario")
 }
 

@@ -5,6 +5,7 @@ mod checkpointed;
 mod draft;
 mod folder;
 mod format_1;
+mod format_2;
 mod geojson;
 mod json;
 mod layered;

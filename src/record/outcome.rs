@@ -31,6 +31,8 @@ impl Record {
         files.add(SCENARIO, self.scenario.clone());
         if let Some(Rows(rows)) = &self.rows {
             files.add(STATES, table::write_each(|write| rows.states(&mut |row| write(&row)))?);
+        }
+        if let Some(Rows(rows)) = self.rows.as_ref().or(self.sparse_policy.as_ref()) {
             let choices = |write: &mut dyn FnMut(&PolicyRow)| {
                 rows.choices(&mut |rows| rows.iter().for_each(&mut *write));
             };
@@ -81,6 +83,7 @@ impl Record {
             space: Arc::new(space),
             policy,
             rows: None,
+            sparse_policy: None,
             history: table::read(&folder.join(HISTORY))?,
             groups: if has_groups { table::read(&folder.join(GROUPS))? } else { Vec::new() },
             links: if has_links { table::read(&folder.join(LINKS))? } else { Vec::new() },
@@ -138,10 +141,10 @@ impl Outcome {
 
     /// The names that a run of `setup` writes, apart from its charts.
     pub(crate) fn file_names(setup: &Setup) -> Vec<&'static str> {
-        let mut names = vec![SUMMARY, SCENARIO, HISTORY, SCENE, TIMING];
-        names.extend([STATES, POLICY].into_iter().filter(|_| setup.kind.has_state_tables()));
+        let mut names = vec![SUMMARY, SCENARIO, POLICY, HISTORY, SCENE, TIMING];
+        names.extend(setup.game.has_state_tables().then_some(STATES));
         names.extend(cfg!(feature = "report").then_some(REPORT));
-        names.extend((setup.learners() > 1).then_some(GROUPS));
+        names.extend(setup.has_many_learners().then_some(GROUPS));
         names.extend(network_file_names(setup));
         names
     }
@@ -149,10 +152,10 @@ impl Outcome {
 
 pub(super) fn network_file_names(setup: &Setup) -> impl Iterator<Item = &'static str> {
     let has_map =
-        matches!(setup.model.game.shape(), Shape::Network(RoadMap { coordinates: Some(_), .. }));
+        matches!(setup.game.shape(), Shape::Network(RoadMap { coordinates: Some(_), .. }));
     setup
-        .kind
-        .has_flows(setup)
+        .game
+        .has_flows()
         .then_some([LINKS, TRIP_COSTS])
         .into_iter()
         .flatten()

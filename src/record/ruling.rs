@@ -50,7 +50,9 @@ impl Ruling {
             },
         );
         let mut files = Files::default();
-        files.add(STATES, layered::by_state(self.layers.as_ref(), states)?);
+        if !self.induced.is_empty() {
+            files.add(STATES, layered::by_state(self.layers.as_ref(), states)?);
+        }
         files.add(SUMMARY, json(&Summary { format: FORMAT, ruling: self })?);
         Ok(files)
     }

@@ -46,9 +46,11 @@ impl Solution {
     /// The names that solving `scenario` writes.
     pub(crate) fn file_names(scenario: &Scenario) -> Vec<&'static str> {
         let mut names = vec![files::SUMMARY, files::SCENARIO];
-        names.extend(scenario.setup.kind.has_state_tables().then_some(files::STATES));
+        names.extend(scenario.setup.game.has_state_tables().then_some(files::STATES));
         names.extend(scenario.solver.map(|_| files::HISTORY));
-        names.extend(network_file_names(&scenario.setup).filter(|_| scenario.traffic.is_some()));
+        names.extend(
+            network_file_names(&scenario.setup).filter(|_| scenario.setup.game.has_flows()),
+        );
         names.extend(Self::writes_policy(scenario).then_some(files::POLICY));
         names
     }
@@ -80,12 +82,12 @@ impl Solution {
     }
 
     pub(crate) fn files(&self) -> Result<Files> {
-        let (scenario, model, found) =
-            (&self.scenario, &self.scenario.setup.model, &self.equilibrium);
+        let (scenario, found) = (&self.scenario, &self.equilibrium);
+        let game = &*scenario.setup.game;
         let summary = Summary {
             format: files::FORMAT,
             name: scenario.name(),
-            game: model.game.describe(),
+            game: game.describe(),
             converged: self.converged(),
             residual: found.residual,
             tolerance: found.tolerance,
@@ -100,7 +102,7 @@ impl Solution {
         files.add(files::SCENARIO, scenario.to_ron());
         self.states_table()?.into_iter().for_each(|table| files.add(files::STATES, table));
         if let Some(Flows { links, trips, .. }) = &self.flows {
-            files.add_links(&model.game.shape(), links, trips)?;
+            files.add_links(&game.shape(), links, trips)?;
         }
         if Self::writes_policy(scenario) {
             let table = match &self.rows {
@@ -109,8 +111,8 @@ impl Solution {
                 }),
                 None => layered::by_pair(
                     scenario.layers(),
-                    &model.space,
-                    PolicyRow::all(model, &found.policy, &found.q),
+                    game.space(),
+                    PolicyRow::all(game, &found.policy, &found.q),
                 ),
             };
             files.add(files::POLICY, table?);

@@ -1,146 +1,208 @@
-//! All that the referee finds of a finished run.
+//! From what was measured to the results of a run, and to the ruling on a policy.
 
-use super::evidence::{Detail, Entry, Evidence, Terms};
-use super::exact::count_stationary;
-use super::group_evaluation::GroupEvaluation;
-use super::role::Populations;
-use super::trial::{Trial, hold};
+use super::advice::{advise, headline};
+use super::checks::apply_checks;
+use super::checks::policy::read_fault;
+use super::evidence::Evidence;
+use super::measurements::{GivenPolicy, Measure, ResultTables};
+use super::role::{Case, Referee};
+use super::terms::Terms;
+use super::verdict::CheckContext;
+use crate::basics::error::Result;
 use crate::basics::figure::finite;
-use crate::results::{Findings, GroupRow, HistoryRow, LinkRow, Reference, TripRow, Untrained};
+use crate::results::files::FORMAT;
+use crate::results::{
+    Findings, GroupRow, GroupSummary, HistoryRow, Outcome, PolicyChecks, Record, Ruling, Scene,
+    Summary, Verdict,
+};
 
-/// Populations are by state.
-pub(crate) struct Judgement {
-    pub findings: Findings,
-    pub induced: Vec<f64>,
-    pub equilibrium: Option<Vec<f64>>,
-    pub history: Vec<HistoryRow>,
-    /// Empty for a lone learner.
-    pub group_history: Vec<GroupRow>,
-    /// Empty unless the game has flows.
-    pub links: Vec<LinkRow>,
-    pub trips: Vec<TripRow>,
-}
-
-pub(crate) fn judge(terms: &Terms, evidence: &Evidence) -> Judgement {
-    let Evidence { settled, history, census_at_freeze, .. } = evidence;
-    let groups = evidence.groups.iter().enumerate();
-    let evaluations: Vec<GroupEvaluation<'_>> = groups
-        .map(|(index, group)| {
-            GroupEvaluation::new(terms, index, &group.consensus, census_at_freeze)
-        })
-        .collect();
-    let lead = &evaluations[0];
-    let assumptions = lead
-        .equilibrium()
-        .filter(|_| evidence.detail == Detail::Full)
-        .map(|found| terms.problem(lead.group).assumptions(found));
-    let reference = Reference { assumptions, ..terms.reference(&lead.attempt, evidence.detail) };
-    let trial = hold(terms, lead, settled, Some((history, &reference)));
-    let equilibrium = lead.equilibrium().map(|found| found.population.clone());
-    let populations = Populations {
-        own: &lead.consensus.estimate,
-        crowd: Some(&settled.population),
-        equilibrium: equilibrium.as_deref(),
+pub(crate) fn judge_run(
+    referee: &dyn Referee,
+    terms: &Terms,
+    evidence: Evidence,
+    measure: Measure,
+) -> Result<Outcome> {
+    let measured = measure(terms, &evidence)?;
+    let case = Case { referee, terms, evidence: &evidence, measured: &measured };
+    let summary = Summary {
+        format: FORMAT,
+        name: terms.origin.name.clone(),
+        seed: terms.seed,
+        game: terms.game.describe(),
+        game_checksum: terms.game.checksum(),
+        findings: findings(&case),
+        notes: terms.origin.notes.clone(),
+        lacks_state_tables: !terms.game.has_state_tables(),
     };
-    let flows = terms.referee.flows(&terms.model, populations);
-    let traffic = flows.as_ref().map(|flows| flows.summary);
-    let (links, trips) = flows.map(|flows| (flows.links, flows.trips)).unwrap_or_default();
-    Judgement {
-        history: history_rows(terms, lead, &trial, history),
-        group_history: evaluations
-            .iter()
-            .filter(|_| terms.learners() > 1)
-            .flat_map(|evaluation| evaluation.history(history))
-            .collect(),
-        findings: Findings { traffic, ..findings(terms, evidence, &evaluations, trial, reference) },
+    let history = history(&case);
+    let groups = group_history(&case);
+    let ResultTables { states, policy, space, rows, sparse_policy } = measured.tables;
+    let (links, trips) = measured.flows.map(|flows| (flows.links, flows.trips)).unwrap_or_default();
+    let scene = Scene::new(terms.game.shape(), evidence.replay);
+    let scenario = terms.origin.ron.clone();
+    let record = Record {
+        summary,
+        states,
+        policy,
+        space,
+        rows,
+        sparse_policy,
+        history,
+        groups,
         links,
         trips,
-        induced: lead.assessment.induced.population.clone(),
-        equilibrium,
+        scene,
+        scenario,
+    };
+    Ok(Outcome { record })
+}
+
+/// Whether a check is missed already, however the crowd may settle.
+pub(crate) fn is_certain_failure(
+    referee: &dyn Referee,
+    terms: &Terms,
+    evidence: &Evidence,
+    measure: Measure,
+) -> Result<bool> {
+    let measured = &measure(terms, evidence)?;
+    Ok(apply_checks(&Case { referee, terms, evidence, measured }).verdict() == Verdict::Fail)
+}
+
+/// The verdict on a policy from anywhere, with no learner and no crowd.
+pub(crate) fn judge_policy(terms: &Terms, given: GivenPolicy, notes: Vec<String>) -> Ruling {
+    let GivenPolicy { measured, induced, equilibrium } = given;
+    let reading = read_fault(measured.fault, terms.tolerances, 0.0);
+    let check = CheckContext::of_given_policy(measured.is_plainly_exploitable).decide(reading);
+    Ruling {
+        name: terms.origin.name.clone(),
+        verdict: check.finding.verdict(),
+        headline: Ruling::headline_of(check.finding.verdict()).into(),
+        exploitability: measured.exploitability,
+        checks: PolicyChecks { policy: check },
+        policy: measured.fault.summary(),
+        induced_is_unique: measured.induced_is_unique,
+        induced_found: measured.induced_found,
+        equilibrium: measured.reference,
+        untrained: measured.untrained,
+        notes,
+        induced,
+        equilibrium_population: equilibrium,
+        state_names: terms.game.state_names(),
+        layers: terms.game.layers().cloned(),
     }
 }
 
-fn findings(
-    terms: &Terms,
-    evidence: &Evidence,
-    evaluations: &[GroupEvaluation<'_>],
-    trial: Trial,
-    reference: Reference,
-) -> Findings {
-    let (lead, settled) = (&evaluations[0], &evidence.settled);
-
-    let (estimate, induced) = (&lead.consensus.estimate, &lead.assessment.induced);
-    let (estimate_vs_equilibrium, mse) = lead.state_errors(estimate);
-    let is_searched = !induced.is_unique && evidence.detail == Detail::Full;
+fn findings(case: &Case<'_>) -> Findings {
+    let Case { referee, terms, evidence, measured } = *case;
+    let policy = &measured.policy;
+    let checks = apply_checks(case);
+    let advice = advise(&checks, case);
     Findings {
-        verdict: trial.checks.verdict(),
-        headline: trial.headline,
-        advice: trial.advice.lines(),
-        remedy: trial.advice.settings,
-        estimate_vs_crowd: terms.distance(estimate, &settled.population),
-        estimate_vs_equilibrium,
-        mse,
-        exploitability: finite(lead.assessment.exploitability),
-        q_gap: finite(lead.assessment.q_gap),
-        estimate_vs_induced: terms.distance(estimate, &induced.population),
-        crowd_vs_equilibrium: lead.state_errors(&settled.population).0,
-        snapshot_vs_induced: terms.distance(&evidence.last_census, &induced.population),
-        induced_is_unique: induced.is_unique,
-        induced_found: if is_searched {
-            count_stationary(&terms.model, &lead.consensus.policy, &induced.population)
-        } else {
-            1
-        },
-        checks: trial.checks,
-        policy: trial.policy_summary,
-        equilibrium: reference,
-        untrained: Untrained {
-            estimate_vs_equilibrium: lead.state_errors(&trial.untrained.induced.population).0,
-            exploitability: finite(trial.untrained.exploitability),
-        },
+        verdict: checks.verdict(),
+        headline: headline(&checks),
+        advice: advice.lines(),
+        remedy: advice.settings,
+        estimate_vs_crowd: case.estimate_vs_crowd(),
+        estimate_vs_equilibrium: case.vs_equilibrium(0, case.estimate()),
+        mse: case.mse(0, case.estimate()),
+        exploitability: policy.exploitability,
+        q_gap: measured.q_gap,
+        estimate_vs_induced: referee.distance(case.estimate(), &policy.induced),
+        crowd_vs_equilibrium: case.vs_equilibrium(0, &case.crowd()),
+        snapshot_vs_induced: referee
+            .distance(&terms.game.compared(&evidence.last_census), &policy.induced),
+        induced_is_unique: policy.induced_is_unique,
+        induced_found: policy.induced_found,
+        checks,
+        policy: policy.fault.summary(),
+        equilibrium: policy.reference,
+        untrained: policy.untrained,
         iterations: terms.iterations,
         steps: terms.steps,
         vehicles: terms.vehicles,
-        settling: settled.summary(),
+        settling: evidence.settled.summary(),
         trips: evidence.trips.clone(),
-        groups: evaluations
-            .iter()
-            .zip(&evidence.groups)
-            .map(|(one, group)| one.summary(group))
-            .collect(),
+        groups: (0..terms.groups.len()).map(|index| group_summary(case, index)).collect(),
         deviation_gain: evidence.deviation_gain,
-        traffic: None,
+        traffic: measured.flows.as_ref().map(|flows| flows.summary),
     }
 }
 
-fn history_rows(
-    terms: &Terms,
-    lead: &GroupEvaluation<'_>,
-    trial: &Trial,
-    history: &[Entry],
-) -> Vec<HistoryRow> {
-    let rows = history.iter().map(|entry| {
-        let (number, stage) = (entry.iteration + 1, lead.group.plan.stage(entry.iteration));
-        let (estimate_vs_equilibrium, mse) = lead.errors(&entry.estimates[0]);
-        let noisier = lead.effective_steps(terms.iterations) / lead.effective_steps(number);
-        let last = Some(&lead.assessment).filter(|_| number == terms.iterations);
+fn group_summary(case: &Case<'_>, index: usize) -> GroupSummary {
+    let group = &case.terms.groups[index];
+    let evidence = &case.evidence.groups[index];
+    let errors =
+        |estimate: &Vec<f64>| case.vs_equilibrium(index, estimate).zip(case.mse(index, estimate));
+    let (mut distances, squares): (Vec<f64>, Vec<f64>) =
+        evidence.estimates.iter().filter_map(errors).unzip();
+    distances.sort_by(f64::total_cmp);
+    let quartiles = |last: usize| std::array::from_fn(|quarter| distances[last * quarter / 4]);
+    // Each iteration, each population's estimate is sent once and received by all the others.
+    let between_populations = match group.populations {
+        1 => 0,
+        _ => (evidence.estimate.len() as u64)
+            .saturating_mul(group.tables())
+            .saturating_mul(case.terms.iterations),
+    };
+    GroupSummary {
+        name: group.name.clone(),
+        method: group.method.clone(),
+        stabiliser: group.stabiliser,
+        feedback: group.feedback,
+        count: group.count,
+        sharing: group.sharing_name.clone(),
+        numbers_communicated: evidence.numbers_communicated.saturating_add(between_populations),
+        estimate_vs_equilibrium: case.vs_equilibrium(index, &evidence.estimate),
+        mse: case.mse(index, &evidence.estimate),
+        exploitability: case.measured.groups[index].exploitability,
+        learner_mse: finite(squares.iter().sum::<f64>() / squares.len() as f64),
+        spread: evidence.consensus.spread,
+        learner_distances: distances.len().checked_sub(1).map(quartiles),
+    }
+}
+
+fn history(case: &Case<'_>) -> Vec<HistoryRow> {
+    let Case { referee, terms, evidence, measured } = *case;
+    let samples = |iterations| referee.effective_samples(terms, iterations);
+    let rows = evidence.history.iter().map(|entry| {
+        let iteration = entry.iteration + 1;
+        let stage = terms.lead().plan.stage(entry.iteration);
+        let estimate = &entry.estimates[0];
+        let noisier = samples(terms.iterations) / samples(iteration);
+        let [exploitability, q_gap] = match iteration == terms.iterations {
+            true => [measured.policy.exploitability, measured.q_gap],
+            false => [entry.exploitability, entry.q_gap].map(|figure| figure.and_then(finite)),
+        };
         HistoryRow {
-            iteration: number,
-            samples: number.saturating_mul(terms.steps),
+            iteration,
+            samples: iteration.saturating_mul(terms.steps),
             inverse_temperature: finite(stage.policy.inverse_temperature),
             exploration: stage.exploration,
-            mse,
-            estimate_vs_equilibrium,
-            estimate_vs_crowd: terms.referee.distance(&entry.estimates[0], &entry.census),
-            crowd_vs_equilibrium: lead.errors(&entry.census).0,
-            exploitability: last
-                .map(|last| last.exploitability)
-                .or(entry.exploitability)
-                .and_then(finite),
-            q_gap: last.map(|last| last.q_gap).or(entry.q_gap).and_then(finite),
-            noise: (trial.checks.equilibrium().noise * noisier.sqrt()).min(1.0),
-            mse_noise: (trial.mse_noise * noisier).min(1.0),
+            mse: case.mse(0, estimate),
+            estimate_vs_equilibrium: case.vs_equilibrium(0, estimate),
+            estimate_vs_crowd: referee.distance(estimate, &entry.census),
+            crowd_vs_equilibrium: case.vs_equilibrium(0, &entry.census),
+            exploitability,
+            q_gap,
+            noise: (measured.noise.at_equilibrium * noisier.sqrt()).min(1.0),
+            mse_noise: (measured.noise.mse * noisier).min(1.0),
         }
+    });
+    rows.collect()
+}
+
+/// Empty for a lone learner.
+fn group_history(case: &Case<'_>) -> Vec<GroupRow> {
+    let groups = case.terms.groups.iter().enumerate().filter(|_| case.terms.has_many_learners());
+    let rows = groups.flat_map(|(index, group)| {
+        case.evidence.history.iter().map(move |entry| GroupRow {
+            group: group.name.clone(),
+            iteration: entry.iteration + 1,
+            samples: (entry.iteration + 1).saturating_mul(case.terms.steps),
+            mse: case.mse(index, &entry.estimates[index]),
+            estimate_vs_equilibrium: case.vs_equilibrium(index, &entry.estimates[index]),
+            spread: entry.spreads[index],
+        })
     });
     rows.collect()
 }

@@ -1,62 +1,110 @@
-//! What it takes to referee a kind of game.
+//! What it takes to referee a kind of game, and a run as the checks and the advice see it.
 
-use super::criterion::Criterion;
-use super::exact::Guess;
-use super::exact::{Equilibrium, Problem};
-use crate::basics::policy::Backup;
-use crate::game::Model;
-use crate::results::Flows;
+use super::evidence::{Consensus, Evidence};
+use super::exact::mse;
+use super::measurements::{GivenPolicy, Measurements};
+use super::settling::Forecast;
+use super::terms::Terms;
+use crate::basics::error::Result;
+use crate::results::Assumptions;
 
 pub(crate) trait Referee: Send + Sync {
-    /// The backup of the equilibrium that a learner with the backup `own` is judged against.
-    fn backup(&self, own: Backup) -> Backup {
-        own
-    }
-
-    /// An equilibrium, near `guess` if there is one; or the best attempt if none was found.
-    fn solve(&self, problem: &Problem<'_>, guess: Option<&[f64]>) -> Equilibrium;
-
-    /// The equilibrium to compare a learner or a policy with.
-    fn nearest(&self, problem: &Problem<'_>, guess: Guess<'_>) -> Equilibrium {
-        self.solve(problem, Some(guess.population))
-    }
-
-    /// How far `population` is from being an equilibrium.
-    fn measure(&self, problem: &Problem<'_>, population: &[f64]) -> Equilibrium;
-
-    /// Between two lists of masses by map position.
+    /// Between two compared populations.
     fn distance(&self, masses: &[f64], other: &[f64]) -> f64;
 
-    /// The same, from masses by state.
-    fn state_distance(&self, model: &Model, masses: &[f64], other: &[f64]) -> f64 {
-        self.distance(&model.by_map_position(masses), &model.by_map_position(other))
+    fn mse(&self, masses: &[f64], other: &[f64]) -> f64 {
+        mse(masses, other)
     }
 
-    /// The checks that make the verdict.
-    fn criteria(&self) -> Vec<Box<dyn Criterion>>;
+    /// `policy` is by pair.
+    fn measure_policy(&self, terms: &Terms, policy: &[f64]) -> Result<GivenPolicy>;
 
-    fn has_flows(&self) -> bool {
+    /// The exploitability and the Q gap of what the lead group has published during a run.
+    fn assess(&self, _: &Terms, _: &Consensus) -> Result<[Option<f64>; 2]> {
+        Ok([None, None])
+    }
+
+    /// What that costs, in steps of a learner.
+    fn assessment_cost(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Refuses a game that makes no sense among a learner's estimate.
+    fn check_at(&self, _estimate: &[f64]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Where a crowd that follows `policy` goes. `None` if it soon forgets where it was, as it does
+    /// with each episode or trip.
+    fn forecast(&self, _: &Terms, _policy: &[f64]) -> Option<Box<dyn Forecast>> {
+        None
+    }
+
+    /// Whether a run can be measured many times over in a moment.
+    fn is_quick(&self) -> bool {
         false
     }
 
-    /// The share of all cost that the best routes would save, for a game that has flows.
-    fn relative_gap(&self, _model: &Model, _masses: &[f64]) -> Option<f64> {
+    /// In proportion to the samples that the lead group's estimate rests on after `iterations`.
+    fn effective_samples(&self, terms: &Terms, iterations: u64) -> f64 {
+        terms.lead().averaging.effective_iterations(iterations)
+    }
+
+    /// The theorem's assumptions at the equilibrium near `guess`, where the theorem covers the game.
+    fn assumptions(&self, _: &Terms, _guess: &[f64]) -> Option<Assumptions> {
         None
     }
 
-    /// Link flows from masses by state, for a game that has them.
-    fn flows(&self, _model: &Model, _masses: Populations<'_>) -> Option<Flows> {
+    /// Labelled lines for `qmi check`, on whether the theorem covers the game.
+    fn describe_assumptions(&self, terms: &Terms) -> Vec<(&'static str, String)>;
+
+    /// How many parts the game has that no vehicle can leave.
+    fn separate_parts(&self) -> usize {
+        1
+    }
+
+    /// Where the final policy leads from the estimate, compared, if that may not be where it led the crowd.
+    fn induced_from_estimate(&self, _: &Case<'_>) -> Option<Vec<f64>> {
         None
     }
 
-    /// The memory that its solver takes for each state, erring on the high side.
-    fn bytes_per_state(&self) -> f64;
+    /// An inverse temperature at which the learner has a better chance. `None` if the reference is
+    /// the same whatever the policy.
+    fn softer(&self, _: &Case<'_>) -> Option<f64> {
+        None
+    }
 }
 
-/// A population, with those to show beside it.
+/// All that is known of a finished run.
 #[derive(Clone, Copy)]
-pub(crate) struct Populations<'a> {
-    pub own: &'a [f64],
-    pub crowd: Option<&'a [f64]>,
-    pub equilibrium: Option<&'a [f64]>,
+pub(crate) struct Case<'a> {
+    pub referee: &'a dyn Referee,
+    pub terms: &'a Terms,
+    pub evidence: &'a Evidence,
+    pub measured: &'a Measurements,
+}
+
+impl Case<'_> {
+    /// The lead group's, compared.
+    pub fn estimate(&self) -> &[f64] {
+        &self.evidence.groups[0].estimate
+    }
+
+    /// The settled census, compared.
+    pub fn crowd(&self) -> Vec<f64> {
+        self.terms.game.compared(&self.evidence.settled.population)
+    }
+
+    pub fn estimate_vs_crowd(&self) -> f64 {
+        self.referee.distance(self.estimate(), &self.crowd())
+    }
+
+    /// From compared `masses` to the equilibrium of the group with this number.
+    pub fn vs_equilibrium(&self, group: usize, masses: &[f64]) -> Option<f64> {
+        Some(self.referee.distance(masses, self.measured.groups[group].equilibrium.as_ref()?))
+    }
+
+    pub fn mse(&self, group: usize, masses: &[f64]) -> Option<f64> {
+        Some(self.referee.mse(masses, self.measured.groups[group].equilibrium.as_ref()?))
+    }
 }

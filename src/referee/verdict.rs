@@ -1,20 +1,39 @@
 //! From what a check read to what it finds.
 
-use super::criterion::Reading;
 use crate::results::{Check, Finding};
 
 pub(super) const FEWEST_SAMPLES_PER_PAIR: f64 = 20.0;
 pub(super) const FEWEST_ITERATIONS: u64 = 4;
 
+/// What one check reads from a run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    /// `None` if there was nothing to measure against.
+    pub value: Option<f64>,
+    pub tolerance: f64,
+    /// What sampling alone would give.
+    pub noise: f64,
+    /// Why the value decides nothing, if that is so.
+    pub obstacle: Option<Finding>,
+    /// How far off the referee's own reference may be.
+    pub reference_error: f64,
+}
+
+impl Reading {
+    pub const fn new(value: Option<f64>, tolerance: f64, noise: f64) -> Self {
+        Self { value, tolerance, noise, obstacle: None, reference_error: 0.0 }
+    }
+}
+
 /// What bears on every check of a run.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Standing {
+pub(crate) struct CheckContext {
     pub plainly_exploitable: bool,
     pub samples_per_pair: f64,
     pub iterations: u64,
 }
 
-impl Standing {
+impl CheckContext {
     /// A policy that is handed over has no budget to fall short of.
     pub fn of_given_policy(plainly_exploitable: bool) -> Self {
         Self { plainly_exploitable, samples_per_pair: f64::INFINITY, iterations: u64::MAX }
@@ -57,21 +76,22 @@ mod tests {
         let (good, near, far) = (at(0.01), at(0.03), at(0.1));
         let missing = Reading { value: None, ..far };
         let unsettled = Reading { obstacle: Some(Finding::Unsettled), ..far };
-        let usual = Standing { plainly_exploitable: false, samples_per_pair: 1e3, iterations: 30 };
+        let usual =
+            CheckContext { plainly_exploitable: false, samples_per_pair: 1e3, iterations: 30 };
         let cases = [
             (usual, [good, good], Pass),
             (usual, [far, good], Fail),
             (usual, [good, far], Fail),
             (usual, [unsettled, far], Fail),
-            (Standing { plainly_exploitable: true, ..usual }, [good, missing], Fail),
+            (CheckContext { plainly_exploitable: true, ..usual }, [good, missing], Fail),
             (usual, [good, missing], Inconclusive),
             (usual, [good, near], Inconclusive),
             (usual, [good, Reading { reference_error: 0.05, ..far }], Inconclusive),
             (usual, [good, Reading { reference_error: 0.01, ..far }], Fail),
-            (Standing { iterations: 2, ..usual }, [good, far], Inconclusive),
+            (CheckContext { iterations: 2, ..usual }, [good, far], Inconclusive),
             (usual, [unsettled, good], Inconclusive),
             (usual, [Reading { noise: 0.03, ..good }, good], Inconclusive),
-            (Standing { samples_per_pair: 3.0, ..usual }, [good, good], Inconclusive),
+            (CheckContext { samples_per_pair: 3.0, ..usual }, [good, good], Inconclusive),
             (usual, [at(f64::NAN), good], Inconclusive),
         ];
         for (standing, readings, expected) in cases {

@@ -22,6 +22,8 @@ pub(crate) struct Record {
     pub space: Arc<Space>,
     /// Stands for the three above, which are then empty, after a planning run.
     pub rows: Option<Rows>,
+    /// The routes that were used, where the states are too many for a table.
+    pub sparse_policy: Option<Rows>,
     pub history: Vec<HistoryRow>,
     /// Empty for a lone learner.
     pub groups: Vec<GroupRow>,

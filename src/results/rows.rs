@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::action_table::ActionTable;
 use crate::basics::space::Space;
-use crate::game::Model;
+use crate::game::Catalogue;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StateRow {
@@ -33,10 +33,10 @@ pub(crate) struct PolicyRow {
 
 impl PolicyRow {
     /// `q` is empty for an agent that keeps no values.
-    pub fn all(model: &Model, policy: &[f64], q: &[f64]) -> Vec<Self> {
-        let rows = model.space.pairs().enumerate().map(|(pair, (state, action))| Self {
-            state: model.game.state_name(state),
-            action: model.game.action_name(state, action),
+    pub fn all(game: &dyn Catalogue, policy: &[f64], q: &[f64]) -> Vec<Self> {
+        let rows = game.space().pairs().enumerate().map(|(pair, (state, action))| Self {
+            state: game.state_name(state),
+            action: game.action_name(state, action),
             probability: policy[pair],
             q: q.get(pair).copied(),
         });

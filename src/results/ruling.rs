@@ -37,7 +37,8 @@ pub struct Ruling {
     pub untrained: Untrained,
     /// How the input was taken.
     pub notes: Vec<String>,
-    /// Where the policy leads a crowd from the game's start, by state.
+    /// Where the policy leads a crowd from the game's start, by state. It is empty for routes that
+    /// trap vehicles, and for a network with too many states for a table.
     #[serde(skip)]
     pub induced: Vec<f64>,
     /// The nearest equilibrium's population, if one was found.

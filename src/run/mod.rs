@@ -2,6 +2,7 @@
 mod describe;
 mod judge;
 mod policy_file;
+mod route_file;
 mod solve;
 mod solve_options;
 mod start;

@@ -8,15 +8,15 @@ use crate::basics::figure::Counted;
 use crate::basics::random::normalise;
 use crate::basics::space::{ActionId, PopulationId, StateId};
 use crate::basics::text::suggest;
-use crate::game::{Layers, Model};
+use crate::game::{Catalogue, Layers};
 use crate::network::{PolicyEntry, read_policy_table};
 
 /// Allows for single precision.
-const LEAST_SLACK: f64 = 1e-5;
-const MOST_SLACK: f64 = 0.02;
+pub(super) const LEAST_SLACK: f64 = 1e-5;
+pub(super) const MOST_SLACK: f64 = 0.02;
 
 /// Finds a name as it is, or else as a spreadsheet or another program may have rewritten it.
-struct Names {
+pub(super) struct Names {
     all: Vec<String>,
     exact: HashMap<String, usize>,
     /// `None` where several names fold to the same.
@@ -24,7 +24,7 @@ struct Names {
 }
 
 impl Names {
-    fn new(all: Vec<String>) -> Self {
+    pub fn new(all: Vec<String>) -> Self {
         let mut folded = HashMap::new();
         for (index, name) in all.iter().enumerate() {
             folded.entry(fold(name)).and_modify(|place| *place = None).or_insert(Some(index));
@@ -32,13 +32,13 @@ impl Names {
         Self { exact: all.iter().cloned().zip(0..).collect(), all, folded }
     }
 
-    fn find(&self, name: &str) -> Option<usize> {
+    pub fn find(&self, name: &str) -> Option<usize> {
         let unguarded = name.strip_prefix('\'').unwrap_or(name);
         let exact = self.exact.get(unguarded).or(self.exact.get(name));
         exact.copied().or_else(|| *self.folded.get(&fold(unguarded))?)
     }
 
-    fn hint(&self, name: &str) -> String {
+    pub fn hint(&self, name: &str) -> String {
         let is_span = |name: &String| {
             name.split_once('-')
                 .is_some_and(|(a, b)| a.parse::<u8>().is_ok() && b.parse::<u8>().is_ok())
@@ -52,7 +52,7 @@ impl Names {
     }
 }
 
-fn fold(name: &str) -> String {
+pub(super) fn fold(name: &str) -> String {
     let bare: String = name.replace('−', "-").split_whitespace().collect();
     match bare.replacen(',', ".", 1).parse::<f64>() {
         Ok(number) => format!("{:.11e}", number + 0.0),
@@ -62,7 +62,7 @@ fn fold(name: &str) -> String {
 
 /// A policy as far as it has been read.
 struct Draft<'a> {
-    model: &'a Model,
+    game: &'a dyn Catalogue,
     policy: Vec<f64>,
     /// By pair: the line that gave it, or 0.
     lines: Vec<usize>,
@@ -74,11 +74,11 @@ struct Draft<'a> {
 
 impl Draft<'_> {
     fn take(&mut self, state: StateId, entry: &PolicyEntry<'_>) -> Result<()> {
-        let (model, space) = (self.model, &self.model.space);
+        let (game, space) = (self.game, self.game.space());
         self.actions.take_if(|(known, _)| *known != state);
         let (_, names) = self.actions.get_or_insert_with(|| {
             let legal = (0..space.row(state).len())
-                .map(|action| model.game.action_name(state, ActionId::new(action)));
+                .map(|action| game.action_name(state, ActionId::new(action)));
             (state, Names::new(legal.collect()))
         });
         let Some(action) = names.find(entry.action).map(ActionId::new) else {
@@ -86,13 +86,13 @@ impl Draft<'_> {
             if entry.probability == 0.0 {
                 return Ok(());
             }
-            let place = model.game.describe_state(state);
+            let place = game.describe_state(state);
             return Err(Error::input(format!("action `{}` is not legal in {place}", entry.action))
                 .with_help(names.hint(entry.action)));
         };
         let pair = space.pair(state, action);
         if self.lines[pair] > 0 {
-            let (pair, line) = (model.describe_pair(state, action), self.lines[pair]);
+            let (pair, line) = (game.describe_pair(state, action), self.lines[pair]);
             return Err(Error::input(format!("{pair} is on line {line} too")));
         }
         (self.policy[pair], self.lines[pair]) = (entry.probability, entry.line);
@@ -134,18 +134,14 @@ fn rows_of(
 }
 
 /// With what was assumed in reading it. An action that is left out has probability 0.
-pub(super) fn read(
-    model: &Model,
-    layers: Option<&Layers>,
-    path: &Path,
-) -> Result<(Vec<f64>, Vec<String>)> {
-    let space = &model.space;
+pub(super) fn read(game: &dyn Catalogue, path: &Path) -> Result<(Vec<f64>, Vec<String>)> {
+    let (space, layers) = (game.space(), game.layers());
     let states = Names::new(
-        layers.map_or_else(|| model.state_names(), |layers| layers.state_names().to_vec()),
+        layers.map_or_else(|| game.state_names(), |layers| layers.state_names().to_vec()),
     );
     let populations = Names::new(layers.map_or(&[][..], Layers::population_names).to_vec());
     let mut draft = Draft {
-        model,
+        game,
         policy: vec![0.0; space.pair_count()],
         lines: vec![0; space.pair_count()],
         slacks: vec![LEAST_SLACK; space.state_count()],
@@ -175,21 +171,23 @@ pub(super) fn read(
     let Draft { mut policy, lines, slacks, .. } = draft;
     let first_line =
         |state: StateId| lines[space.row(state)].iter().copied().filter(|line| *line > 0).min();
-    let missing: Vec<StateId> =
-        model.usable_states().filter(|state| first_line(*state).is_none()).collect();
+    let missing: Vec<StateId> = space
+        .states()
+        .filter(|state| game.is_usable(*state) && first_line(*state).is_none())
+        .collect();
     if let Some(state) = missing.first() {
         let others = if missing.len() > 1 {
             format!(", nor for {}", Counted(missing.len() as u64 - 1, "other"))
         } else {
             String::new()
         };
-        let message = format!("there is no row for {}{others}", model.game.describe_state(*state));
+        let message = format!("there is no row for {}{others}", game.describe_state(*state));
         return Err(Error::input(message).in_file(path.display()));
     }
     for (state, slack) in space.states().zip(slacks) {
         let row = &mut policy[space.row(state)];
         match first_line(state) {
-            Some(line) => check_row(model, state, row, slack.min(MOST_SLACK))
+            Some(line) => check_row(game, state, row, slack.min(MOST_SLACK))
                 .map_err(|error| error.in_file(format_args!("{}:{line}", path.display())))?,
             None => row.fill(1.0 / row.len() as f64),
         }
@@ -198,12 +196,12 @@ pub(super) fn read(
 }
 
 pub(super) fn from_rows(
-    model: &Model,
+    game: &dyn Catalogue,
     rows: impl IntoIterator<Item = impl AsRef<[f64]>>,
 ) -> Result<Vec<f64>> {
     let (mut rows, mut policy) = (rows.into_iter(), Vec::new());
-    for state in model.space.states() {
-        let (name, due) = (model.game.describe_state(state), model.space.row(state));
+    for state in game.space().states() {
+        let (name, due) = (game.describe_state(state), game.space().row(state));
         let row =
             rows.next().ok_or_else(|| Error::input(format!("the policy has no row for {name}")))?;
         if row.as_ref().len() != due.len() {
@@ -214,25 +212,25 @@ pub(super) fn from_rows(
             )));
         }
         policy.extend(row.as_ref());
-        check_row(model, state, &mut policy[due], LEAST_SLACK)?;
+        check_row(game, state, &mut policy[due], LEAST_SLACK)?;
     }
     match rows.next() {
         Some(_) => Err(Error::input(format!(
             "the policy has more rows than the game's {} states",
-            model.state_count()
+            game.space().state_count()
         ))),
         None => Ok(policy),
     }
 }
 
-fn check_row(model: &Model, state: StateId, row: &mut [f64], slack: f64) -> Result<()> {
+fn check_row(game: &dyn Catalogue, state: StateId, row: &mut [f64], slack: f64) -> Result<()> {
     if let Some(action) = row.iter().position(|chance| !(0.0..=1.0 + slack).contains(chance)) {
-        let pair = model.describe_pair(state, ActionId::new(action));
+        let pair = game.describe_pair(state, ActionId::new(action));
         return Err(Error::input(format!("{pair} has the probability {}", row[action])));
     }
     let total: f64 = row.iter().sum();
     if (total - 1.0).abs() > slack {
-        let name = model.game.describe_state(state);
+        let name = game.describe_state(state);
         return Err(Error::input(format!(
             "the probabilities of {name} sum to {}, not 1",
             total as f32

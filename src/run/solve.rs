@@ -16,10 +16,10 @@ use crate::episodes;
 use crate::game::layered::LayeredModel;
 use crate::referee::Detail;
 use crate::referee::exact::{Equilibrium, Iterate, Problem, distance, mse};
-use crate::referee::{Populations, Referee};
+use crate::referee::{Populations, TableGame, TableSolver};
 use crate::results::Reference;
 use crate::results::{ActionTable, Flows, Rows, Stability};
-use crate::scenario::{Scenario, Solver};
+use crate::scenario::{Exact, Scenario, Solver};
 use crate::traffic::{Traffic, assign};
 
 /// An equilibrium, or the solver's best attempt at one. `Display` gives the short summary.
@@ -75,12 +75,16 @@ pub(crate) fn solve_watched(
     options: &SolveOptions,
     watch: impl FnMut(u64, f64),
 ) -> Result<Solution> {
-    let traffic = scenario.traffic.as_ref().filter(|_| scenario.solver.is_none());
-    options.check(traffic.is_some(), scenario.layered.is_some() && scenario.solver.is_none())?;
-    match (traffic, &scenario.layered) {
-        (Some(traffic), _) => solve_traffic(scenario, traffic, options, watch),
-        (_, Some(model)) => solve_layered(scenario, model, options),
-        _ => solve_model(scenario),
+    match &scenario.exact {
+        Exact::Assignment(traffic) => options
+            .check(true, true)
+            .and_then(|()| solve_traffic(scenario, traffic, options, watch)),
+        Exact::Layered(model) => options
+            .check(scenario.solver.is_none(), false)
+            .and_then(|()| solve_layered(scenario, model, options)),
+        Exact::Table(game) => {
+            options.check(false, false).and_then(|()| solve_table(scenario, game))
+        }
     }
 }
 
@@ -141,9 +145,9 @@ fn solve_traffic(
     })
 }
 
-fn solve_model(scenario: &Scenario) -> Result<Solution> {
-    let (setup, referee) = (&scenario.setup, &*scenario.setup.referee);
-    let problem = setup.problem(setup.lead());
+fn solve_table(scenario: &Scenario, game: &TableGame) -> Result<Solution> {
+    let (setup, referee) = (&scenario.setup, &*game.solver);
+    let problem = game.problem(setup, setup.lead());
     let (equilibrium, history) = match scenario.solver {
         None => (referee.solve(&problem, None), Vec::new()),
         Some(solver) => run_baseline(&problem, referee, solver, setup.seed),
@@ -157,7 +161,7 @@ fn solve_model(scenario: &Scenario) -> Result<Solution> {
         .then(|| problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population));
     let exploitability = assessment.and_then(|assessment| finite(assessment.exploitability));
     let reference = (flows.is_none() && scenario.solver.is_none())
-        .then(|| setup.reference(&equilibrium, Detail::Full));
+        .then(|| game.reference(setup, &equilibrium, Detail::Full));
     Ok(Solution {
         scenario: scenario.clone(),
         reference,
@@ -173,7 +177,7 @@ fn solve_model(scenario: &Scenario) -> Result<Solution> {
 
 fn run_baseline(
     problem: &Problem<'_>,
-    referee: &dyn Referee,
+    referee: &dyn TableSolver,
     solver: Solver,
     seed: u64,
 ) -> (Equilibrium, Vec<SolverRow>) {
@@ -231,11 +235,11 @@ impl Solution {
     /// Whether learners would leave this equilibrium. Only small games are tried, as it takes many solves.
     pub(crate) fn is_unstable(&self) -> bool {
         let setup = &self.scenario.setup;
-        let spectrum = || setup.problem(setup.lead()).spectrum(&self.equilibrium.population);
+        let Exact::Table(game) = &self.scenario.exact else { return false };
+        let spectrum = || game.problem(setup, setup.lead()).spectrum(&self.equilibrium.population);
         self.converged()
             && self.flows.is_none()
-            && self.scenario.layered.is_none()
-            && setup.model.state_count() <= 200
+            && game.model.state_count() <= 200
             && spectrum().is_some_and(|spectrum| spectrum.stability() == Stability::Repels)
     }
 }
@@ -266,7 +270,7 @@ impl Solution {
         let space = match &self.rows {
             Some(rows) => return rows.action_tables(),
             None if policy.is_empty() => &Arc::new(Space::new([])),
-            None => &self.scenario.setup.model.space,
+            None => self.scenario.setup.game.space(),
         };
         [policy, q].map(|values| ActionTable::new(space, values.clone()))
     }

@@ -31,10 +31,10 @@ impl Default for SolveOptions {
 }
 
 impl SolveOptions {
-    /// `has_rounds` is whether the solver of Traffic will be used, and `is_layered` that of layered games.
-    pub(super) fn check(&self, has_rounds: bool, is_layered: bool) -> Result<()> {
+    /// Refuses what the solver that will be used does not take.
+    pub(super) fn check(&self, takes_gap: bool, takes_time_limit: bool) -> Result<()> {
         limits::THREADS.admit(self.threads.get() as u64)?;
-        if !has_rounds && (self.gap.is_some() && !is_layered || self.time_limit.is_some()) {
+        if self.gap.is_some() && !takes_gap || self.time_limit.is_some() && !takes_time_limit {
             let message =
                 "a target gap and a time limit are for Traffic only, with no `solver` field";
             let help = "a game with a horizon, a start, `nu` or populations takes a gap too";

@@ -34,6 +34,11 @@ impl LearnerSpec {
 }
 
 impl Budget {
+    /// Thousands of learners take many samples in even the shortest iteration, and need fewer.
+    pub fn most_usual_iterations(learners: u64) -> u64 {
+        (500_000 / learners).max(50)
+    }
+
     pub fn fill(lead: &mut LearnerSpec, defaults: &Defaults) -> Result<Self> {
         let runs_on =
             lead.is_centred(defaults) && lead.iterations.is_none() && lead.steps.is_none();
@@ -46,8 +51,7 @@ impl Budget {
         } else {
             defaults.iterations(stabiliser)
         };
-        // Thousands of learners take many samples in even the shortest iteration, and need fewer.
-        let usual_iterations = usual_iterations.min((500_000 / learners).max(50));
+        let usual_iterations = usual_iterations.min(Self::most_usual_iterations(learners));
         let iterations = count(
             "learner.iterations",
             &mut lead.iterations,

@@ -14,7 +14,7 @@ use crate::basics::{limits, text};
 use crate::game::Game;
 use crate::learn::{Agent, Choices, Knowledge, LearningRule, SharingRule};
 use crate::results::files;
-use crate::sim::{AgentDriver, DriverFactory, RuleDriver, Supplied};
+use crate::sim::{AgentFactory, RuleAgent, UserAgent, UserRule};
 
 /// Changes fields of a scenario, or supplies the Rust code that it names, before it is checked.
 ///
@@ -113,9 +113,8 @@ impl ScenarioBuilder {
         backup: Backup,
         make: impl Fn(&Knowledge) -> R + Send + Sync + 'static,
     ) -> Self {
-        let factory: DriverFactory = Arc::new(move |knowledge| {
-            (Box::new(Supplied(RuleDriver(make(&knowledge)))), knowledge)
-        });
+        let factory: AgentFactory =
+            Arc::new(move |own| Box::new(UserRule(RuleAgent(make(&own.knowledge)))));
         self.0.extensions.methods.insert(name.to_owned(), (factory, backup));
         self
     }
@@ -129,8 +128,9 @@ impl ScenarioBuilder {
         backup: Backup,
         make: impl Fn(Choices<'_>) -> A + Send + Sync + 'static,
     ) -> Self {
-        let factory: DriverFactory = Arc::new(move |knowledge| {
-            (Box::new(AgentDriver(make(Choices(&knowledge.space)))), knowledge.without_values())
+        let factory: AgentFactory = Arc::new(move |own| {
+            own.knowledge.drop_values();
+            Box::new(UserAgent(make(Choices(&own.knowledge.space))))
         });
         self.0.extensions.methods.insert(name.to_owned(), (factory, backup));
         self
@@ -229,18 +229,6 @@ impl ScenarioBuilder {
 }
 
 impl Scenario {
-    /// The same game, with a model that has every state. That of planning drivers has only the links.
-    pub(crate) fn with_table_of_states(&self) -> Result<Self> {
-        if self.planned_traffic().is_none() {
-            return Ok(self.clone());
-        }
-        let builder = ScenarioBuilder((*self.source).clone()).set("rivals", "[]");
-        builder
-            .set("learner", "(method: Optimistic)")
-            .build()
-            .map_err(|error| error.about("a policy is judged state by state"))
-    }
-
     /// Reads a scenario file. Paths inside it are relative to it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         ScenarioBuilder::from_file(path)?.build()

@@ -1,33 +1,208 @@
-//! A game, with all that depends on its kind.
+//! A game as it has been read, and the parts that the engine gets for it. This is where the kind of
+//! game is decided; beyond here it is reached through traits.
 
 use std::sync::Arc;
 
+use super::capabilities::Kind;
 use super::defaults::Defaults;
-use crate::game::FullGame;
+use super::spec::{LearnerSpec, Method, Spec};
+use super::values::Allowed;
+use super::{layered, planning};
+use crate::basics::error::Result;
+use crate::episodes::{LayeredEnvironments, LayeredKernel, LayeredReferee};
 use crate::game::layered::LayeredModel;
-use crate::referee::{GeneralReferee, Referee};
-use crate::sim::{TabularWorld, WorldKind};
-use crate::traffic::Traffic;
+use crate::game::{Catalogue, FullGame, Game, Model};
+use crate::referee::{DiscountedSolver, Referee, TableGame};
+use crate::results::Feedback;
+use crate::sim::{
+    AgentFactory, CrowdKernel, FiniteGame, Recipe, States, TableEnvironments, TableKernel,
+};
+use crate::traffic::{RoadKernel, RoadReferee, TabularTraffic, Traffic};
 
-pub(super) struct BuiltGame {
-    pub game: Arc<dyn FullGame>,
+pub(super) enum BuiltGame {
+    Table(Arc<dyn FullGame>, Box<Defaults>),
+    Layered(Arc<LayeredModel>),
+    Traffic(Arc<Traffic>),
+}
+
+/// What `solve` works on.
+#[derive(Clone)]
+pub(crate) enum Exact {
+    Table(TableGame),
+    Layered(Arc<LayeredModel>),
+    Assignment(Arc<Traffic>),
+}
+
+type RecipeMaker = Box<dyn Fn(AgentFactory, Feedback) -> Recipe>;
+
+pub(super) struct Parts {
+    pub game: Arc<dyn Catalogue>,
     pub referee: Arc<dyn Referee>,
-    pub defaults: Defaults,
-    pub world: Arc<dyn WorldKind>,
+    pub crowd_kernel: Arc<dyn CrowdKernel>,
+    pub finite_game: Arc<dyn FiniteGame>,
+    pub exact: Exact,
     pub traffic: Option<Arc<Traffic>>,
-    pub layered: Option<Arc<LayeredModel>>,
+    /// For learners with a table. `None` where all are planning drivers.
+    pub recipe: Option<RecipeMaker>,
+    pub planning_recipe: Option<Recipe>,
+    /// The table that those learners have, unless the game is layered.
+    pub model: Option<Arc<Model>>,
+    pub discount: f64,
+    pub defaults: Defaults,
+    /// Where a field changes the learner or the aim, a line that says so.
+    pub remarks: Vec<String>,
 }
 
 impl BuiltGame {
-    /// With the referee of any discounted game.
     pub fn new(game: impl FullGame, defaults: Defaults) -> Self {
-        Self {
-            game: Arc::new(game),
-            referee: Arc::new(GeneralReferee),
-            defaults,
-            world: Arc::new(TabularWorld),
-            traffic: None,
-            layered: None,
+        Self::Table(Arc::new(game), Box::new(defaults))
+    }
+
+    /// What it is to the learners of `group`. Its functions may give only `whole_tables`.
+    pub fn kinds(&self, group: &LearnerSpec, whole_tables: bool) -> Vec<Kind> {
+        match self {
+            Self::Table(game, _) => {
+                let moving = game.motion_reads_population().then_some(Kind::MovingKernel);
+                [Kind::Stationary]
+                    .into_iter()
+                    .chain(moving)
+                    .chain(whole_tables.then_some(Kind::WholeTables))
+                    .collect()
+            }
+            Self::Layered(model) => {
+                vec![model.layers.horizon().map_or(Kind::Layered, |_| Kind::Episode)]
+            }
+            Self::Traffic(_) if group.method == Some(Method::Planning) => {
+                vec![Kind::PlanningTraffic]
+            }
+            Self::Traffic(_) => vec![Kind::TabularTraffic],
         }
     }
+
+    /// Fills in the discount, and the defaults that are this kind of game's own.
+    pub fn into_parts(self, spec: &mut Spec) -> Result<Parts> {
+        match self {
+            Self::Table(game, defaults) => {
+                let discount =
+                    Allowed::DISCOUNT.fill("discount", &mut spec.discount, defaults.discount)?;
+                let model = Model::new(game, discount).map_err(|error| error.in_field("game"))?;
+                Ok(of_table(
+                    TableGame { model: Arc::new(model), solver: Arc::new(DiscountedSolver) },
+                    discount,
+                    *defaults,
+                ))
+            }
+            Self::Layered(model) => of_layers(model, spec),
+            Self::Traffic(traffic) => of_traffic(traffic, spec),
+        }
+    }
+}
+
+fn of_table(table: TableGame, discount: f64, defaults: Defaults) -> Parts {
+    let model = Arc::clone(&table.model);
+    let kernel = Arc::new(TableKernel(table.clone()));
+    let states = States { resolution: model.resolution() as u32, ..States::of(model.clone()) };
+    let environments = Arc::new(TableEnvironments::new(Arc::clone(&model)));
+    let recipe = move |agent, _| Recipe {
+        states: states.clone(),
+        environments: environments.clone(),
+        agent,
+        has_place: false,
+    };
+    Parts {
+        game: model.clone(),
+        referee: Arc::new(table.clone()),
+        crowd_kernel: kernel.clone(),
+        finite_game: kernel,
+        exact: Exact::Table(table),
+        traffic: None,
+        recipe: Some(Box::new(recipe)),
+        planning_recipe: None,
+        model: Some(model),
+        discount,
+        defaults,
+        remarks: Vec::new(),
+    }
+}
+
+fn of_layers(model: Arc<LayeredModel>, spec: &mut Spec) -> Result<Parts> {
+    let defaults = layered::defaults(&model);
+    let remarks = layered::remark(&model, spec).into_iter().collect();
+    layered::fill(spec, &model, &defaults)?;
+    let allowed = model.layers.horizon().map_or(Allowed::DISCOUNT, |_| Allowed::PROBABILITY);
+    let discount = allowed.fill("discount", &mut spec.discount, defaults.discount)?;
+    let kernel = Arc::new(LayeredKernel(Arc::clone(&model)));
+    let environments = Arc::new(LayeredEnvironments { model: Arc::clone(&model), discount });
+    let recipe = move |agent, feedback| Recipe {
+        states: States::of(environments.model.clone()),
+        environments: environments.clone(),
+        agent,
+        has_place: feedback == Feedback::Estimate,
+    };
+    Ok(Parts {
+        game: model.clone(),
+        referee: Arc::new(LayeredReferee(Arc::clone(&model))),
+        crowd_kernel: kernel.clone(),
+        finite_game: kernel,
+        exact: Exact::Layered(model),
+        traffic: None,
+        recipe: Some(Box::new(recipe)),
+        planning_recipe: None,
+        model: None,
+        discount,
+        defaults,
+        remarks,
+    })
+}
+
+/// The crowd follows routes if any group plans, and otherwise a table.
+fn of_traffic(traffic: Arc<Traffic>, spec: &mut Spec) -> Result<Parts> {
+    let discount = Allowed::NO_DISCOUNT.fill("discount", &mut spec.discount, 1.0)?;
+    let choice = planning::choose_learners(spec);
+    let table = choice.table_field.map(|field| {
+        let game = TabularTraffic::new(Arc::clone(&traffic)).map(Arc::new);
+        let game = game.map_err(|error| {
+            error.about(&format!("`{field}` needs the tabular learners")).in_field(field)
+        })?;
+        Ok((game.table_game().map_err(|error| error.in_field("game"))?, game))
+    });
+    let table: Option<(TableGame, Arc<TabularTraffic>)> = table.transpose()?;
+    let positions = traffic.map_position_count();
+    let defaults = Defaults::traffic(
+        table.as_ref().map_or(positions, |(_, game)| game.state_count()),
+        positions,
+    );
+    let exact = match &table {
+        Some((table, _)) if spec.solver.is_some() => Exact::Table(table.clone()),
+        _ => Exact::Assignment(Arc::clone(&traffic)),
+    };
+    let plans = |group: &LearnerSpec| group.method == Some(Method::Planning);
+    if let Some((table, _)) =
+        table.as_ref().filter(|_| !spec.groups().any(|(_, group)| plans(group)))
+    {
+        let parts = of_table(table.clone(), discount, defaults);
+        return Ok(Parts { exact, traffic: Some(traffic), remarks: choice.remarks, ..parts });
+    }
+    let lead_table =
+        table.as_ref().filter(|_| !plans(&spec.learner)).map(|(_, game)| Arc::clone(game));
+    if lead_table.is_none() {
+        planning::fill(spec, &traffic);
+    }
+    let kernel = Arc::new(RoadKernel::new(Arc::clone(&traffic), lead_table));
+    Ok(Parts {
+        game: traffic.clone(),
+        referee: Arc::new(RoadReferee(Arc::clone(&traffic))),
+        planning_recipe: Some(kernel.planning_drivers()),
+        crowd_kernel: kernel.clone(),
+        finite_game: kernel,
+        exact,
+        traffic: Some(traffic),
+        model: table.as_ref().map(|(table, _)| Arc::clone(&table.model)),
+        recipe: table.map(|(table, game)| -> RecipeMaker {
+            Box::new(move |agent, _| RoadKernel::table_learners(&game, &table.model, agent))
+        }),
+        discount,
+        defaults,
+        remarks: choice.remarks,
+    })
 }

@@ -7,7 +7,8 @@ use super::checked::Scenario;
 use super::file_paths::{named_files, with_file_paths, without_file_paths};
 use super::source::{DefaultsOf, ScenarioSource};
 use crate::basics::error::Result;
-use crate::sim::{Origin, Setup};
+use crate::referee::Origin;
+use crate::sim::Setup;
 
 /// What stored work says of its scenario.
 #[derive(Clone, Debug)]
@@ -32,7 +33,7 @@ impl StoredScenario {
         Self {
             ron: setup.origin.ron.clone(),
             given_checksum: Some(setup.origin.given_checksum),
-            game_checksum: setup.model.checksum(),
+            game_checksum: setup.game.checksum(),
         }
     }
 }
@@ -57,8 +58,8 @@ impl Scenario {
             as_format_1().or_else(|| self.filled_as(&stored.ron).ok().filter(is_own))
         };
         match continued {
-            Some(then) if then.setup.model.checksum() == stored.game_checksum => Ok(then),
-            None if self.setup.model.checksum() == stored.game_checksum => Err(Difference::Fields),
+            Some(then) if then.setup.game.checksum() == stored.game_checksum => Ok(then),
+            None if self.setup.game.checksum() == stored.game_checksum => Err(Difference::Fields),
             _ => Err(Difference::Game),
         }
     }
@@ -78,7 +79,7 @@ impl Scenario {
             given_checksum: self.setup.origin.given_checksum,
             ..(*filled.setup.origin).clone()
         };
-        filled.setup.origin = Arc::new(origin);
+        filled.setup.terms.origin = Arc::new(origin);
         Ok(filled)
     }
 }

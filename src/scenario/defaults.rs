@@ -6,6 +6,9 @@ use crate::learn::{Exploration, Sharpening};
 use crate::results::Stabiliser;
 
 pub(super) const VEHICLES: u64 = 10_000;
+/// A routing game's inverse temperature, times its typical reward. On Sioux Falls it gives 0.1, at
+/// which the choice of route matters.
+const ROUTING_SHARPNESS: f64 = 1.9;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Defaults {
@@ -94,12 +97,15 @@ impl Defaults {
         }
     }
 
-    /// The policy is about as sharp, against a typical reward, as 0.1 is on Sioux Falls.
     pub fn routing(states: usize, congestion: f64, arrival_reward: f64) -> Self {
         let typical = f64::max(congestion / (states as f64).powi(2), arrival_reward.abs());
         Self {
             discount: 0.8,
-            inverse_temperature: if typical > 0.0 { one_digit(1.9 / typical) } else { 1.0 },
+            inverse_temperature: if typical > 0.0 {
+                one_digit(ROUTING_SHARPNESS / typical)
+            } else {
+                1.0
+            },
             ..Self::general(states)
         }
     }

@@ -28,7 +28,7 @@ pub(super) fn build(spec: &mut GameSpec, source: &ScenarioSource) -> Result<Buil
             if ForeignLayers::is_needed(&*game) {
                 let rules =
                     ForeignLayers::new(name, game).map_err(|error| error.in_field("game"))?;
-                return Ok(super::layered::built(LayeredModel::new(Box::new(rules))?, Vec::new()));
+                return Ok(BuiltGame::Layered(LayeredModel::new(Box::new(rules))?.into()));
             }
             let game = Foreign { name: name.clone(), game };
             let defaults = match source.extensions.game_gives_tables {

@@ -4,27 +4,33 @@ use std::sync::Arc;
 
 use super::centred::{self, Setting};
 use super::defaults::{Defaults, one_digit};
+use super::layered;
 use super::references::registered;
 use super::source::Extensions;
-use super::spec::{LearnerSpec, Method, Sharing};
+use super::spec::{LearnerSpec, Method, Sharing, Update};
 use super::values::{Allowed, count};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::{Backup, Operator};
-use crate::game::Model;
+use crate::episodes::EpisodicAgent;
+use crate::game::Catalogue;
 use crate::learn::Averaging;
+use crate::learn::episodic;
 use crate::learn::tabular::CentredQmi;
 use crate::learn::tabular::{
     OffPolicyQmi, OnPolicyQmi, OptimisticQmi, QLearning, SemiSgd, StepSize, StepSizes,
 };
 use crate::learn::{Exploration, Gossip, Group, Knowledge, Plan, Pooled, SharingRule, Sharpening};
 use crate::results::{Feedback, Stabiliser};
-use crate::sim::CentredDriver;
-use crate::sim::{Driver, DriverFactory, OffPolicyDriver, OutsideDriver, RuleDriver};
+use crate::sim::CentredAgent;
+use crate::sim::{AgentFactory, DynAgent, OffPolicyAgent, OutsideAgent, RuleAgent};
 
 /// What all groups of learners have in common.
 pub(super) struct Context<'a> {
-    pub model: &'a Model,
+    pub game: &'a dyn Catalogue,
+    /// Those of a learner's table.
+    pub pairs: usize,
+    pub discount: f64,
     pub defaults: &'a Defaults,
     pub extensions: &'a Extensions,
     pub operator: Operator,
@@ -41,26 +47,16 @@ impl Context<'_> {
         spec: &mut LearnerSpec,
         prefix: &str,
         default_name: String,
-    ) -> Result<(Group, DriverFactory)> {
+    ) -> Result<(Group, AgentFactory)> {
         let field = |name: &str| format!("{prefix}.{name}");
         let defaults = self.defaults;
         let is_centred = spec.is_centred(defaults);
         if is_centred {
             let Self { iterations, steps, vehicles, .. } = *self;
-            centred::fill(
-                spec,
-                &Setting { iterations, steps, vehicles, pairs: self.model.space.pair_count() },
-            );
+            centred::fill(spec, &Setting { iterations, steps, vehicles, pairs: self.pairs });
         }
         let method = spec.method.get_or_insert_with(|| defaults.method.clone()).clone();
         let feedback = *spec.feedback.get_or_insert(Feedback::Estimate);
-        if method == Method::OffPolicy && self.model.game.motion_reads_population() {
-            return Err(Error::input(
-                "off-policy QMI learns Q and M as two separate sequences, and a kernel that depends on the population ties them together",
-            )
-            .with_help("use `method: OnPolicy`")
-            .in_field(field("method")));
-        }
         let usual_step_size = match method {
             Method::SemiSgd => StepSize::Constant(defaults.semi_sgd_rate),
             Method::TwoTimescale => defaults.step_size,
@@ -79,12 +75,6 @@ impl Context<'_> {
             return Err(Error::input(message)
                 .with_help("use `stabiliser: Plain`")
                 .in_field(field("stabiliser")));
-        }
-        if estimate_rate.is_some() && self.extensions.game_gives_tables {
-            let message = "this method moves M on every step, so it would call the game's functions on every step";
-            return Err(Error::input(message)
-                .with_help("use `OnPolicy`, or write the game with formulas")
-                .in_field(field("method")));
         }
         let schedules_like = if estimate_rate.is_some() { defaults.stabiliser } else { stabiliser };
         // Doubt fades, and a little chance keeps a route that is dropped late from being lost.
@@ -112,14 +102,14 @@ impl Context<'_> {
         check_plan(&plan, &field("sharpening"), &field("exploration"))?;
         let averaging = averaging(spec, &plan, prefix)?;
         let is_qmi = matches!(method, Method::OnPolicy | Method::OffPolicy);
-        if is_centred && self.model.is_undiscounted() {
-            return Err(Error::input("`Centred` needs a discount below 1")
-                .with_help("use `update: Direct`")
-                .in_field(field("update")));
-        }
-        let (driver, own_backup) = match is_centred {
-            true => self.centred_driver(&method, step_size),
-            false => self.driver(&method, step_size, optimism, &field("method"))?,
+        let is_episodic = is_qmi && !is_centred && self.game.layers().is_some();
+        let replays = is_episodic && spec.update == Some(Update::Replayed);
+        let (agent, own_backup) = if is_centred {
+            self.centred_agent(&method, step_size)
+        } else if is_episodic {
+            self.episodic_agent(&method, step_size, replays)
+        } else {
+            self.agent(&method, step_size, optimism, &field("method"))?
         };
         let is_built_in = is_qmi && !matches!(spec.sharing, Some(Sharing::Rust(_)));
         let backup = match (&method, spec.backup) {
@@ -132,33 +122,20 @@ impl Context<'_> {
         };
 
         let learners = count(&field("count"), &mut spec.count, 1, 1, limits::LEARNERS)?;
+        let populations = self.game.population_shares().len() as u64;
+        let members = layered::members(spec, populations);
+        let is_outside = method == Method::Outside;
         let is_pooled = matches!(spec.sharing, None | Some(Sharing::Pooled));
-        let is_team = method == Method::Outside && learners > 1 && is_pooled;
-        let (sharing_name, sharing): (&str, Option<Arc<dyn SharingRule>>) =
-            match spec.sharing.get_or_insert(Sharing::Pooled) {
-                Sharing::Independent => ("Independent", None),
-                Sharing::Pooled => ("Pooled", Some(Arc::new(Pooled))),
-                Sharing::Gossip => ("Gossip", Some(Arc::new(Gossip))),
-                Sharing::Rust(name) => (
-                    name,
-                    Some(registered(
-                        &self.extensions.sharing_rules,
-                        name,
-                        &field("sharing"),
-                        "`ScenarioBuilder::sharing_rule`",
-                    )?),
-                ),
-            };
+        let (sharing_name, sharing) = self.sharing(spec, prefix)?;
         // An exchange costs about as much as a few steps per pair, and a tick has room for one.
         let most_exchanges = self.ticks.unwrap_or(u64::MAX).clamp(1, 200);
-        let usual_interval = (4 * self.model.space.pair_count() as u64)
-            .max(self.steps.div_ceil(most_exchanges))
-            .min(self.steps);
+        let usual_interval =
+            (4 * self.pairs as u64).max(self.steps.div_ceil(most_exchanges)).min(self.steps);
         let group = Group {
             name: spec.name.clone().unwrap_or(default_name),
             method: if let Method::Rust(name) = method { name } else { format!("{method:?}") },
-            sharing_name: sharing_name.to_owned(),
-            sharing: sharing.filter(|_| learners > 1),
+            sharing_name,
+            sharing: sharing.filter(|_| members > populations),
             share_every: count(
                 &field("share_every"),
                 &mut spec.share_every,
@@ -167,18 +144,99 @@ impl Context<'_> {
                 limits::STEPS,
             )?,
             count: learners,
-            is_team,
+            members,
+            populations,
+            is_outside,
+            is_team: is_outside && members > populations && is_pooled,
             step_size,
             backup,
             stabiliser,
             averaging,
             is_centred,
+            has_usual_update: is_centred && self.game.layers().is_none() || replays,
+            counts_exploration: !is_episodic,
             is_built_in,
             estimate_rate,
             plan,
             feedback,
         };
-        Ok((group, driver))
+        Ok((group, agent))
+    }
+
+    pub fn planning_group(
+        &self,
+        spec: &mut LearnerSpec,
+        prefix: &str,
+        default_name: String,
+    ) -> Result<Group> {
+        let field = |name: &str| format!("{prefix}.{name}");
+        let learners = count(&field("count"), &mut spec.count, 1, 1, limits::LEARNERS)?;
+        let share_every =
+            count(&field("share_every"), &mut spec.share_every, self.steps, 1, limits::STEPS)?;
+        let (sharing_name, sharing) = self.sharing(spec, prefix)?;
+        Ok(Group {
+            name: spec.name.clone().unwrap_or(default_name),
+            method: format!("{:?}", Method::Planning),
+            backup: Backup::Max,
+            // It believes the cost that it has just seen.
+            step_size: StepSize::Constant(1.0),
+            stabiliser: *spec.stabiliser.insert(Stabiliser::Averaged),
+            averaging: Averaging::of(Stabiliser::Averaged),
+            is_centred: false,
+            has_usual_update: true,
+            counts_exploration: false,
+            is_outside: false,
+            is_team: false,
+            is_built_in: false,
+            estimate_rate: None,
+            plan: Plan {
+                iterations: self.iterations,
+                operator: self.operator,
+                sharpening: Sharpening::Off,
+                exploration: Exploration::Off,
+            },
+            feedback: *spec.feedback.get_or_insert(Feedback::Estimate),
+            count: learners,
+            members: learners,
+            populations: 1,
+            sharing_name,
+            sharing: sharing.filter(|_| learners > 1),
+            share_every,
+        })
+    }
+
+    /// With its name. `None` for learners that keep to themselves.
+    fn sharing(
+        &self,
+        spec: &mut LearnerSpec,
+        prefix: &str,
+    ) -> Result<(String, Option<Arc<dyn SharingRule>>)> {
+        Ok(match spec.sharing.get_or_insert(Sharing::Pooled) {
+            Sharing::Independent => ("Independent".into(), None),
+            Sharing::Pooled => ("Pooled".into(), Some(Arc::new(Pooled))),
+            Sharing::Gossip => ("Gossip".into(), Some(Arc::new(Gossip))),
+            Sharing::Rust(name) => {
+                let field = format!("{prefix}.sharing");
+                let supplier = "`ScenarioBuilder::sharing_rule`";
+                (
+                    name.clone(),
+                    Some(registered(&self.extensions.sharing_rules, name, &field, supplier)?),
+                )
+            }
+        })
+    }
+
+    fn episodic_agent(
+        &self,
+        method: &Method,
+        step_size: StepSize,
+        replays: bool,
+    ) -> (AgentFactory, Backup) {
+        let backup = if *method == Method::OffPolicy { Backup::Max } else { Backup::Expected };
+        let has_horizon = self.game.episode_ticks().is_some();
+        let method =
+            episodic::Method { backup, step_size, replays, discount: self.discount, has_horizon };
+        (Arc::new(move |own| Box::new(EpisodicAgent::new(own, method))), backup)
     }
 
     fn estimate_rate(
@@ -214,58 +272,57 @@ impl Context<'_> {
         Allowed::RATE.check(&field, rate).map(Some)
     }
 
-    fn centred_driver(&self, method: &Method, step_size: StepSize) -> (DriverFactory, Backup) {
+    fn centred_agent(&self, method: &Method, step_size: StepSize) -> (AgentFactory, Backup) {
         let backup = if *method == Method::OffPolicy { Backup::Max } else { Backup::Expected };
-        let sizes = StepSizes::new(step_size, self.model.space.pair_count());
-        let planned = self.iterations;
+        let sizes = StepSizes::new(step_size, self.pairs);
+        let Self { iterations, discount, .. } = *self;
         (
-            tabular(move |known| {
-                CentredDriver(CentredQmi::new(&known.space, sizes.clone(), backup, planned))
+            tabular(move |known| CentredAgent {
+                qmi: CentredQmi::new(&known.space, sizes.clone(), backup, iterations),
+                discount,
             }),
             backup,
         )
     }
 
-    fn driver(
+    fn agent(
         &self,
         method: &Method,
         step_size: StepSize,
         optimism: f64,
         field: &str,
-    ) -> Result<(DriverFactory, Backup)> {
-        let sizes = StepSizes::new(step_size, self.model.space.pair_count());
+    ) -> Result<(AgentFactory, Backup)> {
+        let sizes = StepSizes::new(step_size, self.pairs);
         Ok(match method {
             Method::OnPolicy => (
-                tabular(move |known| RuleDriver(OnPolicyQmi::new(known, sizes.clone()))),
+                tabular(move |known| RuleAgent(OnPolicyQmi::new(known, sizes.clone()))),
                 Backup::Expected,
             ),
             Method::OffPolicy => (
-                tabular(move |_| OffPolicyDriver::new(OffPolicyQmi::new(sizes.clone()))),
+                tabular(move |_| OffPolicyAgent::new(OffPolicyQmi::new(sizes.clone()))),
                 Backup::Max,
             ),
             Method::Optimistic => (
-                tabular(move |known| {
-                    RuleDriver(OptimisticQmi::new(known, sizes.clone(), optimism))
-                }),
+                tabular(move |known| RuleAgent(OptimisticQmi::new(known, sizes.clone(), optimism))),
                 Backup::Max,
             ),
             Method::SemiSgd => (
-                tabular(move |known| RuleDriver(SemiSgd::new(known, sizes.clone()))),
+                tabular(move |known| RuleAgent(SemiSgd::new(known, sizes.clone()))),
                 Backup::Expected,
             ),
-            Method::TwoTimescale => (
-                tabular(move |known| RuleDriver(QLearning::new(known, sizes.clone()))),
-                Backup::Max,
-            ),
-            Method::Planning => {
-                let message =
-                    "the planning driver needs a road map and trips, so it is for Traffic only";
-                return Err(Error::input(message).in_field(field));
+            Method::TwoTimescale => {
+                (tabular(move |known| RuleAgent(QLearning::new(known, sizes.clone()))), Backup::Max)
             }
-            Method::Outside => (
-                Arc::new(|known| (Box::<OutsideDriver>::default(), known.without_values())),
-                Backup::Max,
-            ),
+            Method::Planning => {
+                return Err(Error::input("this game has no road map").in_field(field));
+            }
+            Method::Outside => {
+                let agent: AgentFactory = Arc::new(|own| {
+                    own.knowledge.drop_values();
+                    Box::<OutsideAgent>::default()
+                });
+                (agent, Backup::Max)
+            }
             Method::Rust(name) => {
                 let supplier = "`ScenarioBuilder::agent` or `ScenarioBuilder::learning_rule`";
                 registered(&self.extensions.methods, name, field, supplier)?
@@ -283,18 +340,21 @@ fn averaging(spec: &LearnerSpec, plan: &Plan, prefix: &str) -> Result<Averaging>
             .in_field(format!("{prefix}.recency")));
     }
     Allowed::NOT_NEGATIVE.check(&format!("{prefix}.look_ahead"), look_ahead)?;
+    let burn_in =
+        Allowed::PROBABILITY.check(&format!("{prefix}.burn_in"), spec.burn_in.unwrap_or(0.0))?;
+    let burn_in = (burn_in * plan.iterations as f64) as u64;
     let is_averaged = usual.stabiliser == Stabiliser::Averaged;
     Ok(if is_averaged {
-        Averaging { recency, look_ahead, warm_up: plan.warm_up(), ..usual }
+        Averaging { recency, look_ahead, warm_up: plan.warm_up(), burn_in, ..usual }
     } else {
         usual
     })
 }
 
-fn tabular<D: Driver + 'static>(
+fn tabular<D: DynAgent + 'static>(
     make: impl Fn(&Knowledge) -> D + Send + Sync + 'static,
-) -> DriverFactory {
-    Arc::new(move |known| (Box::new(make(&known)), known))
+) -> AgentFactory {
+    Arc::new(move |own| Box::new(make(&own.knowledge)))
 }
 
 fn check_all(field: &str, parts: &[(&str, Allowed, f64)]) -> Result<()> {

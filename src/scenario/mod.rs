@@ -4,9 +4,11 @@ mod budget;
 mod builder;
 mod built;
 pub(crate) mod built_in;
+mod capabilities;
 mod centred;
 mod checked;
 mod continued;
+mod crowd;
 mod custom;
 mod defaults;
 pub(crate) mod file_paths;
@@ -34,6 +36,7 @@ pub(crate) use continued::Difference;
 pub(crate) use continued::StoredScenario;
 pub(crate) use source::DefaultsOf;
 
+pub(crate) use built::Exact;
 pub(crate) use checked::Solver;
 
 pub use builder::ScenarioBuilder;

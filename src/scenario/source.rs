@@ -8,7 +8,7 @@ use super::outline;
 use crate::basics::policy::Backup;
 use crate::game::Game;
 use crate::learn::SharingRule;
-use crate::sim::DriverFactory;
+use crate::sim::AgentFactory;
 
 /// What `Rust("name")` may refer to.
 #[derive(Clone, Default)]
@@ -16,7 +16,7 @@ pub(super) struct Extensions {
     pub games: BTreeMap<String, Arc<dyn Game>>,
     /// Whether its game works out whole tables at a time, as Python's callbacks do.
     pub game_gives_tables: bool,
-    pub methods: BTreeMap<String, (DriverFactory, Backup)>,
+    pub methods: BTreeMap<String, (AgentFactory, Backup)>,
     pub sharing_rules: BTreeMap<String, Arc<dyn SharingRule>>,
 }
 

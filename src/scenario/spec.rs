@@ -202,3 +202,16 @@ pub(crate) struct SolverSpec {
     pub sharpening: Option<Sharpening>,
     pub tolerance: Option<f64>,
 }
+
+impl Spec {
+    /// Each with its path: the lead group first, and then the rivals.
+    pub fn groups(&self) -> impl Iterator<Item = (String, &LearnerSpec)> {
+        let rivals =
+            self.rivals.iter().enumerate().map(|(index, rival)| (format!("rivals.{index}"), rival));
+        [("learner".to_owned(), &self.learner)].into_iter().chain(rivals)
+    }
+
+    pub fn groups_mut(&mut self) -> impl Iterator<Item = &mut LearnerSpec> {
+        [&mut self.learner].into_iter().chain(&mut self.rivals)
+    }
+}

@@ -79,7 +79,7 @@ fn an_override_reaches_written_fields_missing_fields_and_defaults() {
     let setup = &changed.setup;
     assert_eq!(
         (
-            setup.model.state_count(),
+            changed.model().state_count(),
             setup.steps,
             setup.operator.inverse_temperature,
             changed.name()

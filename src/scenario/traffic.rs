@@ -50,7 +50,7 @@ pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> 
     let mut game = Traffic::new(roads, &demand, *spec.skip_unroutable.get_or_insert(false))
         .map_err(|error| traffic_files::explain(error, &obstacles).in_field("game"))?;
     game.reference = reference;
-    Ok(super::planning::by_link(game))
+    Ok(BuiltGame::Traffic(game.into()))
 }
 
 /// The reverse of a two-way road follows it.

@@ -78,7 +78,7 @@ impl Clock {
         if self.ends_iteration {
             *self = Self { iteration: self.iteration + 1, tick: self.tick, ..Self::default() };
         }
-        let ticks = setup.crowd.ticks;
+        let ticks = setup.ticks;
         let due = (u128::from(setup.steps) * u128::from(self.ticks_in_iteration + 1)
             / u128::from(ticks)) as u64;
         self.begins_iteration = self.ticks_in_iteration == 0 && self.steps == 0;
@@ -105,6 +105,11 @@ impl Clock {
             Phase::Probing => format!("measuring the gain from deviating, tick {tick}"),
             Phase::Judging => "the referee solves the game".into(),
         }
+    }
+
+    /// The number of the tick that is under way, also in a batch that does not end it.
+    pub(crate) fn present_tick(&self) -> u64 {
+        self.tick + u64::from(!self.ends_tick)
     }
 
     /// Whether this tick's steps reached a multiple of `interval`.

@@ -1,62 +1,56 @@
-//! The ECS world: every vehicle is an entity, and a schedule moves them one tick at a time.
+//! The engine: every vehicle is an entity, and one schedule moves them a tick at a time, in any game.
+//!
+//! A kind of game supplies [`Environments`], a [`CrowdKernel`] and a [`FiniteGame`]. Those of a
+//! stationary game with one table of states are under `table`.
 
 mod census;
 mod clock;
-mod cost;
-mod counting;
 mod crowd;
 mod entities;
 mod fault;
-mod kind;
+mod finite_game;
 mod learners;
-mod observations;
 mod recorders;
 mod schedule;
 mod setup;
 mod simulation;
 mod snapshot;
-mod tabular_world;
+mod table;
 #[cfg(test)]
 mod tests;
-mod tick_set;
 mod trip_times;
+mod vehicle;
+mod vehicles;
 mod workers;
 
 pub use census::Census;
 pub use clock::{Clock, Phase};
-pub use counting::Vehicles;
-pub(crate) use crowd::SimdLevel;
-pub use crowd::Vehicle;
-pub(crate) use learners::AgentDriver;
-pub(crate) use learners::CentredDriver;
-pub(crate) use learners::Driver;
-pub(crate) use learners::DriverFactory;
-pub use learners::Learner;
-pub(crate) use learners::OffPolicyDriver;
-pub(crate) use learners::OutsideDriver;
-pub(crate) use learners::RuleDriver;
-pub(crate) use learners::Supplied;
-pub use observations::Observations;
-pub(crate) use setup::Crowd;
-pub(crate) use setup::Origin;
-pub(crate) use setup::Setup;
+pub use learners::{Learner, Observations};
+pub use schedule::TickSet;
 pub use simulation::Simulation;
-pub(crate) use simulation::needs_actions;
-pub(crate) use tabular_world::TabularWorld;
-pub use tick_set::TickSet;
+pub use vehicle::Vehicle;
+pub use vehicles::Vehicles;
 
-// What another kind of world is built from.
-pub(crate) use clock::{during, learners_share, training_ends};
-pub(crate) use counting::ensure_everyone_is_there;
-pub(crate) use crowd::{
-    CrowdTrips, Sampled, TIMED_VEHICLES, TripTimer, VersionedPosition, time_trips,
+pub(crate) use crowd::SimdLevel;
+pub(crate) use learners::{
+    AgentFactory, CentredAgent, OffPolicyAgent, OutsideAgent, RuleAgent, UserAgent, UserRule,
 };
-pub(crate) use entities::all;
+pub(crate) use setup::{Recipe, Setup};
+pub(crate) use simulation::needs_actions;
+pub(crate) use table::{TableEnvironment, TableEnvironments, TableKernel, no_trip_finished};
+
+// What a kind of game is built from.
+pub(crate) use clock::during;
+pub(crate) use crowd::{
+    CrowdKernel, CrowdSystems, Followers, Motion, Tally, Versions, spawn_followers,
+};
+pub(crate) use entities::{all, misfit, of_vehicles, to_vehicles};
 pub(crate) use fault::{is_sound, keep_fault};
-pub(crate) use kind::{Judging, Systems, WorldKind};
-pub(crate) use learners::{Communication, no_trip_finished};
-pub(crate) use observations::ensure_one_action_each;
-pub(crate) use recorders::{History, ReplayRecorder};
-pub(crate) use snapshot::{misfit, of_vehicles, to_vehicles};
-pub(crate) use trip_times::TripTimes;
+pub(crate) use finite_game::{FiniteGame, SAMPLES_PER_STRETCH, Sums};
+pub(crate) use learners::{
+    Batch, Decider, DynAgent, Environment, Environments, Intent, LearnerState, Published,
+    STEP_COST, States, Teammate, first_learner, in_order, join, members, of_one_type, roll,
+};
+pub(crate) use recorders::Freeze;
+pub(crate) use vehicle::{PositionCode, Sampled, VersionedPosition};
 pub(crate) use workers::Workers;

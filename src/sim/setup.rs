@@ -1,24 +1,34 @@
-//! The checked settings that a world is built from.
+//! The checked settings and parts that a world is built from, and what its run will cost.
 
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::DriverFactory;
-use super::kind::WorldKind;
-use crate::referee::Terms;
+use super::crowd::CrowdKernel;
+use super::finite_game::FiniteGame;
+use super::learners::{AgentFactory, Environments, States};
+use crate::referee::{Referee, Terms};
+
+/// Bytes. The first two are an entity and its components.
+const PER_FOLLOWER: f64 = 90.0;
+const PER_TEAMMATE: f64 = 250.0;
+const BASE: f64 = 30e6;
 
 #[derive(Resource, Clone)]
 pub(crate) struct Setup {
     pub terms: Terms,
-    pub origin: Arc<Origin>,
-    pub kind: Arc<dyn WorldKind>,
-    /// By group, in a world of tables.
-    pub drivers: Vec<DriverFactory>,
+    pub referee: Arc<dyn Referee>,
+    pub crowd_kernel: Arc<dyn CrowdKernel>,
+    pub finite_game: Arc<dyn FiniteGame>,
+    /// By group.
+    pub recipes: Vec<Recipe>,
     pub is_driven_from_outside: bool,
     /// Learners that have not settled run on up to here.
     pub most_iterations: u64,
-    pub crowd: Crowd,
+    /// The crowd's ticks in an outer iteration.
+    pub ticks: u64,
+    /// The chance that a follower takes up a published policy.
+    pub adoption: f64,
     pub measures_deviation: bool,
 }
 
@@ -30,30 +40,38 @@ impl std::ops::Deref for Setup {
     }
 }
 
-/// The scenario that a world comes from, as its results and its checkpoints state it.
-#[derive(Clone, Debug)]
-pub(crate) struct Origin {
-    pub name: String,
-    /// With every default filled in.
-    pub ron: String,
-    /// Of the fields that were given, which no change of a default alters.
-    pub given_checksum: u32,
-    /// How the input was taken.
-    pub notes: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Crowd {
-    pub ticks: u64,
-    pub adoption: f64,
-    pub settling_ticks: u64,
+/// How the learners of one group are made.
+#[derive(Clone)]
+pub(crate) struct Recipe {
+    pub states: States,
+    pub environments: Arc<dyn Environments>,
+    pub agent: AgentFactory,
+    /// Whether they have a [place in the crowd](super::VersionedPosition).
+    pub has_place: bool,
 }
 
 impl Setup {
     /// How many published policies can be in use at once. One vehicle in a thousand would keep a
     /// policy for longer, and adopts the newest instead.
     pub fn versions(&self) -> usize {
-        let needed = (1e-3f64.ln() / (1.0 - self.crowd.adoption).ln()).ceil().max(1.0);
+        let needed = (1e-3f64.ln() / (1.0 - self.adoption).ln()).ceil().max(1.0);
         needed.min(self.most_iterations as f64 + 1.0) as usize
+    }
+
+    /// The peak memory of a run in bytes, erring on the high side.
+    pub fn memory(&self) -> f64 {
+        let learners = self.groups.iter().zip(&self.recipes).map(|(group, recipe)| {
+            recipe.environments.bytes_per_learner(self, group) * group.tables() as f64
+                + PER_TEAMMATE * (group.members - group.tables()) as f64
+        });
+        BASE + PER_FOLLOWER * self.followers() as f64
+            + learners.sum::<f64>()
+            + self.crowd_kernel.memory(self, self.versions())
+    }
+
+    /// The steps of all learners together, and of all followers together, during training.
+    pub fn work(&self) -> [f64; 2] {
+        [self.steps as f64 * self.learners() as f64, self.ticks as f64 * self.followers() as f64]
+            .map(|each| each * self.iterations as f64)
     }
 }

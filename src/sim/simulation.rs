@@ -1,7 +1,6 @@
 //! A world that is stepped, looked at and extended.
 
 use std::fmt;
-use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::ScheduleSystem;
@@ -10,20 +9,22 @@ use serde::de::DeserializeOwned;
 
 use super::census::Census;
 use super::clock::{Clock, Phase};
-use super::crowd::CrowdTrips;
-use super::entities::reserve_entities;
+use super::crowd::{CrowdTrips, SimdLevel};
+use super::entities::with_room_for;
 use super::fault::Fault;
-use super::kind::Judging;
-use super::learners::Communication;
-use super::recorders::{History, ReplayRecorder};
-use super::schedule::TickSchedule;
+use super::learners::{
+    Communication, HalfWay, Observations, Published, consensus, hand_out_actions, members,
+    observations, spawn_learners, spawn_teammates,
+};
+use super::recorders::{Finished, Freeze, History, Probe, ReplayRecorder};
+use super::schedule::{TickSchedule, TickSet};
 use super::setup::Setup;
 use super::snapshot::{self, KeptResource, SavedResources};
 use super::workers::Workers;
-use super::{Observations, SimdLevel, TickSet};
+
 use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
-use crate::basics::space::ActionId;
+use crate::basics::space::{ActionId, StateId};
 use crate::referee::Detail;
 use crate::results::{ActionTable, Outcome};
 
@@ -48,11 +49,11 @@ pub struct Simulation {
 impl Simulation {
     pub(crate) fn of(setup: &Setup, detail: Detail, threads: usize) -> Self {
         let mut world = World::new();
-        reserve_entities(&mut world, setup.vehicles);
+
         world.insert_resource(setup.clone());
         world.insert_resource(SimdLevel::best());
         world.insert_resource(Workers::new(threads));
-        world.insert_resource(Census::new(setup.model.state_count(), setup.vehicles));
+
         world.insert_resource(Communication(vec![0; setup.groups.len()]));
         world.insert_resource(History::new(setup, detail));
         world.insert_resource(ReplayRecorder::new(setup, detail));
@@ -60,8 +61,21 @@ impl Simulation {
         world.init_resource::<Fault>();
         world.init_resource::<CrowdTrips>();
         world.init_resource::<SavedResources>();
-        setup.kind.populate(&mut world);
-        Self { world, schedule: TickSchedule::new(&*setup.kind), detail, kept: Vec::new() }
+        world.init_resource::<Freeze>();
+        world.init_resource::<HalfWay>();
+        world.init_resource::<Probe>();
+        world.init_resource::<Published>();
+        with_room_for(&mut world, setup.vehicles, |world| {
+            spawn_learners(world, setup);
+            spawn_teammates(world, setup);
+            setup.crowd_kernel.spawn(world);
+        });
+        Self {
+            world,
+            schedule: TickSchedule::new(setup.crowd_kernel.systems()),
+            detail,
+            kept: Vec::new(),
+        }
     }
 
     /// Runs one tick. Once the run [is finished](Self::is_finished), it does nothing.
@@ -121,19 +135,53 @@ impl Simulation {
 
     /// The learner's M, or the mean of its group's, in the order of the [`Census`].
     pub fn estimate(&self) -> Vec<f64> {
-        self.setup().kind.estimate(&self.world)
+        let lead = members(&self.world, 0);
+        let populations = self.setup().lead().populations as usize;
+        let mut mean = vec![0.0; self.census().counts.len()];
+        for learner in &lead {
+            let share =
+                1.0 / (lead.len() - learner.population.index()).div_ceil(populations) as f64;
+            for (state, mass) in learner.knowledge().estimate().iter().enumerate() {
+                mean[learner.own.states.census_position(StateId::new(state)).index()] +=
+                    share * mass;
+            }
+        }
+        mean
     }
 
     /// The policy that the learner would publish now. At the end of an outer iteration it is the one
     /// that the crowd gets. It fails if your own agent gives no valid policy, or if a Traffic game has
     /// too many states for a table.
     pub fn policy(&self) -> Result<ActionTable> {
-        Ok(self.setup().kind.policy(&self.world)?.0)
+        Ok(self.action_tables()?.0)
     }
 
     /// The values behind that policy, or `None` for an agent that keeps none.
     pub fn q(&self) -> Result<Option<ActionTable>> {
-        Ok(self.setup().kind.policy(&self.world)?.1)
+        Ok(self.action_tables()?.1)
+    }
+
+    fn action_tables(&self) -> Result<(ActionTable, Option<ActionTable>)> {
+        let setup = self.setup();
+        if let Some([policy, q]) = setup.crowd_kernel.policy_as_table(&self.world)? {
+            return Ok((policy, Some(q)));
+        }
+        let agreed = match self.is_training() {
+            true => consensus(&members(&self.world, 0), setup.lead(), self.clock().iteration)?,
+            false => self.world.resource::<Published>().groups[0].clone(),
+        };
+        let table = |numbers| ActionTable::new(setup.game.space(), numbers);
+        Ok((table(agreed.policy), Some(agreed.q).filter(|values| !values.is_empty()).map(table)))
+    }
+
+    /// Before the first step, replaces the estimate that outside agents start from. It is by state,
+    /// or by pair in a game with layers.
+    #[cfg(feature = "python")]
+    pub(crate) fn start_from_estimate(&mut self, mean_field: &[f64]) {
+        for learner in self.world.query::<&mut super::Learner>().iter_mut(&mut self.world) {
+            let own = &mut learner.into_inner().own;
+            own.knowledge.start_from(own.states.game.space(), mean_field);
+        }
     }
 
     /// Adds bevy systems to a part of every tick. They run in the order in which they are added.
@@ -176,7 +224,7 @@ impl Simulation {
 
     /// What the learners with `method: Outside` see now. Empty once they follow their frozen policy.
     pub fn observations(&self) -> Observations {
-        self.setup().kind.observations(&self.world)
+        observations(&self.world)
     }
 
     /// Takes one step with every learner that has `method: Outside`, and returns what they see then.
@@ -187,7 +235,7 @@ impl Simulation {
                 "learners with `method: Outside` take actions while `is_training` holds",
             ));
         }
-        Arc::clone(&self.setup().kind).hand_out_actions(&mut self.world, actions)?;
+        hand_out_actions(&mut self.world, actions)?;
         self.run_until(|simulation| Ok(simulation.awaits_actions()))?;
         self.schedule.run(&mut self.world)?;
         Ok(self.observations())
@@ -205,9 +253,9 @@ impl Simulation {
         self.world.resource()
     }
 
-    pub(crate) fn finished(&self) -> Result<Judging> {
+    pub(crate) fn finished(&self) -> Result<Finished> {
         self.world.resource::<Fault>().check()?;
-        let finished = self.setup().kind.finished(&self.world, self.detail);
+        let finished = Finished::of(&self.world, self.detail);
         finished.ok_or_else(|| Error::input("the crowd has not settled"))
     }
 

@@ -5,13 +5,18 @@ use bevy_ecs::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Vehicle;
-use super::clock::Clock;
+use super::census::Census;
+use super::clock::{Clock, Phase};
 use super::crowd::{CrowdTrips, TripTimer};
-use super::learners::Communication;
-use super::recorders::{History, ReplayRecorder};
+use super::entities::{all, misfit, of_vehicles, to_vehicles};
+use super::learners::{
+    Communication, HalfWay, Learner, Published, consensus, in_order, members, restore_teammates,
+    save_teammates,
+};
+use super::recorders::{Freeze, History, Probe, ReplayRecorder};
 use super::setup::Setup;
-use crate::basics::error::{Error, Result};
+use super::vehicle::VersionedPosition;
+use crate::basics::error::Result;
 use crate::basics::saved::{StateReader, StateWriter};
 
 /// A user's resource that checkpoints keep.
@@ -62,7 +67,17 @@ pub(super) fn save(world: &World, kept: &[KeptResource], out: &mut StateWriter) 
             kept.iter().all(|one| one.name != name)
         })
     })?;
-    setup.kind.save(world, out)
+    out.put("published", &world.resource::<Published>().groups)?;
+    world.resource::<Freeze>().save(out)?;
+    out.put("iterations", &setup.iterations)?;
+    out.put("half_way", world.resource::<HalfWay>())?;
+    world.resource::<Probe>().save(out)?;
+    save_teammates(world, out)?;
+    out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
+    setup.crowd_kernel.save(world, out)?;
+    in_order(all::<Learner>(world)).into_iter().try_for_each(|learner| {
+        out.part("learner", |out| learner.save(&setup.groups[learner.group], out))
+    })
 }
 
 /// `world` is new, and built from the same scenario as the saved one.
@@ -76,32 +91,45 @@ pub(super) fn restore(world: &mut World, saved: StateReader<'_>) -> Result<()> {
     world.resource_mut::<ReplayRecorder>().replay = saved.get("replay")?;
     world.insert_resource(SavedResources(saved.part("resources")?.bytes.to_vec()));
     to_vehicles::<TripTimer>(world, &saved.get::<Vec<_>>("trip_timers")?)?;
-    setup.kind.restore(world, saved)
+    if saved.has("iterations") {
+        world.resource_mut::<Setup>().terms.iterations = saved.get("iterations")?;
+        world.insert_resource(saved.get::<HalfWay>("half_way")?);
+    }
+    world.insert_resource(Probe::restore(saved)?);
+    restore_vehicles(world, &setup, saved)?;
+    restore_publications(world, &setup, saved)?;
+    setup.crowd_kernel.restore(world, saved)
 }
 
-/// In the order of their numbers. The vehicles that have a component are numbered without a gap.
-pub(crate) fn of_vehicles<C: Component + Copy>(world: &World) -> Vec<C> {
-    let Some(mut query) = world.try_query::<(&Vehicle, &C)>() else { return Vec::new() };
-    let mut all: Vec<C> = query.iter(world).map(|(_, own)| *own).collect();
-    let first = query.iter(world).map(|(vehicle, _)| vehicle.index()).min().unwrap_or(0);
-    for (vehicle, own) in query.iter(world) {
-        all.get_mut(vehicle.index() - first).into_iter().for_each(|slot| *slot = *own);
+fn restore_vehicles(world: &mut World, setup: &Setup, saved: StateReader<'_>) -> Result<()> {
+    let positions: Vec<VersionedPosition> = saved.get("positions")?;
+    let most = setup.versions() * world.resource::<Census>().code.positions as usize;
+    if positions.iter().any(|position| position.0 as usize >= most) {
+        return Err(misfit());
     }
-    all
+    to_vehicles(world, &positions)?;
+    let is_training = world.resource::<Clock>().phase == Phase::Training;
+    let mut learners = saved.parts("learner");
+    for mut learner in in_order(world.query::<&mut Learner>().iter_mut(world)) {
+        let has_retired = !is_training && !setup.recipes[learner.group].has_place;
+        let group = &setup.groups[learner.group];
+        learner.restore(group, has_retired, learners.next().ok_or_else(misfit)?)?;
+    }
+    restore_teammates(world, saved)
 }
 
-pub(crate) fn to_vehicles<C: Component<Mutability = bevy_ecs::component::Mutable> + Copy>(
-    world: &mut World,
-    saved: &[C],
-) -> Result<()> {
-    let mut query = world.query::<(&Vehicle, &mut C)>();
-    let first = query.iter(world).map(|(vehicle, _)| vehicle.index()).min().unwrap_or(0);
-    for (vehicle, mut own) in query.iter_mut(world) {
-        *own = *saved.get(vehicle.index() - first).ok_or_else(misfit)?;
-    }
+/// A migrated checkpoint may lack what was published. Its learners still hold all of that.
+fn restore_publications(world: &mut World, setup: &Setup, saved: StateReader<'_>) -> Result<()> {
+    let clock = *world.resource::<Clock>();
+    let agreed = |(index, group)| consensus(&members(world, index), group, clock.iteration);
+    let groups = match saved.has("published") {
+        true => saved.get("published")?,
+        false => setup.groups.iter().enumerate().map(agreed).collect::<Result<Vec<_>>>()?,
+    };
+    let mut freeze = Freeze::restore(saved)?;
+    let frozen = groups.first().filter(|_| clock.phase == Phase::Settling);
+    freeze.forecast = frozen.and_then(|lead| setup.referee.forecast(setup, &lead.policy));
+    world.insert_resource(freeze);
+    world.insert_resource(Published { groups });
     Ok(())
-}
-
-pub(crate) fn misfit() -> Error {
-    Error::input("its vehicles do not fit the scenario")
 }

@@ -2,8 +2,8 @@
 
 use bevy_ecs::world::World;
 
-use super::crowd::PolicyVersions;
 use super::learners::Published;
+use super::table::TableCrowd;
 use super::*;
 use crate::basics::policy::uniform_policy;
 use crate::basics::saved::{StateReader, StateWriter};
@@ -40,7 +40,7 @@ fn an_estimate_shifted_by_five_cells_fails_both_checks() {
 #[test]
 fn a_crowd_that_follows_another_policy_fails_the_crowd_check_alone() {
     let found = verdict_after(|world, setup| {
-        world.resource_mut::<PolicyVersions>().publish(&uniform_policy(&setup.model.space));
+        world.resource_mut::<TableCrowd>().publish(&uniform_policy(setup.game.space()));
     });
     assert_eq!(
         (found.verdict, found.checks.crowd().finding, found.checks.equilibrium().finding),
@@ -94,7 +94,36 @@ fn steps_and_ticks_allocate_nothing() {
 #[test]
 fn a_world_restored_at_any_moment_ends_as_the_unbroken_one() {
     let rivals = "[(method: OffPolicy, step_size: Harmonic(scale: 9, offset: 20)), (method: SemiSgd), (method: TwoTimescale), (method: Optimistic, count: 2)]";
-    let cases: [(&str, &[(&str, &str)]); 6] = [
+    let live_rivals = "[(feedback: Live, count: 3, sharing: Gossip), (method: Optimistic, feedback: Live), (update: Direct)]";
+    let cases: [(&str, &[(&str, &str)]); 11] = [
+        ("equilibrium-price", &[("rivals", live_rivals), ("crowd.adoption", "0.5")]),
+        (
+            "sis-episode",
+            &[("game.horizon", "3"), ("learner.feedback", "Live"), ("check.deviation", "true")],
+        ),
+        (
+            "cars-and-lorries",
+            &[
+                ("learner.count", "3"),
+                ("learner.sharing", "Gossip"),
+                ("rivals", "[(feedback: Live)]"),
+            ],
+        ),
+        (
+            "braess",
+            &[
+                ("learner.method", "Planning"),
+                ("crowd.adoption", "0.5"),
+                ("check.deviation", "true"),
+            ],
+        ),
+        (
+            "braess",
+            &[
+                ("learner.method", "Optimistic"),
+                ("rivals", "[(method: Planning), (method: OffPolicy, feedback: Live)]"),
+            ],
+        ),
         (
             "(game: Ring(cells: 6, speeds: 4))",
             &[("rivals", rivals), ("crowd.adoption", "0.5"), ("check.deviation", "true")],

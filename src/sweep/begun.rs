@@ -39,7 +39,7 @@ impl FilledPoints {
                     },
                 );
             ron.replace_range(span, "Game");
-            Some(FilledPoint { game, game_checksum: scenario.setup.model.checksum(), ron })
+            Some(FilledPoint { game, game_checksum: scenario.setup.game.checksum(), ron })
         });
         self.points.push(point);
     }
@@ -49,10 +49,7 @@ impl FilledPoints {
         let Some(stored) = self.points.get(point as usize)? else { return Some(today.clone()) };
         let ron = outline::set(&stored.ron, "game", self.games.get(stored.game)?)?;
         let ron = outline::set(&ron, "seed", &today.setup.seed.to_string())?;
-        today
-            .filled_as(&ron)
-            .ok()
-            .filter(|then| then.setup.model.checksum() == stored.game_checksum)
+        today.filled_as(&ron).ok().filter(|then| then.setup.game.checksum() == stored.game_checksum)
     }
 }
 

@@ -142,11 +142,11 @@ fn learned(
 fn solved(scenario: &Scenario, detail: Detail) -> Result<Measured> {
     run::admit(scenario)?;
     let solution = run::solve(scenario)?;
-    let (last, problem) = (solution.history.last(), scenario.setup.problem(scenario.setup.lead()));
-    let has_model = scenario.planned_traffic().is_none() && scenario.layered.is_none();
-    let assumptions = (detail == Detail::Full && solution.converged() && has_model).then(|| {
-        problem.assumptions(&scenario.setup.referee.solve(&problem, Some(solution.population())))
-    });
+    let last = solution.history.last();
+    let setup = &scenario.setup;
+    let is_studied = detail == Detail::Full && solution.converged();
+    let assumptions =
+        is_studied.then(|| setup.referee.assumptions(setup, solution.population())).flatten();
     let figures = kept([
         (PASSED, Some(f64::from(solution.converged()))),
         ("mse", last.and_then(|row| row.mse)),

@@ -148,7 +148,7 @@ impl Sweep {
         };
         let ron = scenario.format_1_ron.as_ref().unwrap_or(&scenario.setup.origin.ron);
         hasher.update(without_file_paths(ron).as_bytes());
-        hasher.update(&scenario.setup.model.checksum().to_le_bytes());
+        hasher.update(&scenario.setup.game.checksum().to_le_bytes());
     }
 
     /// How to go on with a journal that has this `fingerprint` and, unless it is of format 1, these

@@ -1,21 +1,15 @@
 //! Link flows as results, without the virtual links.
 
 use super::assignment::relative_gap;
-use super::game::Traffic;
+use super::game::{Traffic, flow_distance};
 use super::trip_costs;
 use crate::basics::figure::finite;
 use crate::network::LinkId;
-use crate::referee::exact::distance;
+
 use crate::results::{CountSummary, FlowSummary, Flows, LinkRow};
 
 /// The GEH statistic below which a modeller accepts a link's flow.
 const GOOD_GEH: f64 = 5.0;
-
-/// Σ|flow − other| / Σ other.
-pub(super) fn flow_distance(flows: &[f64], other: &[f64]) -> f64 {
-    let (gap, total) = (2.0 * distance(flows, other), other.iter().sum::<f64>());
-    if total > 0.0 { gap / total } else { gap.min(1.0) }
-}
 
 /// All three are by link.
 pub(super) fn results(

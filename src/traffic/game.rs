@@ -1,19 +1,18 @@
 //! Traffic assignment as a mean field game: many origins and destinations, and real costs.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::layout::Layout;
 use super::roads::Roads;
 use super::search::{DEAREST, Prices, Search};
 use crate::basics::error::{Error, Result};
-use crate::basics::figure::{Count, Figure};
+use crate::basics::figure::Figure;
 use crate::basics::limits;
 use crate::basics::order::sort_by_whole;
-use crate::basics::space::{ActionId, StateId};
-use crate::game::{RoadMap, Shape};
+use crate::basics::space::{Space, StateId};
 use crate::network::{Demand, NodeId, Trip};
+use crate::referee::exact::distance;
 use crate::sim::Workers;
 
 /// Keeps every sum of flows times costs finite.
@@ -35,6 +34,7 @@ pub(crate) struct Traffic {
     pub(super) notes: Vec<String>,
     state_count: OnceLock<Option<usize>>,
     layout: OnceLock<Option<Layout>>,
+    pub(super) space: OnceLock<Arc<Space>>,
 }
 
 impl Traffic {
@@ -91,11 +91,16 @@ impl Traffic {
             notes,
             state_count: OnceLock::new(),
             layout: OnceLock::new(),
+            space: OnceLock::new(),
         })
     }
 
     pub fn destination_count(&self) -> usize {
         self.destinations.len()
+    }
+
+    pub fn destination_nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.destinations.iter().map(|trips| self.trips[trips.start].destination)
     }
 
     pub(super) fn trips_to(&self, destination: usize) -> &[Trip] {
@@ -172,36 +177,16 @@ impl Traffic {
         self.layout.get_or_init(lay_out).as_ref()
     }
 
-    /// Empty if there are too many.
-    pub fn state_names(&self) -> Vec<String> {
-        let Some(layout) = self.layout() else { return Vec::new() };
-        let states = (0..layout.stages.len()).map(StateId::new);
-        states.map(|state| layout.state_name(&self.roads, state)).collect()
+    /// Between the flows of two lists of masses by map position. An equilibrium does not settle
+    /// the flows on virtual links, so those are left out.
+    pub(super) fn distance(&self, masses: &[f64], other: &[f64]) -> f64 {
+        let own = self.roads.network.own_link_count();
+        flow_distance(&self.flows(masses)[..own], &self.flows(other)[..own])
     }
+}
 
-    pub fn action_names(&self, state: StateId) -> Vec<String> {
-        let Some(layout) = self.layout() else { return Vec::new() };
-        let actions = (0..layout.action_count(state)).map(ActionId::new);
-        actions.map(|action| layout.action_name(&self.roads, state, action)).collect()
-    }
-
-    pub(super) fn describe(&self) -> String {
-        let [pairs, links] = [self.trips.len(), self.roads.network.own_link_count()]
-            .map(|count| Count(count as u64));
-        format!(
-            "traffic with a demand of {} over {links} links (origin-destination pairs: {pairs})",
-            Figure(self.total_demand)
-        )
-    }
-
-    pub(super) fn shape(&self) -> Shape {
-        let ends = |end: fn(&Trip) -> NodeId| {
-            Vec::from_iter(self.trips.iter().map(end).collect::<BTreeSet<_>>())
-        };
-        Shape::Network(RoadMap::of(
-            &self.roads.network,
-            &ends(|trip| trip.origin),
-            &ends(|trip| trip.destination),
-        ))
-    }
+/// Σ|flow − other| / Σ other.
+pub(super) fn flow_distance(flows: &[f64], other: &[f64]) -> f64 {
+    let (gap, total) = (2.0 * distance(flows, other), other.iter().sum::<f64>());
+    if total > 0.0 { gap / total } else { gap.min(1.0) }
 }

@@ -10,7 +10,7 @@ const MOST_SWEEPS: usize = 100_000;
 
 impl Bush {
     /// By exit: the flow of those who set out from `waiting`, which is by a node's first exit.
-    fn spread(&self, mut waiting: Vec<f64>) -> Vec<f64> {
+    pub fn spread(&self, mut waiting: Vec<f64>) -> Vec<f64> {
         let (order, total) = (self.upstream_first(), waiting.iter().sum::<f64>());
         let mut flows = vec![0.0; self.0.len()];
         for _ in 0..MOST_SWEEPS {
@@ -74,6 +74,16 @@ impl Bush {
         }
         waiting
     }
+
+    /// By a node's first exit: the vehicles whose next choice is there, if the weights are flows.
+    /// Each goes on from its origin, or from the end of the link that it is on.
+    pub fn about_to_choose(&self, traffic: &Traffic, destination: usize) -> Vec<f64> {
+        let mut waiting = self.setting_out(traffic, destination);
+        for exit in self.0.iter().filter(|exit| exit.onward != NOWHERE) {
+            waiting[exit.onward as usize] += exit.weight;
+        }
+        waiting
+    }
 }
 
 /// A policy under the true demand.
@@ -98,12 +108,8 @@ impl Loading {
         let flows = routes.link_weights(streets);
         let (costs, mut regrets) = (traffic.roads.costs_at(&flows), vec![0.0; routes.bushes.len()]);
         traffic.search_all(&costs, workers, regrets.iter_mut(), |search, prices, index, regret| {
-            // Every vehicle sets out from the end of the link that it is on.
-            let (bush, mut waiting) =
-                (&policy.bushes[index], policy.bushes[index].setting_out(traffic, index));
-            for exit in routes.bushes[index].0.iter().filter(|exit| exit.onward != NOWHERE) {
-                waiting[exit.onward as usize] += exit.weight;
-            }
+            let bush = &policy.bushes[index];
+            let waiting = routes.bushes[index].about_to_choose(traffic, index);
             for (exit, flow) in bush.0.iter().zip(bush.spread(waiting)) {
                 let [before, after] = [exit.tail, streets.head(exit.link)]
                     .map(|node| search.cost_from(streets, prices, node));

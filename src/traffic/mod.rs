@@ -2,14 +2,15 @@
 //! its results.
 
 mod assignment;
+mod catalogue;
 mod costs;
-mod distance;
 mod flows;
 mod game;
 mod layout;
 mod loading;
 mod planning;
 mod roads;
+mod route_policy;
 mod routes;
 mod search;
 mod streets;
@@ -21,6 +22,7 @@ pub(crate) use assignment::assign;
 pub(crate) use assignment::cheapest_total;
 pub(crate) use costs::Weights;
 pub(crate) use game::Traffic;
-pub(crate) use planning::{LinkView, PlanningWorld};
+pub(crate) use planning::{RoadKernel, RoadReferee, measure_routes};
 pub(crate) use roads::Roads;
-pub(crate) use tabular::{TabularTraffic, TrafficReferee};
+pub(crate) use route_policy::{RoutePolicy, junction_name};
+pub(crate) use tabular::TabularTraffic;

@@ -50,17 +50,11 @@ fn a_mistake_is_named_with_its_line() {
 #[test]
 fn a_setting_that_cannot_be_honoured_is_refused() {
     let cases = [
-        ("sis-episode", "learner.count", "2", "one learner for each population"),
         ("sis-episode", "learner.method", "SemiSgd", "`OnPolicy`, `OffPolicy` or `Outside`"),
-        ("sis-episode", "learner.feedback", "Live", "live crowd"),
         ("sis-episode", "learner.burn_in", "2", "from 0 to 1"),
-        ("sis-episode", "rivals", "[()]", "no rivals"),
-        ("sis-episode", "crowd.adoption", "0.5", "at once"),
         ("sis-episode", "crowd.settling_ticks", "50", "51 ticks for one episode"),
-        ("sis-episode", "check.deviation", "true", "deviating"),
         ("cars-and-lorries", "crowd.vehicles", "1", "cannot include 2 learners"),
         ("cars-and-lorries", "discount", "1", "0.999999"),
-        ("sis", "learner.burn_in", "0.5", "is for a game with a horizon"),
         ("sis", "learner.update", "Replayed", "is for a game with a horizon"),
     ];
     for (name, path, value, cause) in cases {

@@ -17,6 +17,7 @@ pub(crate) enum Purpose {
     Referee = 4,
     Adoption = 5,
     Sharing = 6,
+    Deviator = 7,
 }
 
 /// A reproducible stream of random numbers that belongs to one learner.

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
+use crate::game::Catalogue;
 use crate::game::layered::LayeredModel;
 use crate::referee::exact::{distance, mse};
 
 /// Compares what the game reads of a crowd: its flows if it reads ν, and otherwise its masses.
 #[derive(Clone, Copy)]
-pub(crate) struct Gauge<'a>(pub &'a LayeredModel);
+pub(crate) struct Metric<'a>(pub &'a LayeredModel);
 
-impl Gauge<'_> {
+impl Metric<'_> {
     /// What the other methods take.
     pub fn shares(self, flows: &[f64]) -> Vec<f64> {
-        if self.0.rules.reads_actions() { flows.to_vec() } else { self.0.masses(flows) }
+        self.0.compared(flows)
     }
 
     /// Where each layer's shares lie.

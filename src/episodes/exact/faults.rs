@@ -1,7 +1,7 @@
 //! The regret that a policy has beyond an equilibrium's own. The measure is that of a stationary game,
 //! and the worst layer counts.
 
-use super::distance::Gauge;
+use super::distance::Metric;
 use super::forward::Course;
 use super::measure::Attempt;
 use super::solver::Solver;
@@ -29,7 +29,7 @@ impl Solver<'_> {
         let (problem, model, masses) = (&self.problem, self.problem.model, &target.course.masses);
         let (losses, blur) =
             (problem.losses(&target.q), 1.0 / problem.operator.inverse_temperature);
-        let play = self.play(target)?.max(LEAST_LOSS * self.choice);
+        let forgiven = self.forgiven_loss(target)?.max(LEAST_LOSS * self.choice);
         let excess = |weights: &[f64]| {
             let in_row = |row: usize| {
                 let beyond = model
@@ -42,27 +42,27 @@ impl Solver<'_> {
             layers.fold(0.0, f64::max)
         };
         let is_wrong: Vec<f64> =
-            losses.iter().map(|&loss| f64::from(loss > blur.max(play))).collect();
+            losses.iter().map(|&loss| f64::from(loss > blur.max(forgiven))).collect();
         let second_best = masses.iter().enumerate().filter_map(|(row, &mass)| {
             let mut own = losses[model.pairs(row)].to_vec();
             own.sort_by(f64::total_cmp);
             Some((*own.get(1)?, mass))
         });
-        let unit = blur.max(weighted_median(second_best.collect())).max(10.0 * play);
+        let unit = blur.max(weighted_median(second_best.collect())).max(10.0 * forgiven);
         // This also sees what the policy does in states that the equilibrium leaves empty.
         let gain = problem.exploitability(course, policy)
             - problem.exploitability(&target.course, &target.policy);
-        let gauge = Gauge(model);
+        let metric = Metric(model);
         Ok(PolicySummary {
             wrong_decisions: excess(&is_wrong),
             excess_regret: excess(&losses).max(gain / problem.duration()) / unit,
-            induced_vs_equilibrium: gauge
-                .distance(&gauge.shares(&course.flows), &gauge.shares(&target.course.flows)),
+            induced_vs_equilibrium: metric
+                .distance(&metric.shares(&course.flows), &metric.shares(&target.course.flows)),
         })
     }
 
     /// How far a forgiven miss in the crowd moves the losses of the actions that are taken.
-    fn play(&self, target: &Attempt) -> Result<f64> {
+    fn forgiven_loss(&self, target: &Attempt) -> Result<f64> {
         let (problem, model) = (&self.problem, self.problem.model);
         let backed_up = match problem.backup {
             Backup::Max => Operator::GREEDY.policy(&model.space, &target.q),
@@ -77,14 +77,14 @@ impl Solver<'_> {
             }
             q
         };
-        let (usual, flows, mut play) = (losses(&target.course), &target.course.flows, 0.0);
+        let (usual, flows, mut most) = (losses(&target.course), &target.course.flows, 0.0);
         for probe in 0..MOST_PROBES {
             let moved = problem.among(blend(flows, &self.corner(target, probe), FORGIVEN_MISS))?;
             let change: Vec<f64> =
                 losses(&moved).iter().zip(&usual).map(|(now, then)| (now - then).abs()).collect();
-            play = f64::max(play, dot(flows, &change) / model.layers.layer_count() as f64);
+            most = f64::max(most, dot(flows, &change) / model.layers.layer_count() as f64);
         }
-        Ok(play)
+        Ok(most)
     }
 
     /// Each layer in one pair. The probes run from its fullest pair to the emptiest of a state that is

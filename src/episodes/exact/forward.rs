@@ -76,6 +76,12 @@ impl Problem<'_> {
         flows
     }
 
+    /// The flows of a stationary crowd one tick after `flows`, if it acts by `policy` in both.
+    pub fn tick_after(&self, flows: &[f64], policy: &[f64]) -> Result<Vec<f64>> {
+        let flows = self.flows_of(&self.model.masses(flows), policy);
+        Ok(self.flows_of(&self.advance(0, &flows, &*self.model.kernel(0, &flows)?), policy))
+    }
+
     fn come_to_rest(&self, policy: &[f64], guess: Option<&[f64]>) -> Result<Course> {
         let (masses, is_unique) = match self.model.rules.motion_reads_population() {
             false => self.at_rest_under_kernel_of(self.origin, policy)?,

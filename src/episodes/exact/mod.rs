@@ -14,7 +14,7 @@ mod solver;
 mod stepping;
 mod values;
 
-pub(crate) use distance::Gauge;
+pub(crate) use distance::Metric;
 pub(crate) use forward::Course;
 pub(crate) use measure::Attempt;
 pub(crate) use problem::Problem;

@@ -22,7 +22,7 @@ impl<'a> Problem<'a> {
     }
 
     pub fn of(model: &'a LayeredModel, terms: &Terms) -> Self {
-        Self::new(model, terms.model.discounts[0], terms.operator, terms.lead().backup)
+        Self::new(model, terms.discount, terms.operator, terms.lead().backup)
     }
 
     pub fn is_stationary(&self) -> bool {

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::distance::Gauge;
+use super::distance::Metric;
 use super::measure::Attempt;
 use super::responding::Response;
 use super::solver::{Solver, better};
@@ -64,9 +64,9 @@ impl Solver<'_> {
     /// The equilibrium to compare `policy` with, whose crowd is taken to have `flows`. The search ends at
     /// one that is `near_enough`.
     pub fn nearest(&self, policy: &[f64], flows: &[f64], near_enough: f64) -> Result<Attempt> {
-        let (problem, gauge) = (&self.problem, Gauge(self.problem.model));
+        let (problem, metric) = (&self.problem, Metric(self.problem.model));
         let distance = |found: &Attempt| match found.converged() {
-            true => gauge.distance(&gauge.shares(flows), &gauge.shares(&found.course.flows)),
+            true => metric.distance(&metric.shares(flows), &metric.shares(&found.course.flows)),
             false => f64::INFINITY,
         };
         let own = self.without_random_choices(policy);

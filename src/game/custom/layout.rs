@@ -125,6 +125,14 @@ impl Terrain for Layout {
         if is_inside { grid.numbers[(y * width + x) as usize] } else { WALL }
     }
 
+    fn size(&self) -> [usize; 2] {
+        if let Self::Grid(grid) = self { grid.size } else { [self.state_count(), 1] }
+    }
+
+    fn wraps(&self) -> bool {
+        matches!(self, Self::Grid(Grid { wraps: true, .. }))
+    }
+
     fn position(&self, state: usize) -> [usize; 2] {
         match self {
             Self::Grid(grid) => grid.cells[state],

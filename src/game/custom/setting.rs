@@ -35,6 +35,14 @@ impl Terrain for Setting<'_> {
         self.rules.layout.cell(x, y)
     }
 
+    fn size(&self) -> [usize; 2] {
+        self.rules.layout.size()
+    }
+
+    fn wraps(&self) -> bool {
+        self.rules.layout.wraps()
+    }
+
     fn position(&self, state: usize) -> [usize; 2] {
         self.rules.layout.position(state)
     }

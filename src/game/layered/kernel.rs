@@ -14,7 +14,7 @@ pub(crate) struct LayerKernel {
 }
 
 impl LayerKernel {
-    pub(super) fn new(table: Transitions) -> Self {
+    pub fn new(table: Transitions) -> Self {
         Self { table, slots: OnceLock::new() }
     }
 

@@ -3,17 +3,14 @@
 //! Their crowd is given by *flows*: for each row and action, the share of that layer which is there
 //! and takes it.
 
+mod catalogue;
 mod foreign;
 mod kernel;
 mod model;
 mod probe;
 mod rules;
-mod tables;
-mod view;
 
 pub(crate) use foreign::ForeignLayers;
 pub(crate) use kernel::LayerKernel;
-pub(crate) use model::LayeredModel;
+pub(crate) use model::{LayeredModel, Tables};
 pub(crate) use rules::LayeredRules;
-pub(crate) use tables::Tables;
-pub(crate) use view::RowView;

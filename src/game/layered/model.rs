@@ -8,9 +8,12 @@ use super::rules::LayeredRules;
 use crate::basics::abandon::leave_if_abandoned;
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
+use crate::basics::memory::admit_memory;
 use crate::basics::policy::uniform_policy;
+use crate::basics::random::alias::{self, Builder, Slot};
 use crate::basics::random::normalise;
 use crate::basics::space::{ActionId, PopulationId, Space, StateId};
+use crate::game::model::BYTES_PER_PAIR;
 use crate::game::{Layers, Part, Transitions};
 
 /// Beyond this a sum of rewards, or its square, could overflow.
@@ -28,8 +31,11 @@ pub(crate) struct LayeredModel {
     fixed_kernels: Vec<Arc<LayerKernel>>,
     /// Of all times, among an even crowd.
     pub transition_count: usize,
-    /// Tells this game's tables from another's.
-    pub checksum: u32,
+    pub(super) checksum_of_tables: u32,
+    /// What the user should know about how the input was taken.
+    pub notes: Vec<String>,
+    /// An alias table for each population's start, laid out like it.
+    start_slots: Vec<Slot>,
 }
 
 impl LayeredModel {
@@ -42,18 +48,29 @@ impl LayeredModel {
         if let Some(row) = rows().find(|&row| rules.action_count(row) == 0) {
             return Err(Error::input(format!("{} has no legal action", layers.describe_row(row))));
         }
-        limits::LAYERED_PAIRS.admit(rows().map(|row| rules.action_count(row) as u64).sum())?;
+        let pairs = rows().map(|row| rules.action_count(row) as u64).sum();
+        limits::LAYERED_PAIRS.admit(pairs)?;
+        admit_memory("this game", BYTES_PER_PAIR * pairs as f64)
+            .map_err(|error| error.in_field("game"))?;
         let starts = layers.populations().map(|population| checked_start(&*rules, population));
         let mut model = Self {
             space: Arc::new(Space::new(rows().map(|row| rules.action_count(row)))),
             start: starts.collect::<Result<Vec<_>>>()?.concat(),
             fixed_kernels: Vec::new(),
             transition_count: 0,
-            checksum: 0,
+            checksum_of_tables: 0,
+            notes: Vec::new(),
+            start_slots: Vec::new(),
             layers,
             rules,
         };
         model.try_even_crowd()?;
+        model.start_slots = vec![Slot::default(); model.start.len()];
+        let states = model.layers.state_count();
+        for (weights, slots) in model.start.chunks(states).zip(model.start_slots.chunks_mut(states))
+        {
+            Builder::default().build(weights, |state| state as u32, slots);
+        }
         Ok(model)
     }
 
@@ -86,8 +103,14 @@ impl LayeredModel {
         }
         rewards.into_iter().for_each(hash);
         self.fixed_kernels = kernels;
-        self.checksum = hasher.finalize();
+        self.checksum_of_tables = hasher.finalize();
         Ok(())
+    }
+
+    /// One of the game's own states.
+    #[inline]
+    pub fn draw_start(&self, population: PopulationId, bits: u32) -> StateId {
+        StateId(alias::sample(&self.start_slots[self.rows_of(population.index())], bits))
     }
 
     /// Every layer spread evenly over the states, and each state over its actions.
@@ -106,7 +129,7 @@ impl LayeredModel {
     }
 
     pub fn pairs_of(&self, rows: Range<usize>) -> Range<usize> {
-        self.pairs(rows.start).start..self.pairs(rows.end - 1).end
+        self.space.pairs_of(rows)
     }
 
     pub fn pairs_at(&self, time: usize) -> Range<usize> {
@@ -127,16 +150,27 @@ impl LayeredModel {
     pub fn rewards(&self, time: usize, flows: &[f64], rewards: &mut [f64]) -> Result<()> {
         leave_if_abandoned();
         self.rules.rewards(time, flows, rewards)?;
-        match rewards.iter().position(|reward| reward.is_nan() || reward.abs() > LARGEST_REWARD) {
-            None => Ok(()),
-            Some(pair) => {
-                let cause =
-                    format!("is {:?}, and must lie within ±{LARGEST_REWARD:e}", rewards[pair]);
-                let help =
-                    "a layer may have empty states; `max(mu, 1e-6)` keeps a mass away from 0";
-                Err(self.fault(Part::Reward, time, pair, &cause).with_help(help))
-            }
+        rewards
+            .iter()
+            .enumerate()
+            .try_for_each(|(pair, reward)| self.check_reward(time, pair, *reward))
+    }
+
+    /// `pair` is counted from the first of its time.
+    #[inline]
+    pub fn check_reward(&self, time: usize, pair: usize, reward: f64) -> Result<()> {
+        if reward.abs() <= LARGEST_REWARD {
+            Ok(())
+        } else {
+            Err(self.reward_fault(time, pair, reward))
         }
+    }
+
+    #[cold]
+    fn reward_fault(&self, time: usize, pair: usize, reward: f64) -> Error {
+        let cause = format!("is {reward:?}, and must lie within ±{LARGEST_REWARD:e}");
+        let help = "a layer may have empty states; `max(mu, 1e-6)` keeps a mass away from 0";
+        self.fault(Part::Reward, time, pair, &cause).with_help(help)
     }
 
     /// `flows` are those of `time` alone, which is not an episode's last.
@@ -177,7 +211,7 @@ impl LayeredModel {
 
     fn fault(&self, part: Part, time: usize, pair: usize, cause: &str) -> Error {
         let pair = self.pairs_at(time).start + pair;
-        let row = self.space.first_pairs().partition_point(|&first| first as usize <= pair) - 1;
+        let row = self.space.state_of(pair).index();
         let action = ActionId::new(pair - self.pairs(row).start);
         let subject = if part == Part::Reward { "reward" } else { "transitions" };
         let message = format!(
@@ -204,4 +238,34 @@ fn checked_start(rules: &dyn LayeredRules, population: PopulationId) -> Result<V
         return Ok(weights);
     };
     Err(Error::input(cause).in_field("game.start"))
+}
+
+/// What every pair pays and where it leads, among one crowd.
+pub(crate) struct Tables {
+    /// By pair.
+    pub rewards: Vec<f64>,
+    /// By time, without an episode's last.
+    pub kernels: Vec<Arc<LayerKernel>>,
+}
+
+impl Tables {
+    pub fn empty(model: &LayeredModel) -> Self {
+        Self { rewards: vec![0.0; model.space.pair_count()], kernels: Vec::new() }
+    }
+
+    pub fn among(model: &LayeredModel, flows: &[f64]) -> Result<Self> {
+        let mut tables = Self::empty(model);
+        (0..model.layers.time_count()).try_for_each(|time| tables.add(model, time, flows))?;
+        Ok(tables)
+    }
+
+    /// Adds the next time. `flows` are those of all times.
+    pub fn add(&mut self, model: &LayeredModel, time: usize, flows: &[f64]) -> Result<()> {
+        let pairs = model.pairs_at(time);
+        model.rewards(time, &flows[pairs.clone()], &mut self.rewards[pairs.clone()])?;
+        if model.layers.after(time).is_some() {
+            self.kernels.push(model.kernel(time, &flows[pairs])?);
+        }
+        Ok(())
+    }
 }

@@ -39,6 +39,21 @@ impl Curiosity {
         self.leads[row.index()]
     }
 
+    /// A pair that any member has tried is tried for all. Returns how many numbers each has to tell.
+    pub fn pool(members: &mut [&mut Self]) -> usize {
+        let mut idle = members[0].idle.clone();
+        for member in &members[1..] {
+            idle.iter_mut().zip(&member.idle).for_each(|(least, own)| *least = least.min(*own));
+        }
+        members.iter_mut().for_each(|member| member.idle.copy_from_slice(&idle));
+        idle.len()
+    }
+
+    /// Whether `pair` has been tried in this iteration.
+    pub fn is_fresh(&self, pair: usize) -> bool {
+        self.idle[pair] == 0.0
+    }
+
     /// Ends an iteration.
     pub fn plan(&mut self, space: &Space, experience: &Experience, has_horizon: bool) {
         let discount = if has_horizon { 1.0 } else { DISCOUNT };

@@ -43,6 +43,40 @@ impl Experience {
         }
     }
 
+    /// Gives every member the mean of their counts, and of the rewards that they have seen. If any
+    /// member's reward of a pair `is_fresh`, only such count. Returns how many numbers each has to tell.
+    pub fn pool(members: &mut [&mut Self], is_fresh: impl Fn(usize, usize) -> bool) -> usize {
+        let (share, mut numbers) = (1.0 / members.len() as f64, 0);
+        let mut counts = vec![0.0; members[0].values.len()];
+        let mut seen: Vec<(StateId, f64)> = Vec::new();
+        for pair in 0..members[0].rewards.len() {
+            let mean_reward = |only_fresh: bool| {
+                let known = members.iter().enumerate().filter(|(index, member)| {
+                    !member.rewards[pair].is_nan() && (!only_fresh || is_fresh(*index, pair))
+                });
+                let (sum, count) = known.fold((0.0, 0.0), |(sum, count), (_, member)| {
+                    (sum + member.rewards[pair], count + 1.0)
+                });
+                (count > 0.0).then(|| sum / count)
+            };
+            let reward = mean_reward(true).or_else(|| mean_reward(false)).unwrap_or(f64::NAN);
+            seen.clear();
+            for &(row, count) in members.iter().flat_map(|member| &member.followers[pair]) {
+                seen.extend((counts[row.index()] == 0.0).then_some((row, 0.0)));
+                counts[row.index()] += count;
+            }
+            seen.sort_unstable_by_key(|(row, _)| *row);
+            seen.iter_mut()
+                .for_each(|(row, count)| *count = share * std::mem::take(&mut counts[row.index()]));
+            for member in members.iter_mut() {
+                member.rewards[pair] = reward;
+                member.followers[pair].clone_from(&seen);
+            }
+            numbers += 1 + 2 * seen.len();
+        }
+        numbers
+    }
+
     /// Older steps count for `memory` of what they did, so that Q can follow a kernel that moves.
     pub fn fade(&mut self, memory: f64) {
         for seen in self.followers.iter_mut().filter(|_| memory < 1.0) {

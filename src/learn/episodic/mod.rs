@@ -5,9 +5,7 @@
 
 mod curiosity;
 mod experience;
-mod pace;
+mod proximal;
 mod qmi;
-mod steering;
 
-pub(crate) use pace::Pace;
 pub(crate) use qmi::{EpisodicQmi, Method, Seen};

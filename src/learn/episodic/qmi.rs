@@ -1,29 +1,27 @@
-//! One learner's Q, policy and estimate.
+//! How one learner chooses its actions and updates Q. Its rows here are those of its own population,
+//! numbered without gaps, and its pairs are those of its [`Knowledge`].
 
 use serde::{Deserialize, Serialize};
 
 use super::curiosity::Curiosity;
 use super::experience::{Backing, Experience};
-use super::pace::Pace;
-use super::steering::{Steering, approach};
+use super::proximal::ProximalPolicy;
 use crate::basics::error::{Error, Result};
 use crate::basics::policy::{Backup, Operator, maximum, uniform_policy};
 use crate::basics::random::Stream;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Space, StateId};
-use crate::learn::Stage;
+use crate::learn::sharing::average;
 use crate::learn::tabular::{StepSize, StepSizes};
+use crate::learn::{Knowledge, OwnRows, Stage};
 use crate::results::Stabiliser;
 
 /// The golden ratio's share of all draws, whose multiples spread out the most evenly.
 const GOLDEN_STEP: u32 = 0x9E37_79B9;
-/// In a row with less of the estimate than this, the latest behaviour is published.
-const LEAST_MASS: f64 = 1e-10;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Method {
     pub backup: Backup,
-    pub pace: Pace,
     pub step_size: StepSize,
     /// Whether Q comes from all remembered steps after each iteration, and not from each step at once.
     pub replays: bool,
@@ -46,7 +44,7 @@ pub(crate) struct EpisodicQmi {
     /// The rows of one time.
     states: usize,
     method: Method,
-    known: Known,
+    state: State,
     step_sizes: Option<StepSizes>,
     /// By pair: the last draw that gives this action or an earlier one.
     bounds: Vec<i64>,
@@ -54,48 +52,40 @@ pub(crate) struct EpisodicQmi {
 
 /// What a checkpoint keeps.
 #[derive(Serialize, Deserialize)]
-struct Known {
-    /// These four are by pair.
-    q: Vec<f64>,
+struct State {
+    /// By pair.
     behaviour: Vec<f64>,
-    estimate: Vec<f64>,
-    /// Where the estimate is heading.
-    outlook: Vec<f64>,
-    /// By row: the counted visits of this iteration, and the draw of the latest.
-    visits: Vec<f64>,
+    /// By row: the draw of the latest counted visit.
     draws: Vec<u32>,
-    steering: Steering,
+    proximal: ProximalPolicy,
     memory: Option<(Experience, Curiosity)>,
 }
 
 impl EpisodicQmi {
-    pub fn new(space: Space, states: usize, method: Method, random: &mut Stream) -> Self {
-        let (pairs, behaviour) = (space.pair_count(), uniform_policy(&space));
-        let estimate: Vec<f64> = behaviour.iter().map(|chance| chance / states as f64).collect();
-        let known = Known {
-            q: vec![0.0; pairs],
-            behaviour,
-            outlook: estimate.clone(),
-            estimate,
-            visits: vec![0.0; space.state_count()],
+    /// `knowledge` has only the pairs of `rows`.
+    pub fn new(knowledge: &Knowledge, rows: OwnRows, method: Method, random: &mut Stream) -> Self {
+        let space = Space::new(rows.iter().map(|row| knowledge.space.row(row).len()));
+        let pairs = space.pair_count();
+        let state = State {
+            behaviour: uniform_policy(&space),
             draws: space.states().map(|_| random.bits()).collect(),
-            steering: Steering::new(&space),
+            proximal: ProximalPolicy::new(&space),
             memory: method.replays.then(|| (Experience::new(&space), Curiosity::new(&space))),
         };
         let step_sizes = (!method.replays).then(|| StepSizes::new(method.step_size, pairs));
-        Self { space, states, method, known, step_sizes, bounds: vec![0; pairs] }
+        Self { space, states: rows.states, method, state, step_sizes, bounds: vec![0; pairs] }
     }
 
     /// The behaviour is fixed for the iteration.
-    pub fn begin(&mut self, stage: Stage) {
-        let Known { steering, behaviour, q, .. } = &mut self.known;
+    pub fn begin(&mut self, knowledge: &Knowledge, stage: Stage) {
+        let State { proximal, behaviour, .. } = &mut self.state;
         for row in self.space.states() {
             let pairs = self.space.row(row);
-            steering.choose(
+            proximal.choose(
                 &self.space,
                 row,
                 stage.policy,
-                &q[pairs.clone()],
+                &knowledge.q[pairs.clone()],
                 &mut behaviour[pairs],
             );
         }
@@ -107,7 +97,7 @@ impl EpisodicQmi {
         for pairs in self.space.states().map(|row| self.space.row(row)) {
             let mut total = 0.0;
             for pair in pairs {
-                total += self.known.behaviour[pair];
+                total += self.state.behaviour[pair];
                 self.bounds[pair] = (total * (1u64 << 32) as f64 + 0.5) as i64 - 1;
             }
         }
@@ -123,94 +113,59 @@ impl EpisodicQmi {
     /// The same, unless an action leads towards what has not been tried for a while.
     #[inline]
     pub fn seek(&self, row: StateId, draw: u32) -> ActionId {
-        let lead = self.known.memory.as_ref().and_then(|(_, curiosity)| curiosity.lead(row));
+        let lead = self.state.memory.as_ref().and_then(|(_, curiosity)| curiosity.lead(row));
         lead.unwrap_or_else(|| self.act(row, draw))
     }
 
-    /// An action of the behaviour at a step that counts. A row's draws are spread evenly from a random first one, so that
-    /// the learner's own dice add next to no noise to its visits.
+    /// An action of the behaviour at a step that counts. A row's draws are spread evenly from a
+    /// random first one, so that the learner's own dice add next to no noise to its visits.
     #[inline]
-    pub fn visit(&mut self, row: StateId) -> ActionId {
-        let draw = self.known.draws[row.index()].wrapping_add(GOLDEN_STEP);
-        self.known.draws[row.index()] = draw;
-        self.known.visits[row.index()] += 1.0;
-        self.act(row, draw)
-    }
-
-    /// Takes the iteration's visits and behaviour from agents that have chosen for themselves.
-    pub fn count_choices(&mut self, choices: &[f64]) {
-        for (row, visits) in self.space.states().zip(&mut self.known.visits) {
-            *visits = choices[self.space.row(row)].iter().sum();
-            for pair in self.space.row(row).filter(|_| *visits > 0.0) {
-                self.known.behaviour[pair] = choices[pair] / *visits;
-            }
-        }
-    }
-
-    #[cfg(feature = "python")]
-    pub fn start_from(&mut self, flows: Vec<f64>) {
-        self.known.outlook.clone_from(&flows);
-        self.known.estimate = flows;
+    pub fn visit(&mut self, knowledge: &mut Knowledge, row: StateId) -> ActionId {
+        let draw = self.state.draws[row.index()].wrapping_add(GOLDEN_STEP);
+        self.state.draws[row.index()] = draw;
+        let action = self.act(row, draw);
+        knowledge.visits[self.space.pair(row, action)] += 1.0;
+        action
     }
 
     #[inline]
-    pub fn learn(&mut self, seen: Seen) {
-        let pair = self.space.pair(seen.row, seen.action);
-        if let Some((experience, curiosity)) = &mut self.known.memory {
+    pub fn learn(&mut self, knowledge: &mut Knowledge, seen: Seen) {
+        let (pair, q) = (self.space.pair(seen.row, seen.action), &mut knowledge.q);
+        if let Some((experience, curiosity)) = &mut self.state.memory {
             curiosity.note(pair);
             experience.remember(pair, seen.reward, seen.next);
         } else if let Some(size) = self.step_sizes.as_mut().map(|sizes| sizes.next(pair)) {
-            let later = seen.next.map_or(0.0, |next| self.value(next));
+            let later = seen.next.map_or(0.0, |next| self.value(q, next));
             let target = seen.reward + self.method.discount * later;
-            self.known.q[pair] += size * (target - self.known.q[pair]);
+            q[pair] += size * (target - q[pair]);
         }
     }
 
-    fn value(&self, row: StateId) -> f64 {
-        let (pairs, Known { q, behaviour, .. }) = (self.space.row(row), &self.known);
+    fn value(&self, q: &[f64], row: StateId) -> f64 {
+        let pairs = self.space.row(row);
         match self.method.backup {
             Backup::Max => maximum(&q[pairs]),
-            Backup::Expected => pairs.map(|pair| behaviour[pair] * q[pair]).sum(),
+            Backup::Expected => pairs.map(|pair| self.state.behaviour[pair] * q[pair]).sum(),
         }
     }
 
-    pub fn end(&mut self, stage: Stage) {
-        let pace = self.method.pace;
-        let weight = pace.weight(stage.iteration);
-        self.fold_visits(weight, pace.look(stage.iteration));
-        self.replay(stage.policy, weight);
-        if pace.averaging.stabiliser == Stabiliser::Averaged {
-            let Known { steering, behaviour, q, .. } = &mut self.known;
-            steering.follow(&self.space, weight, behaviour, q);
+    pub fn end(&mut self, knowledge: &mut Knowledge, stage: Stage) {
+        let weight = knowledge.averaging.weight(stage.iteration);
+        knowledge.conclude_flows(stage.iteration, &self.state.behaviour);
+        self.replay(&mut knowledge.q, stage.policy, weight);
+        if knowledge.averaging.stabiliser == Stabiliser::Averaged {
+            self.state.proximal.follow(&self.space, weight, &self.state.behaviour, &knowledge.q);
         }
     }
 
-    /// Each visit is shared among the actions as the behaviour would share it, which has the same
-    /// mean as counting the pairs and less noise.
-    fn fold_visits(&mut self, weight: f64, look: f64) {
-        let Known { visits, behaviour, estimate, outlook, .. } = &mut self.known;
-        for (time, visits) in visits.chunks_mut(self.states).enumerate() {
-            let total: f64 = visits.iter().sum();
-            for (state, visits) in visits.iter_mut().enumerate().filter(|_| total > 0.0) {
-                let mass = std::mem::take(visits) / total;
-                for pair in self.space.row(StateId::new(time * self.states + state)) {
-                    let flow = mass * behaviour[pair];
-                    approach(&mut estimate[pair], flow, weight);
-                    outlook[pair] = estimate[pair] + look * (flow - estimate[pair]);
-                }
-            }
-        }
-    }
-
-    fn replay(&mut self, operator: Operator, weight: f64) {
+    fn replay(&mut self, q: &mut [f64], operator: Operator, weight: f64) {
         let (space, method) = (&self.space, self.method);
-        let Known { memory: Some((experience, curiosity)), steering, q, .. } = &mut self.known
-        else {
+        let State { memory: Some((experience, curiosity)), proximal, .. } = &mut self.state else {
             return;
         };
         let choose = |row: StateId, q: &[f64], chances: &mut [f64]| match method.backup {
             Backup::Max => Operator::GREEDY.apply(q, chances),
-            Backup::Expected => steering.choose(space, row, operator, q, chances),
+            Backup::Expected => proximal.choose(space, row, operator, q, chances),
         };
         let backing = Backing { choose: &choose, discount: method.discount };
         match method.has_horizon {
@@ -224,39 +179,37 @@ impl EpisodicQmi {
         }
     }
 
-    pub fn q(&self) -> &[f64] {
-        &self.known.q
+    /// By pair.
+    pub fn behaviour(&self) -> &[f64] {
+        &self.state.behaviour
     }
 
-    pub fn estimate(&self) -> &[f64] {
-        &self.known.estimate
-    }
-
-    /// The flows that its rewards and moves are to come from.
-    pub fn outlook(&self) -> &[f64] {
-        &self.known.outlook
-    }
-
-    /// Each action as often as the estimate has it, so that a crowd which follows this has those flows.
-    pub fn policy(&self) -> Vec<f64> {
-        let mut policy = self.known.behaviour.clone();
-        for pairs in self.space.states().map(|row| self.space.row(row)) {
-            let mass: f64 = self.known.estimate[pairs.clone()].iter().sum();
-            if mass > LEAST_MASS {
-                pairs.for_each(|pair| policy[pair] = self.known.estimate[pair] / mass);
-            }
+    /// Gives every member all that any of them remembers. Returns how many numbers each has to tell.
+    pub fn pool(members: &mut [&mut Self]) -> usize {
+        let mut numbers = average(members, |one| &mut one.state.behaviour);
+        members.iter_mut().for_each(|member| member.set_bounds());
+        let mut policies: Vec<_> = members.iter_mut().map(|one| &mut one.state.proximal).collect();
+        numbers += ProximalPolicy::pool(&mut policies);
+        let memories = members.iter_mut().filter_map(|one| one.state.memory.as_mut());
+        let (mut experiences, mut curiosities): (Vec<_>, Vec<_>) =
+            memories.map(|(experience, curiosity)| (experience, curiosity)).unzip();
+        if !experiences.is_empty() {
+            numbers += Experience::pool(&mut experiences, |member, pair| {
+                curiosities[member].is_fresh(pair)
+            });
+            numbers += Curiosity::pool(&mut curiosities);
         }
-        policy
+        numbers
     }
 
     pub fn save(&self, out: &mut StateWriter) -> Result<()> {
-        out.put("known", &self.known)?;
+        out.put("episodic", &self.state)?;
         self.step_sizes.iter().try_for_each(|sizes| sizes.save(out))
     }
 
     pub fn restore(&mut self, saved: StateReader<'_>) -> Result<()> {
-        self.known = saved.get("known")?;
-        if self.known.behaviour.len() != self.space.pair_count() {
+        self.state = saved.get("episodic")?;
+        if self.state.behaviour.len() != self.space.pair_count() {
             return Err(Error::input("its learners do not fit the scenario"));
         }
         self.set_bounds();

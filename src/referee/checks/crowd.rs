@@ -1,21 +1,15 @@
 //! The estimate against the crowd's settled census.
 
-use crate::referee::criterion::{Case, Criterion, Reading};
+use crate::referee::role::Case;
+use crate::referee::verdict::Reading;
 use crate::results::{Checks, Finding};
 
-pub(super) struct AgreesWithCrowd;
+pub(super) const NAME: &str = Checks::CROWD;
 
-impl Criterion for AgreesWithCrowd {
-    fn name(&self) -> &'static str {
-        Checks::CROWD
-    }
-
-    fn read(&self, case: &Case<'_>) -> Reading {
-        let distance = (case.distance)(case.estimate, &case.settled.population);
-        let noise = case.estimate_noise.hypot(case.census_noise);
-        Reading {
-            obstacle: (!case.settled.is_settled).then_some(Finding::Unsettled),
-            ..Reading::new(Some(distance), case.tolerances.crowd, noise)
-        }
-    }
+pub(super) fn read(case: &Case<'_>) -> Option<Reading> {
+    let noise = case.measured.noise.estimate.hypot(case.measured.noise.census);
+    Some(Reading {
+        obstacle: (!case.evidence.settled.is_settled).then_some(Finding::Unsettled),
+        ..Reading::new(Some(case.estimate_vs_crowd()), case.terms.tolerances.crowd, noise)
+    })
 }

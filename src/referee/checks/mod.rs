@@ -1,14 +1,33 @@
-//! The checks that every game gets.
+//! The checks behind every verdict.
+//!
+//! A check is a file here with a `NAME`, which is its key in `summary.json`, and a function `read`,
+//! which gives `None` for a game that it does not apply to. Its line below brings it to every game.
 
-mod crowd;
-mod equilibrium;
-mod policy;
+use super::role::Case;
+use super::verdict::{CheckContext, Reading};
+use crate::results::Checks;
 
-pub(super) use policy::PolicyIsSound;
-pub(crate) use policy::read_policy;
+type Read = fn(&Case<'_>) -> Option<Reading>;
 
-use super::criterion::Criterion;
+macro_rules! checks {
+    ($($check:ident,)*) => {
+        $(pub(super) mod $check;)*
+        const CHECKS: &[(&str, Read)] = &[$(($check::NAME, $check::read)),*];
+    };
+}
 
-pub(crate) fn usual_criteria() -> Vec<Box<dyn Criterion>> {
-    vec![Box::new(crowd::AgreesWithCrowd), Box::new(equilibrium::IsAtEquilibrium)]
+checks! {
+    crowd,
+    equilibrium,
+    relative_gap,
+    policy,
+}
+
+pub(crate) fn apply_checks(case: &Case<'_>) -> Checks {
+    let context = CheckContext {
+        plainly_exploitable: case.measured.policy.is_plainly_exploitable,
+        samples_per_pair: case.measured.samples_per_pair,
+        iterations: case.terms.iterations,
+    };
+    Checks::new(CHECKS.iter().filter_map(|(name, read)| Some((*name, context.decide(read(case)?)))))
 }

@@ -1,28 +1,34 @@
 //! The published policy against the nearest equilibrium's. Where actions barely move the population,
 //! any policy gives the right estimate, and only this check can tell.
 
-use super::equilibrium::reference_error;
-use crate::referee::criterion::{Case, Criterion, Reading, Tolerances};
+use crate::referee::measurements::PolicyFault;
+use crate::referee::role::Case;
+use crate::referee::terms::Tolerances;
+use crate::referee::verdict::Reading;
 use crate::results::{Checks, PolicySummary};
 
-pub(crate) struct PolicyIsSound;
+pub(super) const NAME: &str = Checks::POLICY;
 
-impl Criterion for PolicyIsSound {
-    fn name(&self) -> &'static str {
-        Checks::POLICY
-    }
+pub(super) fn read(case: &Case<'_>) -> Option<Reading> {
+    let tolerances = case.terms.tolerances;
+    Some(Reading {
+        reference_error: case.measured.reference_error / tolerances.equilibrium,
+        ..read_fault(case.measured.policy.fault, tolerances, case.measured.noise.estimate)
+    })
+}
 
-    fn read(&self, case: &Case<'_>) -> Reading {
-        let error = case.equilibrium.map_or(0.0, |found| reference_error(case, found));
-        Reading {
-            reference_error: error / case.tolerances.equilibrium,
-            ..read_policy(case.policy_summary, case.tolerances, case.estimate_noise)
+/// `noise` is the distance that sampling alone gives the estimate.
+pub(crate) fn read_fault(fault: PolicyFault, tolerances: Tolerances, noise: f64) -> Reading {
+    match fault {
+        PolicyFault::RelativeGap(gap) => {
+            Reading::new(gap.value, tolerances.relative_gap, gap.noise)
         }
+        PolicyFault::Regret(summary) => read_regret(summary, tolerances, noise),
     }
 }
 
 /// The worst part, as a multiple of its own limit. Sampling noise excuses only the population.
-pub(crate) fn read_policy(
+pub(crate) fn read_regret(
     summary: Option<PolicySummary>,
     tolerances: Tolerances,
     noise: f64,

@@ -13,8 +13,9 @@ fn spectral_radii_match_the_independent_solver() {
         ("sioux-falls", "0.1", 21.468),
     ];
     for (name, sharpness, radius) in cases {
-        let setup = scenario(name, &[("policy.inverse_temperature", sharpness)]).setup;
-        let problem = setup.problem(setup.lead());
+        let scenario = scenario(name, &[("policy.inverse_temperature", sharpness)]);
+        let (setup, table) = (&scenario.setup, scenario.table());
+        let problem = table.problem(setup, setup.lead());
         assert_close(
             &[problem.spectrum(&problem.solve().population).unwrap().radius],
             &[radius],
@@ -27,8 +28,9 @@ fn spectral_radii_match_the_independent_solver() {
 #[test]
 fn exploitability_and_the_q_gap_match_a_closed_form() {
     let game = "(game: Routing(network: Links([(1, 2), (2, 3), (1, 3)]), origin: 1, destination: 3, congestion: 0, arrival_reward: 1), discount: 0.5)";
-    let setup = scenario(game, &[("learner.method", "OffPolicy")]).setup;
-    let (model, problem) = (&setup.model, setup.problem(setup.lead()));
+    let scenario = scenario(game, &[("learner.method", "OffPolicy")]);
+    let (setup, table) = (&scenario.setup, scenario.table());
+    let (model, problem) = (&table.model, table.problem(setup, setup.lead()));
     let found = problem.assess(&uniform_policy(&model.space), &[0.0; 5], &model.start);
     assert_close(&found.induced.population, &[0.2, 0.2, 0.2, 0.4], 1e-14);
     let (best, random) = (1.0 / (1.0 - 0.25), 1.0 / (1.0 - 0.5 * (0.25 + 0.125)));
@@ -48,16 +50,18 @@ fn exploitability_and_the_q_gap_match_a_closed_form() {
 #[test]
 fn a_greedy_equilibrium_mixes_where_it_must() {
     let game = "(game: Routing(network: Links([(1, 2), (1, 2), (1, 2)]), origin: 1, destination: 2), policy: Greedy)";
-    let setup = scenario(game, &[]).setup;
-    let found = setup.problem(setup.lead()).solve();
+    let scenario = scenario(game, &[]);
+    let (setup, table) = (&scenario.setup, scenario.table());
+    let found = table.problem(setup, setup.lead()).solve();
     assert!(found.converged());
     assert_close(&found.population, &[1.0 / 6.0, 1.0 / 6.0, 1.0 / 6.0, 0.5], 1e-6);
 }
 
 #[test]
 fn where_a_jam_can_form_at_either_bottleneck_the_nearer_equilibrium_is_chosen() {
-    let setup = scenario("ring", &[("policy.inverse_temperature", "3000")]).setup;
-    let problem = setup.problem(setup.lead());
+    let scenario = scenario("ring", &[("policy.inverse_temperature", "3000")]);
+    let (setup, table) = (&scenario.setup, scenario.table());
+    let problem = table.problem(setup, setup.lead());
     let mut jammed = problem.solve().population;
     jammed[17..22].iter_mut().for_each(|mass| *mass *= 3.0);
     jammed[42..47].iter_mut().for_each(|mass| *mass *= 0.3);
@@ -78,8 +82,8 @@ fn where_a_jam_can_form_at_either_bottleneck_the_nearer_equilibrium_is_chosen() 
 
 #[test]
 fn a_lazy_two_state_chain_mixes_in_the_time_its_eigenvalue_gives() {
-    let setup = scenario("(game: Ring(cells: 2, speeds: 2))", &[]).setup;
-    let model = &setup.model;
+    let scenario = scenario("(game: Ring(cells: 2, speeds: 2))", &[]);
+    let model = &scenario.model();
     let policy = Operator::GREEDY.exploring(0.04).policy(&model.space, &[1.0, 0.0, 1.0, 0.0]);
     let chain = Mdp::against(model, &model.start).chain(&policy);
     let ticks = (0.5f64.ln() / 0.98f64.ln()).ceil() as u64;

@@ -37,7 +37,7 @@ fn fault(record: &Record) -> Option<String> {
                 }
                 other => *other == Shape::States,
             };
-            (states, is_drawn && states == layers.row_count())
+            (layers.state_count(), is_drawn && states == layers.row_count())
         }
     };
     if links == 0 && (states == 0 || record.policy.len() < states) {

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::over_time::Episode;
-use super::{learning, policy, population};
+use super::{groups, learning, policy, population};
 use crate::basics::space::{PopulationId, Space, StateId};
 use crate::game::{Layers, Shape};
 use crate::report::chart::Panel;
 use crate::report::map_positions::MapPositions;
 use crate::report::page::Section;
+use crate::report::replay;
 use crate::results::{Record, Replay, Scene};
 
 /// `shape` is that of one layer's states.
@@ -37,8 +38,21 @@ pub(super) fn sections(record: &Record, layers: &Layers, shape: &Shape) -> Vec<S
     }
     let learning =
         Section { panels: learning::panels(record), ..Section::new("How the learner got there") };
-    let all = crowds.into_iter().chain([learning]).chain(policies);
-    all.filter(|section| !section.panels.is_empty()).collect()
+    let charts = crowds.into_iter().chain([learning]).chain(policies);
+    // The replay shows all populations together, on the game's own states.
+    let first = first_layer(record, layers, PopulationId::new(0), shape);
+    let player = replay::player(
+        &record.scene.replay.clips,
+        &MapPositions::new(&first),
+        &record.summary.findings,
+    );
+    let replay =
+        player.map(|player| Section { player: Some(player), ..Section::new("The crowd, moving") });
+    replay
+        .into_iter()
+        .chain(charts.filter(|section| !section.panels.is_empty()))
+        .chain(groups::section(record))
+        .collect()
 }
 
 /// One population at time 0, as if it were the whole of a stationary game.
@@ -57,6 +71,7 @@ fn first_layer(
         policy: pairs().flat_map(|pairs| &record.policy[pairs]).cloned().collect(),
         space: Arc::new(Space::new(pairs().map(|pairs| pairs.len()))),
         rows: None,
+        sparse_policy: None,
         history: Vec::new(),
         groups: Vec::new(),
         links: Vec::new(),

@@ -55,9 +55,9 @@ pub(super) fn build(spec: &CustomSpec, source: &ScenarioSource) -> Result<BuiltG
             populations: layers.population_names().len(),
         };
         let rules = LayeredCustom::new(rules, layers, inputs, start.as_ref())?;
-        let model = LayeredModel::new(Box::new(rules))?;
-        let notes = model.try_extreme_crowds()?.into_iter().chain(unused).collect();
-        return Ok(super::layered::built(model, notes));
+        let mut model = LayeredModel::new(Box::new(rules))?;
+        model.notes = model.try_extreme_crowds()?.into_iter().chain(unused).collect();
+        return Ok(BuiltGame::Layered(model.into()));
     }
     let mut game = Custom::new(rules)?;
     game.notes.extend(unused);

@@ -19,7 +19,7 @@ pub(crate) struct CustomSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) legal: Option<OrMap<Selection>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) start: Option<Formula>,
+    pub start: Option<Formula>,
     pub(super) reward: OrList<RewardSpec>,
     pub(super) transitions: Vec<TransitionSpec>,
 }

@@ -3,7 +3,7 @@
 //! The arithmetic has passes of its own, which the compiler vectorises on any processor. The lookups
 //! and the counting stay scalar, since gathers are no faster than the loads that they replace.
 
-use super::table::{Layout, Motion, PackedSlot};
+use super::motion::{Layout, Motion, PackedSlot};
 use crate::basics::random::alias;
 use crate::basics::random::keyed::TickKey;
 

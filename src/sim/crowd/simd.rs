@@ -6,11 +6,11 @@
 use bevy_ecs::prelude::*;
 use bytemuck::TransparentWrapper;
 
-use super::table::Motion;
-use super::vehicle::VersionedPosition;
-use super::{Vehicle, any_table};
+use super::any_table;
+use super::motion::Motion;
 use crate::basics::error::{Error, Result};
 use crate::basics::random::keyed::TickKey;
+use crate::sim::vehicle::{Vehicle, VersionedPosition};
 
 /// The environment variable that names the highest level to use.
 const CAP: &str = "QMI_SIMD";

@@ -1,14 +1,18 @@
 //! The crowd against the exact chain, and its instruction sets against each other.
 
+use std::sync::Arc;
+
 use super::*;
 use crate::basics::policy::Operator;
 use crate::basics::random::{Purpose, Stream};
+use crate::game::Model;
 use crate::game::Population;
 use crate::referee::Detail;
 use crate::sim::Simulation;
 use crate::sim::census::Census;
 use crate::sim::entities::all;
-use crate::sim::setup::Setup;
+use crate::sim::table::TableCrowd;
+use crate::sim::vehicle::VersionedPosition;
 use crate::testing::{assert_counts_fit, scenario};
 
 /// Most rows of its chain are short and one is long, so padding them all would not pay.
@@ -32,18 +36,18 @@ const GAMES: [&str; 8] = [
 ];
 
 /// A crowd that follows a random policy and is never given another.
-fn crowd(game: &str, vehicles: &str, threads: usize) -> (Simulation, Setup, Vec<f64>) {
-    let setup = scenario(
+fn crowd(game: &str, vehicles: &str, threads: usize) -> (Simulation, Arc<Model>, Vec<f64>) {
+    let scenario = scenario(
         game,
         &[("crowd.vehicles", vehicles), ("learner.steps", "1"), ("crowd.ticks", "1000")],
-    )
-    .setup;
+    );
+    let model = scenario.model();
     let mut random = Stream::new(9, Purpose::Referee, 0);
-    let q: Vec<f64> = (0..setup.model.space.pair_count()).map(|_| random.unit()).collect();
-    let policy = Operator::softmax(6.0).policy(&setup.model.space, &q);
-    let mut simulation = Simulation::of(&setup, Detail::Lean, threads);
-    simulation.world_mut().resource_mut::<PolicyVersions>().publish(&policy);
-    (simulation, setup, policy)
+    let q: Vec<f64> = (0..model.space.pair_count()).map(|_| random.unit()).collect();
+    let policy = Operator::softmax(6.0).policy(&model.space, &q);
+    let mut simulation = Simulation::of(&scenario.setup, Detail::Lean, threads);
+    simulation.world_mut().resource_mut::<TableCrowd>().publish(&policy);
+    (simulation, model, policy)
 }
 
 fn positions(simulation: &Simulation) -> Vec<VersionedPosition> {
@@ -55,12 +59,12 @@ fn each_game_takes_the_path_that_is_made_for_it() {
     let paths = GAMES[..5].iter().map(|game| {
         let (mut simulation, ..) = crowd(game, "10", 1);
         simulation.step().unwrap();
-        let motion = simulation.world().resource::<PolicyVersions>().motion();
+        let motion = &simulation.world().resource::<TableCrowd>().motion;
         match motion.layout {
             _ if motion.advance_below.is_some() => "registers",
-            table::Layout::Even { bits: 0 } => "one slot",
-            table::Layout::Even { .. } => "padded",
-            table::Layout::Ragged(_) => "ragged",
+            motion::Layout::Even { bits: 0 } => "one slot",
+            motion::Layout::Even { .. } => "padded",
+            motion::Layout::Ragged(_) => "ragged",
         }
     });
     assert_eq!(
@@ -73,8 +77,8 @@ fn each_game_takes_the_path_that_is_made_for_it() {
 fn counts_fit_the_exact_chain() {
     // The last has too few vehicles in a cell for this test.
     for game in &GAMES[..7] {
-        let (mut simulation, setup, policy) = crowd(game, "100000", 1);
-        let (model, motion) = (&setup.model, setup.model.motion());
+        let (mut simulation, model, policy) = crowd(game, "100000", 1);
+        let motion = model.motion();
         let policy = model.policy_by_position(&policy);
         let mut expected = motion.start.clone();
         for _ in 0..12 {
@@ -144,8 +148,8 @@ fn the_share_on_each_edition_falls_geometrically_with_its_age() {
 fn packed_slots_move_a_crowd_as_the_wide_ones_do() {
     let (mut simulation, ..) = crowd("sioux-falls", "10", 1);
     simulation.step().unwrap();
-    let packed = simulation.world().resource::<PolicyVersions>().motion().clone();
-    let wide = table::Motion { packed: Vec::new(), ..packed.clone() };
+    let packed = simulation.world().resource::<TableCrowd>().motion.clone();
+    let wide = motion::Motion { packed: Vec::new(), ..packed.clone() };
     let [packed, wide] = [packed, wide].map(|motion| {
         let vehicles: Vec<u32> = (0..5003).collect();
         let mut positions: Vec<u32> = vehicles.iter().map(|vehicle| vehicle % 77).collect();

@@ -3,10 +3,10 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::vehicle::VersionedPosition;
-use crate::sim::Clock;
 use crate::sim::setup::Setup;
 use crate::sim::trip_times::TripTimes;
+use crate::sim::vehicle::VersionedPosition;
+use crate::sim::{Census, Clock};
 
 /// Timing every vehicle would cost more than moving it.
 pub(crate) const TIMED_VEHICLES: usize = 256;
@@ -24,13 +24,13 @@ pub(crate) struct CrowdTrips(pub TripTimes);
 pub(crate) fn time_trips(
     mut timed: Query<(&VersionedPosition, &mut TripTimer)>,
     mut trips: ResMut<CrowdTrips>,
+    census: Res<Census>,
     clock: Res<Clock>,
     setup: Res<Setup>,
 ) {
-    let model = &*setup.model;
-    let Some(home) = model.game.home() else { return };
+    let Some(home) = setup.game.home() else { return };
     for (position, mut timer) in &mut timed {
-        let is_home = model.state_at(position.position(model)) == home;
+        let is_home = census.code.census_position(*position) == home;
         if is_home
             && timer.was_away
             && let Some(began) = timer.began.replace(clock.tick)

@@ -2,22 +2,25 @@
 
 use bevy_ecs::prelude::*;
 
+use super::environment::Batch;
 use super::learner::{Learner, for_all};
-use super::stepping::PopulationSource;
 use crate::basics::error::{Error, Result};
 use crate::basics::space::StateId;
-use crate::game::{Model, Moves};
 use crate::learn::Group;
 use crate::results::Feedback;
 use crate::sim::census::Census;
 use crate::sim::clock::{Clock, Phase};
 use crate::sim::setup::Setup;
+use crate::sim::vehicle::VersionedPosition;
 use crate::sim::workers::Workers;
 
 /// So many of the lead group time their trips.
 const TIMED_LEARNERS: u32 = 16;
-/// A rough cost in nanoseconds, to decide whether threads pay.
-const STEP_COST: u64 = 15;
+
+/// Roughly the nanoseconds of one learner's work on its tables, to decide whether threads pay.
+pub(crate) fn table_cost(setup: &Setup, per_entry: u64) -> u64 {
+    per_entry * setup.recipes[0].environments.table_size()
+}
 
 /// Freezes each learner's estimate and hands it this iteration's settings.
 pub(crate) fn begin_iteration(
@@ -27,11 +30,12 @@ pub(crate) fn begin_iteration(
     setup: Res<Setup>,
 ) -> Result<()> {
     // Earlier trips say little about the final policy, so only the last quarter is timed.
-    let starts_timing = clock.iteration == setup.iterations - setup.iterations.div_ceil(4);
-    for_all(&mut learners, &workers, 10 * setup.model.space.pair_count() as u64, |learner| {
-        let group = &setup.groups[learner.group];
-        learner.adopt_estimate(group);
-        learner.driver.begin(&mut learner.own, group.plan.stage(clock.iteration));
+    let starts_timing = clock.iteration == setup.iterations - setup.iterations.div_ceil(4)
+        && setup.game.home().is_some();
+    for_all(&mut learners, &workers, table_cost(&setup, 10), |learner| {
+        let stage = setup.groups[learner.group].plan.stage(clock.iteration);
+        learner.environment.begin(&mut learner.own, stage, setup.steps);
+        learner.agent.begin(&mut learner.own, stage);
         if starts_timing && learner.vehicle.0 < TIMED_LEARNERS && learner.group == 0 {
             learner.own.trips = Some(Box::default());
         }
@@ -46,37 +50,47 @@ pub(crate) fn step_learners(
     clock: Res<Clock>,
     setup: Res<Setup>,
 ) -> Result<()> {
-    for_all(&mut learners, &workers, STEP_COST * (clock.batch + 4), |learner| {
-        let Learner { group, driver, own, counted_at, rewards, moves, .. } = learner;
-        let group = &setup.groups[*group];
-        let source = population_source(group, &clock, &census, *counted_at, rewards, moves);
-        driver
-            .drive(own, &setup.model, source, clock.batch)
-            .map_err(|error| learner.blame(group, error))
+    let cost = setup.recipes[0].environments.cost(clock.batch, setup.steps);
+    for_all(&mut learners, &workers, cost, |learner| {
+        let Some(batch) = batch(&setup, learner.group, &clock, &census, learner.counted_at) else {
+            return Ok(());
+        };
+        let driven = learner.agent.drive(&mut learner.own, &mut *learner.environment, batch);
+        driven.map_err(|error| learner.blame(&setup.groups[learner.group], error))
     })
 }
 
-/// Where the next steps of a learner of `group` get their population from.
+/// The next steps of a learner of `group`. `None` if it only follows, from its place in the crowd.
 #[inline]
-pub(super) fn population_source<'a>(
-    group: &Group,
+pub(super) fn batch<'a>(
+    setup: &Setup,
+    group: usize,
     clock: &Clock,
     census: &'a Census,
     counted_at: StateId,
-    rewards: &'a [f64],
-    moves: &'a Moves,
-) -> PopulationSource<'a> {
-    if group.feedback == Feedback::Live || clock.phase != Phase::Training {
-        PopulationSource::Live {
-            counts: &census.counts,
-            vehicles: census.vehicles,
-            counted_at,
-            moves,
+) -> Option<Batch<'a>> {
+    let is_training = clock.phase == Phase::Training;
+    let is_live = !is_training || setup.groups[group].feedback == Feedback::Live;
+    (is_training || !setup.recipes[group].has_place).then(|| Batch {
+        steps: clock.batch,
+        earlier_steps: clock.steps.saturating_sub(clock.batch),
+        steps_in_iteration: setup.steps,
+        census: is_live.then_some(census),
+        counted_at,
+    })
+}
+
+/// After training, a learner with a place in the crowd is wherever that place is.
+pub(crate) fn follow_places(
+    mut learners: Query<(&mut Learner, &VersionedPosition)>,
+    census: Res<Census>,
+) {
+    for (mut learner, at) in &mut learners {
+        let position = census.code.census_position(*at);
+        learner.own.leave_trail(position);
+        if !learner.own.states.are_finer_than_census {
+            learner.own.position.0 = position.0;
         }
-    } else if group.estimate_rate.is_some() {
-        PopulationSource::Running { moves }
-    } else {
-        PopulationSource::Frozen { rewards, moves }
     }
 }
 
@@ -87,26 +101,27 @@ pub(crate) fn conclude_iteration(
     clock: Res<Clock>,
     setup: Res<Setup>,
 ) -> Result<()> {
-    for_all(&mut learners, &workers, 2 * setup.model.space.pair_count() as u64, |learner| {
-        learner.driver.end();
-        let group = &setup.groups[learner.group];
+    for_all(&mut learners, &workers, table_cost(&setup, 2), |learner| {
+        let group: &Group = &setup.groups[learner.group];
         let stage = group.plan.stage(clock.iteration);
-        let intended = learner.driver.intended_visits(&setup.model, &learner.own.knowledge, stage);
+        learner.agent.end(&mut learner.own, stage);
+        let intended = learner.agent.intended_visits(&learner.own, stage);
         let intended = intended.map_err(|error| learner.blame(group, error))?;
-        learner.own.conclude(clock.iteration, intended.as_deref());
+        let moves_each_step = learner.own.estimate_rate.is_some();
+        learner.own.knowledge.conclude(clock.iteration, intended.as_deref(), moves_each_step);
         match learner.knowledge().first_unbounded() {
-            Some(pair) => Err(divergence(&setup.model, learner, pair, clock.iteration)),
+            Some(pair) => Err(divergence(learner, pair, clock.iteration)),
             None => Ok(()),
         }
     })
 }
 
-fn divergence(model: &Model, learner: &Learner, pair: usize, iteration: u64) -> Error {
+fn divergence(learner: &Learner, pair: usize, iteration: u64) -> Error {
     let describe = |pair: usize| {
-        let (state, action) = model.space.pairs().nth(pair).unwrap_or_default();
-        model.describe_pair(state, action)
+        let (state, action) = learner.knowledge().space.pairs().nth(pair).unwrap_or_default();
+        learner.own.states.game.describe_pair(state, action)
     };
-    let cause = match learner.rewards.iter().position(|reward| !reward.is_finite()) {
+    let cause = match learner.environment.unbounded_reward() {
         Some(pair) => {
             format!("the reward of {} is not finite under the learner's estimate", describe(pair))
         }

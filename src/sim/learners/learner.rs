@@ -1,43 +1,45 @@
 //! The component that makes a vehicle a learner.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use bevy_ecs::prelude::*;
 
-use super::drivers::{Intent, RetiredDriver};
+use super::agents::{DynAgent, Intent, RetiredAgent};
+use super::environment::Environment;
 use super::state::LearnerState;
 use crate::basics::error::{Error, Result};
 use crate::basics::order::sort_by_whole;
 use crate::basics::random::{Purpose, Stream};
 use crate::basics::saved::{StateReader, StateWriter};
-use crate::basics::space::StateId;
-use crate::game::{Moves, Population};
+use crate::basics::space::{PopulationId, StateId};
 use crate::learn::{FixedPolicy, Group, Knowledge};
-use crate::results::Feedback;
-use crate::sim::clock::Phase;
-use crate::sim::crowd::placement;
+use crate::sim::entities::{all, misfit};
 use crate::sim::setup::Setup;
+use crate::sim::vehicle::Vehicle;
 use crate::sim::workers::Workers;
-use crate::sim::{Driver, Vehicle};
 
-/// Tags a vehicle as a learner, and holds all that it knows.
+/// Tags a vehicle as a learner, and holds all that it knows. Every kind of game has them.
 #[derive(Component)]
 pub struct Learner {
     pub(crate) vehicle: Vehicle,
     pub(crate) group: usize,
-    pub(super) driver: Box<dyn Driver>,
+    pub(crate) population: PopulationId,
+    pub(crate) agent: Box<dyn DynAgent>,
+    pub(crate) environment: Box<dyn Environment>,
     pub(crate) own: LearnerState,
-    /// Where the last census found it.
+    /// Where the last census found it, unless it has a place in the crowd.
     pub(crate) counted_at: StateId,
-    /// What the game pays and how it moves under this learner's frozen estimate.
-    pub(super) rewards: Vec<f64>,
-    pub(super) moves: Arc<Moves>,
 }
 
 impl Learner {
     /// 0 for the scenario's `learner`, and from 1 for its `rivals`.
     pub fn group(&self) -> usize {
         self.group
+    }
+
+    /// The population that it belongs to and learns for; the first in a game that has only one.
+    pub fn population(&self) -> PopulationId {
+        self.population
     }
 
     /// Where it is.
@@ -50,40 +52,26 @@ impl Learner {
         &self.own.knowledge
     }
 
-    /// Works out what follows from the estimate, which has just changed.
-    pub(super) fn adopt_estimate(&mut self, group: &Group) {
-        if group.feedback == Feedback::Live || group.estimate_rate.is_some() {
-            return;
-        }
-        let (model, estimate) = (&self.own.model, &self.own.knowledge.estimate);
-        self.rewards.resize(model.space.pair_count(), 0.0);
-        model
-            .game
-            .fill_rewards(Population::new(&self.own.knowledge.anticipated()), &mut self.rewards);
-        if model.game.motion_reads_population() {
-            self.moves = Arc::new(Moves::new(model, estimate));
-        }
-    }
-
     /// From now on it follows `policy` and learns nothing.
     pub(crate) fn retire(&mut self, policy: Vec<f64>) {
-        let space = &self.own.model.space;
+        let space = &self.own.knowledge.space;
         let policy = FixedPolicy::new(space, policy);
-        self.own.action = policy.draw(space, self.counted_at, &mut self.own.random);
+        self.own.action = policy.draw(space, self.own.state(), &mut self.own.random);
         self.own.estimate_rate = None;
-        self.driver = Box::new(RetiredDriver { policy, last_payment: self.driver.last_payment() });
+        self.agent = Box::new(RetiredAgent { policy, last_payment: self.agent.last_payment() });
     }
 
     /// The policy that goes with its estimate, and the values behind it, if it keeps any.
     pub(crate) fn policy(&self, group: &Group, iteration: u64) -> Result<(Vec<f64>, Vec<f64>)> {
-        let (model, known, stage) =
-            (&self.own.model, self.knowledge(), group.plan.stage(iteration));
-        let intent = self.driver.intent(model, known, stage);
+        let stage = group.plan.stage(iteration);
+        let intent = self.agent.intent(&self.own, stage);
         let Intent { policy: latest, values } = intent.map_err(|error| self.blame(group, error))?;
-        let mut policy = known.policy(latest.as_deref(), iteration + 1);
+        let mut policy = self.knowledge().policy(latest.as_deref(), iteration + 1);
         // With no discount, rows from different times could send a trip round in circles.
-        if let Some(latest) = latest.filter(|_| !values.is_empty() && !model.is_undiscounted()) {
-            known.refresh_stale_rows(&mut policy, &latest, &values, stage);
+        if let Some(latest) =
+            latest.filter(|_| !values.is_empty() && !self.environment.is_undiscounted())
+        {
+            self.knowledge().refresh_stale_rows(&mut policy, &latest, &values, stage);
         }
         Ok((policy, values))
     }
@@ -95,58 +83,64 @@ impl Learner {
     pub(crate) fn save(&self, group: &Group, out: &mut StateWriter) -> Result<()> {
         out.put("counted_at", &self.counted_at)?;
         self.own.save(out)?;
-        out.part("method", |out| self.driver.save(out)).map_err(|error| self.blame(group, error))
+        self.environment.save(out)?;
+        out.part("method", |out| self.agent.save(out)).map_err(|error| self.blame(group, error))
     }
 
     pub(crate) fn restore(
         &mut self,
         group: &Group,
-        phase: Phase,
+        has_retired: bool,
         saved: StateReader<'_>,
     ) -> Result<()> {
-        if phase != Phase::Training {
-            self.driver = Box::<RetiredDriver>::default();
+        if has_retired {
+            self.agent = Box::<RetiredAgent>::default();
             self.own.estimate_rate = None;
         }
         self.counted_at = saved.get("counted_at")?;
         self.own.restore(saved)?;
-        self.adopt_estimate(group);
-        let restored =
-            self.driver.restore(&self.own.model, &self.own.knowledge, saved.part("method")?);
+        self.environment.restore(saved)?;
+        self.environment.adopt_estimate(&self.own);
+        let restored = self.agent.restore(&self.own, &*self.environment, saved.part("method")?);
         restored.map_err(|error| self.blame(group, error))
     }
 }
 
+/// Each group's number, with the vehicle and the population of each of its members in order.
+pub(crate) fn roll(
+    setup: &Setup,
+) -> impl Iterator<Item = (usize, impl Iterator<Item = (Vehicle, PopulationId)> + Clone)> {
+    setup.groups.iter().enumerate().scan(0, |next, (index, group)| {
+        let first = std::mem::replace(next, *next + group.members as u32);
+        let populations = group.populations as u32;
+        let ranks = 0..group.members as u32;
+        Some((
+            index,
+            ranks.map(move |rank| (Vehicle(first + rank), PopulationId(rank % populations))),
+        ))
+    })
+}
+
 pub(crate) fn spawn_learners(world: &mut World, setup: &Setup) {
-    let model = &setup.model;
-    let first_position = placement(setup);
-    let moves = Arc::new(Moves::new(model, &model.start));
-    let groups = setup
-        .groups
-        .iter()
-        .enumerate()
-        .flat_map(|member| (0..member.1.count).map(move |rank| (member, rank)));
-    let with_tables =
-        groups.zip((0..).map(Vehicle)).filter(|(((_, group), rank), _)| *rank < group.tables());
-    world.spawn_batch(with_tables.map(|(((index, group), _), vehicle)| {
-        let mut random = Stream::new(setup.seed, Purpose::Learner, vehicle.0.into());
-        let estimate = random.distribution(model.state_count());
-        let knowledge = Knowledge::new(Arc::clone(&model.space), estimate, group.averaging);
-        let (driver, knowledge) = (setup.drivers[index])(knowledge);
-        let mut own =
-            LearnerState::new(Arc::clone(model), knowledge, random, first_position(vehicle));
-        own.estimate_rate = group.estimate_rate;
-        let learner = Learner {
-            vehicle,
-            group: index,
-            driver,
-            counted_at: own.state(),
-            own,
-            rewards: Vec::new(),
-            moves: Arc::clone(&moves),
-        };
-        (vehicle, learner)
-    }));
+    for (index, members) in roll(setup) {
+        let group = &setup.groups[index];
+        let recipe = &setup.recipes[index];
+        world.spawn_batch(members.take(group.tables() as usize).map(|(vehicle, population)| {
+            let mut random = Stream::new(setup.seed, Purpose::Learner, vehicle.0.into());
+            let position =
+                recipe.environments.first_position(setup.seed, vehicle, population, &mut random);
+            let (environment, knowledge) =
+                recipe.environments.start(group, population, &mut random);
+            let mut own = LearnerState::new(recipe.states.clone(), knowledge, random, position);
+            own.estimate_rate = group.estimate_rate;
+            let agent = (recipe.agent)(&mut own);
+            let counted_at = own.state();
+            (
+                vehicle,
+                Learner { vehicle, group: index, population, agent, environment, own, counted_at },
+            )
+        }));
+    }
 }
 
 /// By number. A user's components move entities between tables, which must change no result.
@@ -156,6 +150,15 @@ pub(crate) fn in_order<L: std::ops::Deref<Target = Learner>>(
     let mut learners: Vec<L> = learners.into_iter().collect();
     sort_by_whole(&mut learners, |learner| learner.vehicle.0.into());
     learners
+}
+
+/// One group's learners, in order.
+pub(crate) fn members(world: &World, group: usize) -> Vec<&Learner> {
+    in_order(all::<Learner>(world).into_iter().filter(|learner| learner.group == group))
+}
+
+pub(crate) fn first_learner(world: &World) -> Result<&Learner> {
+    all::<Learner>(world).into_iter().find(|learner| learner.vehicle.0 == 0).ok_or_else(misfit)
 }
 
 /// Does `work` on every learner, where one takes about `nanoseconds`. Of several errors, that of

@@ -1,41 +1,35 @@
 //! The vehicles that learn, and the systems that carry them through an outer iteration.
 
-pub(crate) mod drivers;
+mod agents;
+mod environment;
 mod iteration;
 mod learner;
 mod outside;
-mod presampled;
-mod progress;
 mod publish;
 mod running_on;
 mod sharing;
 mod state;
-mod stepping;
 mod team;
 
-pub(crate) use drivers::AgentDriver;
-pub(crate) use drivers::CentredDriver;
-pub(crate) use drivers::Driver;
-pub(crate) use drivers::DriverFactory;
-pub(crate) use drivers::OffPolicyDriver;
-pub(crate) use drivers::OutsideDriver;
-pub(crate) use drivers::RuleDriver;
-pub(crate) use drivers::Supplied;
-pub(crate) use iteration::begin_iteration;
-pub(crate) use iteration::conclude_iteration;
-pub(crate) use iteration::step_learners;
+pub(crate) use agents::{
+    AgentFactory, CentredAgent, DynAgent, Intent, OffPolicyAgent, OutsideAgent, RuleAgent,
+    UserAgent, UserRule, of_one_type,
+};
+pub(crate) use environment::{Batch, Decider, Environment, Environments, STEP_COST};
+pub(super) use iteration::{
+    begin_iteration, conclude_iteration, follow_places, step_learners, table_cost,
+};
 pub use learner::Learner;
-pub(crate) use learner::for_all;
-pub(crate) use learner::in_order;
-pub(crate) use learner::spawn_learners;
-pub(crate) use outside::hand_out_actions;
-pub(crate) use outside::observations;
-pub(crate) use progress::{ensure_trips_finish, no_trip_finished};
-pub(crate) use publish::Published;
-pub(crate) use publish::consensus;
-pub(crate) use publish::publish_policy;
-pub(crate) use running_on::{HalfWay, run_on};
-pub(crate) use sharing::Communication;
-pub(crate) use sharing::share_knowledge;
-pub(crate) use team::{Teammate, has_teams, restore_teammates, save_teammates};
-pub(crate) use team::{spawn_teammates, step_teammates};
+pub(crate) use learner::{first_learner, in_order, members, roll};
+pub(super) use learner::{for_all, spawn_learners};
+pub use outside::Observations;
+pub(super) use outside::{hand_out_actions, observations};
+pub(crate) use publish::{Published, join};
+pub(super) use publish::{consensus, hand_to_crowd, publish};
+pub(super) use running_on::{HalfWay, run_on};
+pub(super) use sharing::{Communication, share_knowledge};
+pub(super) use state::TRAIL;
+pub(crate) use state::{LearnerState, States, Teammate};
+pub(super) use team::{
+    has_teams, restore_teammates, save_teammates, spawn_teammates, step_teammates,
+};

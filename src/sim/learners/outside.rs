@@ -1,96 +1,135 @@
 //! Learners whose actions come from outside the world, in batches.
 
-use std::sync::Arc;
-
 use bevy_ecs::prelude::*;
 
-use super::drivers::Legality;
-use super::learner::{Learner, in_order};
-use super::team::Teammate;
-use crate::basics::error::Result;
-use crate::basics::space::{ActionId, Position, StateId};
-use crate::sim::crowd::Vehicle;
+use super::agents::Legality;
+use super::learner::{Learner, roll};
+use super::state::Teammate;
+use crate::basics::error::{Error, Result};
+use crate::basics::figure::Counted;
+use crate::basics::space::{ActionId, Position, Space, StateId};
+use crate::sim::clock::{Clock, Phase};
 use crate::sim::entities::all;
-use crate::sim::observations::{Observations, ensure_one_action_each};
-use crate::sim::setup::Setup;
+use crate::sim::setup::{Recipe, Setup};
+use crate::sim::vehicle::Vehicle;
+
+/// What the learners with `method: Outside` see. Each list has an entry for each of them, in the
+/// order of their numbers.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Observations {
+    /// Where it is. In a game with [`Layers`](crate::Layers), this is its row.
+    pub states: Vec<StateId>,
+    /// How many actions are legal there. They are numbered from 0.
+    pub action_counts: Vec<usize>,
+    /// What its last step earned; 0 before the first.
+    pub rewards: Vec<f64>,
+    /// The weight that its last step gives to everything from here on; 0 before the first.
+    pub discounts: Vec<f64>,
+}
 
 /// Where each outside agent comes in a batch.
 struct Order {
-    /// By group: how many vehicles before it are not driven from outside.
-    skipped: Vec<usize>,
+    /// By group, if it is driven from outside: how many vehicles before it are not.
+    skipped: Vec<Option<usize>>,
     agents: usize,
+    /// That of any of those groups, as they all see the same states.
+    recipe: Recipe,
 }
 
 impl Order {
-    fn of(world: &World) -> Self {
-        let groups = &world.resource::<Setup>().groups;
-        let mut order = Self { skipped: vec![0; groups.len()], agents: 0 };
-        let learners = all::<Learner>(world).into_iter();
-        for learner in in_order(learners.filter(|one| one.driver.last_payment().is_some())) {
-            let group = &groups[learner.group];
-            order.skipped[learner.group] = learner.vehicle.index() - order.agents;
-            order.agents += if group.is_team { group.count as usize } else { 1 };
+    fn of(setup: &Setup) -> Self {
+        let outside = setup.groups.iter().position(|group| group.is_outside);
+        let mut order = Self {
+            skipped: Vec::new(),
+            agents: 0,
+            recipe: setup.recipes[outside.unwrap_or(0)].clone(),
+        };
+        for (index, mut members) in roll(setup) {
+            let first = members.next().filter(|_| setup.groups[index].is_outside);
+            order.skipped.push(first.map(|(vehicle, _)| vehicle.index() - order.agents));
+            order.agents += first.map_or(0, |_| setup.groups[index].members as usize);
         }
         order
     }
 
-    fn place(&self, group: usize, vehicle: Vehicle) -> usize {
-        vehicle.index() - self.skipped[group]
+    #[inline]
+    fn place(&self, group: usize, vehicle: Vehicle) -> Option<usize> {
+        Some(vehicle.index() - self.skipped[group]?)
     }
 
-    /// Visits each agent's place in the batch, its position and its last payment.
-    fn visit(&self, world: &World, mut visit: impl FnMut(usize, Position, [f64; 2])) {
-        for learner in all::<Learner>(world) {
-            if let Some(payment) = learner.driver.last_payment() {
-                visit(self.place(learner.group, learner.vehicle), learner.own.position, payment);
-            }
-        }
-        if let Some(mut teammates) = world.try_query::<&Teammate>().filter(|_| self.agents > 0) {
-            teammates.iter(world).for_each(|one| {
-                visit(self.place(one.group as usize, one.vehicle), one.position, one.last_payment);
-            });
-        }
+    fn space(&self) -> &Space {
+        self.recipe.states.game.space()
     }
 }
 
 pub(crate) fn observations(world: &World) -> Observations {
-    let (order, model) = (Order::of(world), &world.resource::<Setup>().model);
-    let mut seen = Observations::blank(order.agents);
-    order.visit(world, |place, position, [reward, discount]| {
-        let state = model.state_at(position);
+    let clock = world.resource::<Clock>();
+    let order = Order::of(world.resource());
+    if order.agents == 0 || clock.phase != Phase::Training && !clock.ends_iteration {
+        return Observations::default();
+    }
+    let mut seen = Observations {
+        states: vec![StateId::default(); order.agents],
+        action_counts: vec![0; order.agents],
+        rewards: vec![0.0; order.agents],
+        discounts: vec![0.0; order.agents],
+    };
+    let space = order.space();
+    let mut show = |place: Option<usize>, position: Position, [reward, discount]: [f64; 2]| {
+        let Some(place) = place else { return };
+        let state = order.recipe.states.at(position);
         seen.states[place] = state;
-        seen.action_counts[place] = model.space.row(state).len();
+        seen.action_counts[place] = space.row(state).len();
         seen.rewards[place] = reward;
         seen.discounts[place] = discount;
-    });
+    };
+    for one in all::<Learner>(world) {
+        show(
+            order.place(one.group, one.vehicle),
+            one.own.position,
+            one.agent.last_payment().unwrap_or_default(),
+        );
+    }
+    if let Some(mut teammates) = world.try_query::<&Teammate>() {
+        teammates.iter(world).for_each(|one| {
+            show(order.place(one.group as usize, one.vehicle), one.position, one.last_payment)
+        });
+    }
     seen
 }
 
 /// Leaves each action for its learner's next step. If any is at fault, no step is to be taken.
 pub(crate) fn hand_out_actions(world: &mut World, actions: &[ActionId]) -> Result<()> {
-    let (order, model) = (Order::of(world), Arc::clone(&world.resource::<Setup>().model));
-    ensure_one_action_each(actions.len(), order.agents)?;
+    let order = Order::of(world.resource());
+    if actions.len() != order.agents {
+        let given = Counted(actions.len() as u64, "action");
+        let due = Counted(order.agents as u64, "learner");
+        return Err(Error::input(format!("{given} for {due} with `method: Outside`")));
+    }
+    let space = order.space();
     let mut first_fault: Option<(usize, StateId)> = None;
-    let mut action_for = |place: usize, position| {
-        let state = model.state_at(position);
-        let is_illegal = actions[place].index() >= model.space.row(state).len();
-        if is_illegal && first_fault.is_none_or(|(first, _)| place < first) {
+    let mut hand_out = |place: Option<usize>, position: Position, action: &mut ActionId| {
+        let Some(place) = place else { return };
+        let state = order.recipe.states.at(position);
+        if actions[place].index() < space.row(state).len() {
+            *action = actions[place];
+        } else if first_fault.is_none_or(|(first, _)| place < first) {
             first_fault = Some((place, state));
         }
-        actions[place]
     };
-    for mut learner in world.query::<&mut Learner>().iter_mut(world) {
-        if learner.driver.last_payment().is_some() {
-            let place = order.place(learner.group, learner.vehicle);
-            learner.own.action = action_for(place, learner.own.position);
-        }
+    for one in world.query::<&mut Learner>().iter_mut(world) {
+        let one = one.into_inner();
+        hand_out(order.place(one.group, one.vehicle), one.own.position, &mut one.own.action);
     }
     world.query::<&mut Teammate>().iter_mut(world).for_each(|mut one| {
         let one = one.bypass_change_detection();
-        one.action = action_for(order.place(one.group as usize, one.vehicle), one.position);
+        hand_out(order.place(one.group as usize, one.vehicle), one.position, &mut one.action);
     });
     let Some((place, state)) = first_fault else { return Ok(()) };
     let mut legality = Legality::default();
-    legality.admit(&model.space, state, actions[place]);
-    legality.check(&model).map_err(|error| error.about(&format!("entry {place} of the actions")))
+    legality.admit(space, state, actions[place]);
+    legality
+        .check(&*order.recipe.states.game)
+        .map_err(|error| error.about(&format!("entry {place} of the actions")))
 }

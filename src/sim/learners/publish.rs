@@ -2,54 +2,19 @@
 
 use bevy_ecs::prelude::*;
 
-use super::Learner;
-use super::learner::in_order;
+use super::learner::{Learner, in_order};
 use crate::basics::error::Result;
-use crate::basics::random::Purpose;
 use crate::basics::random::keyed::TickKey;
+use crate::basics::random::{Purpose, normalise};
+use crate::learn::Group;
 use crate::referee::Consensus;
 use crate::referee::exact::distance;
-use crate::sim::Clock;
-use crate::sim::crowd::{PolicyVersions, Vehicle, VersionedPosition, adopt};
+use crate::sim::census::Census;
+use crate::sim::clock::Clock;
+use crate::sim::crowd::adopt;
 use crate::sim::recorders::History;
 use crate::sim::setup::Setup;
-
-/// `members` are one group, in order.
-pub(crate) fn consensus(members: &[&Learner], setup: &Setup, iteration: u64) -> Result<Consensus> {
-    let (space, group) = (&setup.model.space, &setup.groups[members[0].group]);
-    let estimates = || members.iter().map(|learner| &learner.own.knowledge.estimate);
-    if let [only] = members {
-        let (policy, q) = only.policy(group, iteration)?;
-        return Ok(Consensus {
-            estimate: only.knowledge().estimate.clone(),
-            policy,
-            q,
-            spread: 0.0,
-        });
-    }
-    // Gives a state that nobody has visited the plain mean.
-    const TIE_BREAK: f64 = 1e-12;
-    let share = 1.0 / members.len() as f64;
-    let mut estimate = vec![0.0; space.state_count()];
-    let mut policy = vec![0.0; space.pair_count()];
-    let mut q = vec![0.0; space.pair_count()];
-    for (learner, masses) in members.iter().zip(estimates()) {
-        let (own_policy, own_q) = learner.policy(group, iteration)?;
-        for (state, mass) in space.states().zip(masses) {
-            estimate[state.index()] += share * mass;
-            for pair in space.row(state) {
-                policy[pair] += (mass + TIE_BREAK) * own_policy[pair];
-            }
-        }
-        q.truncate(own_q.len());
-        q.iter_mut().zip(own_q).for_each(|(mean, own)| *mean += share * own);
-    }
-    space
-        .states()
-        .for_each(|state| crate::basics::random::normalise(&mut policy[space.row(state)]));
-    let spread = share * estimates().map(|own| distance(own, &estimate)).sum::<f64>();
-    Ok(Consensus { estimate, policy, q, spread })
-}
+use crate::sim::vehicle::VersionedPosition;
 
 /// By group, as of the last iteration that the crowd or the history needed.
 #[derive(Resource, Debug, Default)]
@@ -57,36 +22,103 @@ pub(crate) struct Published {
     pub groups: Vec<Consensus>,
 }
 
-/// The crowd gets the lead group's policy. All of it adopts the final one.
-pub(crate) fn publish_policy(
-    (learners, mut followers): (Query<&Learner>, Query<(&Vehicle, &mut VersionedPosition)>),
-    (mut published, mut versions): (ResMut<Published>, ResMut<PolicyVersions>),
-    (history, clock, setup): (Res<History>, Res<Clock>, Res<Setup>),
+/// `members` are all of `group`, in order.
+pub(crate) fn consensus(members: &[&Learner], group: &Group, iteration: u64) -> Result<Consensus> {
+    let populations = group.populations as usize;
+    if populations == 1 {
+        return of_one_population(members, group, iteration);
+    }
+    let of_population = |population: usize| {
+        let own: Vec<&Learner> =
+            members[population..].iter().step_by(populations).copied().collect();
+        of_one_population(&own, group, iteration)
+    };
+    let parts: Vec<Consensus> = (0..populations).map(of_population).collect::<Result<_>>()?;
+    let whole = |table: fn(&Consensus) -> &[f64]| {
+        join(members.iter().copied().zip(parts.iter().map(table)))
+    };
+    Ok(Consensus {
+        estimate: whole(|part| &part.estimate),
+        policy: whole(|part| &part.policy),
+        q: if parts[0].q.is_empty() { Vec::new() } else { whole(|part| &part.q) },
+        spread: parts.iter().map(|part| part.spread).sum::<f64>() / populations as f64,
+    })
+}
+
+/// One list for the whole game, from a learner of each population with a list of its own.
+pub(crate) fn join<'a>(parts: impl Iterator<Item = (&'a Learner, &'a [f64])>) -> Vec<f64> {
+    let mut whole = Vec::new();
+    for (learner, part) in parts {
+        let Some(layered) = learner.knowledge().layered() else { return part.to_vec() };
+        let space = learner.own.states.game.space();
+        whole.resize(space.pair_count(), 0.0);
+        layered.rows.copy((&learner.knowledge().space, part), (space, &mut whole));
+    }
+    whole
+}
+
+fn of_one_population(members: &[&Learner], group: &Group, iteration: u64) -> Result<Consensus> {
+    let first = members[0].knowledge();
+    if let [only] = members {
+        let (policy, q) = only.policy(group, iteration)?;
+        return Ok(Consensus { estimate: first.mean_field().to_vec(), policy, q, spread: 0.0 });
+    }
+    // Gives a state that nobody has visited the plain mean.
+    const TIE_BREAK: f64 = 1e-12;
+    let space = &first.space;
+    let share = 1.0 / members.len() as f64;
+    let mut estimate = vec![0.0; first.mean_field().len()];
+    let mut masses = vec![0.0; space.state_count()];
+    let mut policy = vec![0.0; space.pair_count()];
+    let mut q = vec![0.0; space.pair_count()];
+    let add = |means: &mut [f64], own: &[f64]| {
+        means.iter_mut().zip(own).for_each(|(mean, own)| *mean += share * own)
+    };
+    for learner in members {
+        let (own_policy, own_q) = learner.policy(group, iteration)?;
+        for (state, mass) in space.states().zip(learner.knowledge().estimate()) {
+            space.row(state).for_each(|pair| policy[pair] += (mass + TIE_BREAK) * own_policy[pair]);
+        }
+        add(&mut estimate, learner.knowledge().mean_field());
+        add(&mut masses, learner.knowledge().estimate());
+        q.truncate(own_q.len());
+        add(&mut q, &own_q);
+    }
+    space.states().for_each(|state| normalise(&mut policy[space.row(state)]));
+    let distances = members.iter().map(|learner| distance(learner.knowledge().estimate(), &masses));
+    let times = first.layered().map_or(1, |layered| layered.rows.times);
+    Ok(Consensus { estimate, policy, q, spread: share * distances.sum::<f64>() / times as f64 })
+}
+
+pub(crate) fn publish(
+    learners: Query<&Learner>,
+    followers: Query<(), With<VersionedPosition>>,
+    mut published: ResMut<Published>,
+    history: Res<History>,
+    clock: Res<Clock>,
+    setup: Res<Setup>,
 ) -> Result<()> {
-    let wanted = if history.is_due(clock.iteration) {
-        setup.groups.len()
-    } else {
-        usize::from(setup.followers() > 0)
+    let wanted = match history.is_due(clock.iteration) {
+        true => setup.groups.len(),
+        false => usize::from(!followers.is_empty()),
     };
     published.groups.resize_with(setup.groups.len(), Consensus::default);
     for (index, agreed) in published.groups.iter_mut().enumerate().take(wanted) {
         let members = in_order(learners.iter().filter(|learner| learner.group == index));
-        *agreed = consensus(&members, &setup, clock.iteration)?;
+        *agreed = consensus(&members, &setup.groups[index], clock.iteration)?;
     }
-    if setup.followers() > 0 {
-        let newest = versions.publish(&published.groups[0].policy);
-        if setup.versions() > 1 {
-            let share =
-                if clock.iteration + 1 == setup.iterations { 1.0 } else { setup.crowd.adoption };
-            adopt(
-                &mut followers,
-                newest,
-                share,
-                TickKey::new(setup.seed, Purpose::Adoption, clock.iteration),
-                &setup.model,
-            );
-        }
-    }
+    Ok(())
+}
 
+/// The crowd gets the lead group's policy. All of it adopts the final one.
+pub(crate) fn hand_to_crowd(world: &mut World) -> Result<()> {
+    let newest = world.resource::<Setup>().crowd_kernel.clone().adopt(world)?;
+    let setup = world.resource::<Setup>();
+    let iteration = world.resource::<Clock>().iteration;
+    if setup.versions() > 1 {
+        let share = if iteration + 1 == setup.iterations { 1.0 } else { setup.adoption };
+        let key = TickKey::new(setup.seed, Purpose::Adoption, iteration);
+        adopt(world, world.resource::<Census>().code, newest, share, key);
+    }
     Ok(())
 }

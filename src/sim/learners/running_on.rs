@@ -35,14 +35,17 @@ pub(crate) fn run_on(
     }
     let lead = in_order(learners.iter().filter(|learner| learner.group == 0));
     let shares = |table: fn(&Knowledge) -> &[f64]| {
-        let mut sums = vec![0.0; table(lead[0].knowledge()).len()];
+        let mut by_population: Vec<Vec<f64>> = vec![Vec::new(); setup.lead().populations as usize];
         for learner in &lead {
+            let sums = &mut by_population[learner.population.index()];
+            sums.resize(table(learner.knowledge()).len(), 0.0);
             sums.iter_mut().zip(table(learner.knowledge())).for_each(|(sum, own)| *sum += own);
         }
+        let mut sums = by_population.concat();
         normalise(&mut sums);
         sums
     };
-    let (estimate, choices) = (shares(Knowledge::estimate), || shares(|known| &known.usage));
+    let (estimate, choices) = (shares(Knowledge::estimate), || shares(Knowledge::choices));
     let is_first = half_way.estimate.is_empty();
     half_way.furthest = half_way.furthest.max(distance(&half_way.estimate, &estimate));
     let has_moved = || {
@@ -51,10 +54,10 @@ pub(crate) fn run_on(
             || distance(&half_way.choices, &choices()) > STEADY_CHOICES
     };
     let runs_on = done == end && has_moved();
-    if runs_on {
-        setup.terms.iterations = (2 * end).min(setup.most_iterations);
-    }
     if runs_on || is_first {
         *half_way = HalfWay { estimate, choices: choices(), furthest: 0.0 };
+    }
+    if runs_on {
+        setup.terms.iterations = (2 * end).min(setup.most_iterations);
     }
 }

@@ -1,47 +1,93 @@
-//! One learner apart from its rule or agent: where it is, and what it has counted.
+//! One learner apart from its agent and its environment: where it is, and what it has counted.
 
 use std::sync::Arc;
 
+use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::basics::error::Result;
 use crate::basics::random::Stream;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Position, StateId};
-use crate::game::Model;
+use crate::game::Catalogue;
 use crate::learn::Knowledge;
 use crate::sim::trip_times::TripTimes;
+use crate::sim::vehicle::Vehicle;
 
-pub(super) const TRAIL: usize = 32;
+pub(crate) const TRAIL: usize = 32;
 
-/// A learner, apart from its rule.
+/// The states that a group's learners see.
+#[derive(Clone)]
+pub(crate) struct States {
+    pub game: Arc<dyn Catalogue>,
+    /// So many positions make one state.
+    pub resolution: u32,
+    /// Whether the census knows only their map positions, as one of planning drivers does.
+    pub are_finer_than_census: bool,
+}
+
+impl States {
+    pub fn of(game: Arc<dyn Catalogue>) -> Self {
+        Self { game, resolution: 1, are_finer_than_census: false }
+    }
+
+    #[inline]
+    pub fn at(&self, position: Position) -> StateId {
+        StateId(if self.resolution == 1 { position.0 } else { position.0 / self.resolution })
+    }
+
+    #[inline]
+    pub fn census_position(&self, state: StateId) -> StateId {
+        if self.are_finer_than_census {
+            StateId::new(self.game.map_position_of(state))
+        } else {
+            state
+        }
+    }
+}
+
 pub(crate) struct LearnerState {
-    pub(crate) model: Arc<Model>,
-    pub(crate) knowledge: Knowledge,
-    pub(super) random: Stream,
-    pub(super) position: Position,
+    pub states: States,
+    pub knowledge: Knowledge,
+    pub random: Stream,
+    pub position: Position,
     /// The action it has chosen for its next step.
-    pub(super) action: ActionId,
+    pub action: ActionId,
     /// The constant rate at which M moves on every step, for rules that do not freeze it.
-    pub(super) estimate_rate: Option<f64>,
-    pub(super) steps_taken: u64,
+    pub estimate_rate: Option<f64>,
+    pub steps_taken: u64,
     /// The states that its latest steps led to, by step number modulo the length.
-    pub(super) trail: [StateId; TRAIL],
+    pub trail: [StateId; TRAIL],
     /// Only some learners time their trips.
-    pub(super) trips: Option<Box<TripClock>>,
-    /// Scratch space for a kernel that is evaluated per step.
-    pub(super) next: Vec<(StateId, f64)>,
+    pub trips: Option<Box<TripClock>>,
+}
+
+/// An outside agent that pools all that it knows. Its visits are counted by the first learner of
+/// its group and population, so that it needs no tables.
+#[derive(Component, Clone, Serialize, Deserialize)]
+pub(crate) struct Teammate {
+    pub vehicle: Vehicle,
+    pub group: u32,
+    pub position: Position,
+    /// Where the last census found it.
+    pub counted_at: StateId,
+    pub action: ActionId,
+    /// The reward and the discount of its last step.
+    pub last_payment: [f64; 2],
+    pub random: Stream,
+    #[serde(skip)]
+    pub population: u32,
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct TripClock {
+pub(crate) struct TripClock {
     began: Option<u64>,
-    times: TripTimes,
+    pub times: TripTimes,
 }
 
 impl TripClock {
     #[inline(never)]
-    pub(super) fn arrive(&mut self, step: u64) {
+    pub fn arrive(&mut self, step: u64) {
         if let Some(began) = self.began.replace(step) {
             self.times.record(step - began);
         }
@@ -50,14 +96,14 @@ impl TripClock {
 
 impl LearnerState {
     pub(super) fn new(
-        model: Arc<Model>,
+        states: States,
         knowledge: Knowledge,
         random: Stream,
         position: Position,
     ) -> Self {
-        let trail = [model.state_at(position); TRAIL];
+        let trail = [states.at(position); TRAIL];
         Self {
-            model,
+            states,
             knowledge,
             random,
             position,
@@ -66,30 +112,24 @@ impl LearnerState {
             steps_taken: 0,
             trail,
             trips: None,
-
-            next: Vec::new(),
         }
     }
 
     pub fn state(&self) -> StateId {
-        self.model.state_at(self.position)
+        self.states.at(self.position)
+    }
+
+    /// Counts a step that led to `state`.
+    #[inline]
+    pub fn leave_trail(&mut self, state: StateId) {
+        self.trail[self.steps_taken as usize % TRAIL] = state;
+        self.steps_taken += 1;
     }
 
     /// Where its last `steps` steps led, oldest first.
     pub fn trail(&self, steps: usize) -> impl Iterator<Item = StateId> + '_ {
         (TRAIL - steps.min(TRAIL)..TRAIL)
             .map(|age| self.trail[(self.steps_taken as usize + age) % TRAIL])
-    }
-
-    pub(crate) fn trip_times(&self) -> Option<&TripTimes> {
-        self.trips.as_ref().map(|clock| &clock.times)
-    }
-
-    pub(super) fn conclude(&mut self, iteration: u64, intended: Option<&[f64]>) {
-        if self.estimate_rate.is_none() {
-            self.knowledge.conclude_estimate(iteration);
-        }
-        self.knowledge.conclude_visits(iteration, intended);
     }
 
     pub(super) fn save(&self, out: &mut StateWriter) -> Result<()> {

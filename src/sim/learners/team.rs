@@ -1,83 +1,53 @@
-//! Outside agents that pool all that they know. Their tables would be equal, so the first is a
-//! [`Learner`] and keeps them for all, and each of the others is a small entity.
+//! Outside agents that pool all that they know. Their tables would be equal, so the first of each
+//! population is a [`Learner`] and keeps them for all, and each of the others is a [`Teammate`].
 
 use std::mem::swap;
 
 use bevy_ecs::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::iteration::population_source;
-use super::learner::Learner;
-use super::state::LearnerState;
-use super::stepping::PopulationSource;
+use super::environment::Batch;
+use super::iteration::batch;
+use super::learner::{Learner, roll};
+use super::state::{LearnerState, Teammate};
 use crate::basics::error::{Error, Result};
 use crate::basics::order::sort_by_whole;
 use crate::basics::random::{Purpose, Stream};
 use crate::basics::saved::{StateReader, StateWriter};
-use crate::basics::space::{ActionId, Position, StateId};
-use crate::game::{Model, Moves};
-use crate::learn::{Knowledge, Observation};
+use crate::basics::space::ActionId;
 use crate::sim::census::Census;
 use crate::sim::clock::Clock;
-use crate::sim::crowd::{Vehicle, placement};
 use crate::sim::entities::all;
 use crate::sim::setup::Setup;
 
-/// An outside agent whose visits are counted by the first learner of its group.
-#[derive(Component, Clone, Serialize, Deserialize)]
-pub(crate) struct Teammate {
-    pub vehicle: Vehicle,
-    pub(super) group: u32,
-    pub position: Position,
-    /// Where the last census found it.
-    pub counted_at: StateId,
-    pub(super) action: ActionId,
-    /// The reward and the discount of its last step.
-    pub(super) last_payment: [f64; 2],
-    random: Stream,
-}
-
-impl Teammate {
-    /// What [`LearnerState::travel`] does among a frozen estimate, without its cost of setting out.
-    #[inline]
-    fn step(&mut self, model: &Model, rewards: &[f64], moves: &Moves, knowledge: &mut Knowledge) {
-        let (state, action) = (StateId(self.position.0), self.action);
-        let pair = model.space.pair(state, action);
-        let next_state = StateId(moves.draw(model, pair, &mut self.random));
-        let (reward, discount) = (rewards[pair], model.discounts[state.index()]);
-        knowledge.count(Observation { state, action, reward, next_state, discount, pair });
-        self.position = Position(next_state.0);
-        self.last_payment = [reward, discount];
-    }
-
-    fn change_places(&mut self, learner: &mut LearnerState) {
-        swap(&mut self.position, &mut learner.position);
-        swap(&mut self.action, &mut learner.action);
-        swap(&mut self.random, &mut learner.random);
-    }
-}
-
+/// Those of one population lie side by side, to be stepped together.
 pub(crate) fn spawn_teammates(world: &mut World, setup: &Setup) {
-    let first_position = placement(setup);
-    let mut first = 0;
-    for (index, group) in setup.groups.iter().enumerate() {
-        let end = first + group.count as u32;
-        if group.is_team {
-            world.spawn_batch((first + 1..end).map(Vehicle).map(|vehicle| {
-                let position = first_position(vehicle);
-                let teammate = Teammate {
-                    vehicle,
-                    group: index as u32,
-                    position,
-                    counted_at: setup.model.state_at(position),
-                    action: ActionId::new(0),
-                    last_payment: [0.0; 2],
-                    random: Stream::new(setup.seed, Purpose::Learner, vehicle.0.into()),
-                };
-                (vehicle, teammate)
-            }));
+    for (index, members) in roll(setup).filter(|(index, _)| setup.groups[*index].is_team) {
+        let recipe = &setup.recipes[index];
+        let populations = setup.groups[index].populations as usize;
+        for first in populations..2 * populations {
+            world.spawn_batch(members.clone().skip(first).step_by(populations).map(
+                |(vehicle, population)| {
+                    let mut random = Stream::new(setup.seed, Purpose::Learner, vehicle.0.into());
+                    let position = recipe.environments.first_position(
+                        setup.seed,
+                        vehicle,
+                        population,
+                        &mut random,
+                    );
+                    let teammate = Teammate {
+                        vehicle,
+                        group: index as u32,
+                        position,
+                        counted_at: recipe.states.at(position),
+                        action: ActionId::new(0),
+                        last_payment: [0.0; 2],
+                        random,
+                        population: population.0,
+                    };
+                    (vehicle, teammate)
+                },
+            ));
         }
-        first = end;
     }
 }
 
@@ -85,54 +55,59 @@ pub(crate) fn has_teams(setup: Res<Setup>) -> bool {
     setup.groups.iter().any(|group| group.is_team)
 }
 
-/// Each takes its step in its learner's place, and so by the same rules. The learner steps after them.
+/// Each takes its step by its learner's rules. The learner steps after them.
 pub(crate) fn step_teammates(
     mut learners: Query<&mut Learner>,
     mut teammates: Query<&mut Teammate>,
-    (census, clock, setup): (Res<Census>, Res<Clock>, Res<Setup>),
+    census: Res<Census>,
+    clock: Res<Clock>,
+    setup: Res<Setup>,
 ) -> Result<()> {
-    let steps_now =
-        |learner: &Mut<'_, Learner>| setup.groups[learner.group].is_team && clock.batch > 0;
-    for mut learner in learners.iter_mut().filter(steps_now) {
-        let Learner { group: index, driver, own, rewards, moves, .. } = &mut *learner;
-        let group = &setup.groups[*index];
-        let source = population_source(group, &clock, &census, own.state(), rewards, moves);
-        let members = teammates.iter_mut();
-        if let PopulationSource::Frozen { rewards, moves } = source
-            && setup.model.resolution() == 1
-        {
-            members.for_each(|mut one| {
-                if one.group as usize == *index {
-                    one.bypass_change_detection().step(
-                        &setup.model,
-                        rewards,
-                        moves,
-                        &mut own.knowledge,
-                    );
-                }
-            });
-            continue;
-        }
-        let own_trail = own.trail;
-        let own_steps = own.steps_taken;
-        let own_trips = own.trips.take();
-        for mut teammate in members.filter(|one| one.group as usize == *index) {
-            let teammate = teammate.bypass_change_detection();
-            let source =
-                population_source(group, &clock, &census, teammate.counted_at, rewards, moves);
-            teammate.change_places(own);
-            if let Some(policy) = driver.frozen_policy() {
-                own.action = policy.draw(&setup.model.space, own.state(), &mut own.random);
+    let team = |one: &Teammate| (one.group as usize, one.population);
+    for mut table in teammates.contiguous_iter_mut().expect("teammates are stored in tables") {
+        for teammates in table.bypass_change_detection().chunk_by_mut(|a, b| team(a) == team(b)) {
+            let own_team = team(&teammates[0]);
+            let learner = learners.iter_mut().find(|one| (one.group, one.population.0) == own_team);
+            let Some(learner) = learner.map(Mut::into_inner) else { continue };
+            let batch = batch(&setup, learner.group, &clock, &census, learner.counted_at);
+            let Some(batch) = batch.filter(|batch| batch.steps > 0) else { continue };
+            let policy = learner.agent.frozen_policy();
+            if !learner.environment.step_teammates(&mut learner.own, teammates, policy, batch)? {
+                step_in_place_of(learner, teammates, batch)?;
             }
-            driver.drive(own, &setup.model, source, clock.batch)?;
-            teammate.change_places(own);
-            teammate.last_payment = driver.last_payment().unwrap_or_default();
         }
-        own.trail = own_trail;
-        own.steps_taken = own_steps;
-        own.trips = own_trips;
     }
     Ok(())
+}
+
+fn step_in_place_of(
+    learner: &mut Learner,
+    teammates: &mut [Teammate],
+    batch: Batch<'_>,
+) -> Result<()> {
+    let Learner { agent, environment, own, .. } = learner;
+    let own_trail = own.trail;
+    let own_steps = own.steps_taken;
+    let own_trips = own.trips.take();
+    for teammate in teammates {
+        change_places(teammate, own);
+        if let Some(policy) = agent.frozen_policy() {
+            own.action = policy.draw(&own.knowledge.space, own.state(), &mut own.random);
+        }
+        agent.drive(own, &mut **environment, Batch { counted_at: teammate.counted_at, ..batch })?;
+        change_places(teammate, own);
+        teammate.last_payment = agent.last_payment().unwrap_or_default();
+    }
+    own.trail = own_trail;
+    own.steps_taken = own_steps;
+    own.trips = own_trips;
+    Ok(())
+}
+
+fn change_places(teammate: &mut Teammate, learner: &mut LearnerState) {
+    swap(&mut teammate.position, &mut learner.position);
+    swap(&mut teammate.action, &mut learner.action);
+    swap(&mut teammate.random, &mut learner.random);
 }
 
 pub(crate) fn save_teammates(world: &World, out: &mut StateWriter) -> Result<()> {
@@ -141,22 +116,17 @@ pub(crate) fn save_teammates(world: &World, out: &mut StateWriter) -> Result<()>
     if teammates.is_empty() { Ok(()) } else { out.put("teammates", &teammates) }
 }
 
-/// Adds them to the census `counts` too.
-pub(crate) fn restore_teammates(
-    world: &mut World,
-    saved: StateReader<'_>,
-    counts: &mut [f64],
-) -> Result<()> {
+pub(crate) fn restore_teammates(world: &mut World, saved: StateReader<'_>) -> Result<()> {
     let mut query = world.query::<&mut Teammate>();
     if query.iter(world).next().is_none() {
         return Ok(());
     }
-    let misfit = || Error::input("its outside agents do not fit the scenario");
+    let misfit = |_| Error::input("its outside agents do not fit the scenario");
     let saved: Vec<Teammate> = saved.get("teammates")?;
     for mut teammate in query.iter_mut(world) {
-        let place = saved.binary_search_by_key(&teammate.vehicle, |one| one.vehicle);
-        *teammate = saved[place.map_err(|_| misfit())?].clone();
-        *counts.get_mut(teammate.counted_at.index()).ok_or_else(misfit)? += 1.0;
+        let place =
+            saved.binary_search_by_key(&teammate.vehicle, |one| one.vehicle).map_err(misfit)?;
+        *teammate = Teammate { population: teammate.population, ..saved[place].clone() };
     }
     Ok(())
 }

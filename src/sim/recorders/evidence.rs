@@ -1,101 +1,71 @@
-//! Turns a finished world into plain data, and that into an outcome.
-
-use std::sync::Arc;
+//! Turns what a world holds into plain data for the referee: at recorded iterations, and at the end.
 
 use bevy_ecs::prelude::*;
 
-use super::deviation::Probe;
-use super::freeze::Freeze;
-use super::recorded::History;
-use super::replay::ReplayRecorder;
-use crate::referee::{Detail, Evidence, GroupEvidence, judge};
-use crate::results::files::FORMAT;
-use crate::results::{Outcome, PolicyRow, Record, Replay, Scene, StateRow, Summary, Trips};
-use crate::sim::Learner;
+use super::history::History;
+use crate::basics::error::Result;
+use crate::referee::{Entry, GroupEvidence};
+use crate::results::Trips;
 use crate::sim::census::Census;
+use crate::sim::clock::Clock;
 use crate::sim::crowd::{CrowdTrips, TripTimer};
 use crate::sim::entities::all;
-use crate::sim::learners::{Communication, Published, in_order};
+use crate::sim::learners::{Communication, Published, join, members};
 use crate::sim::setup::Setup;
 use crate::sim::trip_times::TripTimes;
 
-/// All that is needed of a finished world. It can be judged on another thread.
-pub(crate) struct Finished {
-    setup: Setup,
-    evidence: Evidence,
-    replay: Replay,
+pub(crate) fn record_history(
+    mut history: ResMut<History>,
+    published: Res<Published>,
+    census: Res<Census>,
+    clock: Res<Clock>,
+    setup: Res<Setup>,
+) -> Result<()> {
+    if !history.is_due(clock.iteration) {
+        return Ok(());
+    }
+    let lead = &published.groups[0];
+    setup.referee.check_at(&lead.estimate)?;
+    let [exploitability, q_gap] = match history.assessed.contains(&clock.iteration) {
+        true => setup.referee.assess(&setup, lead)?,
+        false => [None, None],
+    };
+    let groups = published.groups.iter().zip(&setup.recipes);
+    history.entries.push(Entry {
+        iteration: clock.iteration,
+        estimates: groups
+            .map(|(agreed, recipe)| recipe.states.game.compared(&agreed.estimate))
+            .collect(),
+        spreads: published.groups.iter().map(|agreed| agreed.spread).collect(),
+        census: setup.game.compared(&census.mean_field()),
+        exploitability,
+        q_gap,
+    });
+    Ok(())
 }
 
-impl Finished {
-    /// `None` if the crowd has not finished settling.
-    pub(crate) fn of(world: &World, detail: Detail) -> Option<Self> {
-        let freeze = world.resource::<Freeze>();
-        let learners = in_order(all::<Learner>(world));
-        let groups =
-            world.resource::<Published>().groups.iter().enumerate().map(|(index, consensus)| {
-                let members = learners.iter().filter(|learner| learner.group == index);
-                GroupEvidence {
-                    consensus: consensus.clone(),
-                    estimates: members
-                        .map(|learner| learner.knowledge().estimate.clone())
-                        .collect(),
-                    numbers_communicated: world.resource::<Communication>().0[index],
-                }
-            });
-        let evidence = Evidence {
-            detail,
-            settled: freeze.settled.clone()?,
-            groups: groups.collect(),
-            census_at_freeze: freeze.start.clone(),
-            last_census: world.resource::<Census>().shares(),
-            history: world.resource::<History>().entries.clone(),
-            trips: trips(world, &learners),
-            deviation_gain: world.resource::<Probe>().gain(),
-        };
-        let replay = world.resource::<ReplayRecorder>().replay.clone();
-        Some(Self { setup: world.resource::<Setup>().clone(), evidence, replay })
-    }
-
-    pub fn judge(self) -> Outcome {
-        let Self { setup, evidence, replay } = self;
-        let (model, lead) = (&setup.model, &evidence.groups[0].consensus);
-        let judgement = judge(&setup, &evidence);
-        let states = model.state_names().into_iter().enumerate().map(|(index, name)| StateRow {
-            state: name,
-            estimate: lead.estimate[index],
-            crowd: evidence.settled.population[index],
-            induced: judgement.induced[index],
-            equilibrium: judgement.equilibrium.as_ref().map(|masses| masses[index]),
-        });
-        let record = Record {
-            states: states.collect(),
-            policy: PolicyRow::all(model, &lead.policy, &lead.q),
-            space: Arc::clone(&model.space),
-            rows: None,
-            summary: Summary {
-                format: FORMAT,
-                name: setup.origin.name.clone(),
-                seed: setup.seed,
-                game: model.game.describe(),
-                game_checksum: model.checksum(),
-                findings: judgement.findings,
-                notes: setup.origin.notes.clone(),
-                lacks_state_tables: false,
-            },
-            history: judgement.history,
-            groups: judgement.group_history,
-            links: judgement.links,
-            trips: judgement.trips,
-            scene: Scene::new(model.game.shape(), replay),
-            scenario: setup.origin.ron.clone(),
-        };
-        Outcome { record }
+/// A learner's own estimate is made whole by those of the same rank in the other populations.
+pub(super) fn group_evidence(world: &World, index: usize) -> GroupEvidence {
+    let setup = world.resource::<Setup>();
+    let game = &setup.recipes[index].states.game;
+    let consensus = world.resource::<Published>().groups[index].clone();
+    let members = members(world, index);
+    let estimates = members.chunks_exact(setup.groups[index].populations as usize).map(|cohort| {
+        game.compared(&join(
+            cohort.iter().map(|learner| (*learner, learner.knowledge().mean_field())),
+        ))
+    });
+    GroupEvidence {
+        estimate: game.compared(&consensus.estimate),
+        estimates: estimates.collect(),
+        consensus,
+        numbers_communicated: world.resource::<Communication>().0[index],
     }
 }
 
-fn trips(world: &World, learners: &[&Learner]) -> Trips {
-    let timed: Vec<&TripTimes> =
-        learners.iter().filter_map(|learner| learner.own.trip_times()).collect();
+pub(super) fn trips(world: &World) -> Trips {
+    let clocks = members(world, 0).into_iter().filter_map(|learner| learner.own.trips.as_ref());
+    let timed: Vec<&TripTimes> = clocks.map(|clock| &clock.times).collect();
     let mut together = TripTimes::default();
     timed.iter().for_each(|times| together.absorb(times));
     Trips {

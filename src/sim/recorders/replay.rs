@@ -7,13 +7,14 @@ use bevy_ecs::prelude::*;
 use super::freeze::Freeze;
 use crate::basics::order::sort_by_whole;
 use crate::basics::space::StateId;
-use crate::referee::Detail;
+use crate::referee::{Detail, Settling};
 use crate::results::{Clip, Replay};
 use crate::sim::census::Census;
-use crate::sim::crowd::{Sampled, Vehicle, VersionedPosition};
+use crate::sim::clock::{Clock, Phase};
 use crate::sim::learners::{Learner, Teammate, in_order};
 use crate::sim::setup::Setup;
-use crate::sim::{Clock, Phase};
+use crate::sim::vehicle::{Sampled, Vehicle};
+use crate::sim::vehicles::Vehicles;
 
 const FRAMES: u64 = 24;
 const RECORDED_VEHICLES: usize = 160;
@@ -33,8 +34,8 @@ pub(crate) struct ReplayRecorder {
 
 impl ReplayRecorder {
     pub fn new(setup: &Setup, detail: Detail) -> Self {
-        let map_positions = setup.model.game.map_position_count() as u64;
-        let training_ticks = setup.iterations.saturating_mul(setup.crowd.ticks);
+        let map_positions = setup.game.map_position_count() as u64;
+        let training_ticks = setup.iterations.saturating_mul(setup.ticks);
         Self {
             is_on: detail == Detail::Full,
             clip_interval: training_ticks
@@ -51,8 +52,8 @@ impl ReplayRecorder {
 
     /// Records what is due in this tick. `ticks_to_test` is how long a settling crowd has until it
     /// is next tested, `sample` gives the other vehicles' states, and `first` the first learner's
-    /// latest so many states and its estimate.
-    pub fn record<S: Iterator<Item = StateId>>(
+    /// latest so many states and its estimate by map position.
+    fn record<S: Iterator<Item = StateId>>(
         &mut self,
         (census, clock, setup): (&Census, &Clock, &Setup),
         ticks_to_test: Option<u64>,
@@ -63,10 +64,9 @@ impl ReplayRecorder {
             return;
         }
         self.fit_to(setup);
-        let model = &*setup.model;
-        let by_map_position = |masses: &[f64]| {
-            model.by_map_position(masses).into_iter().map(|mass| mass as f32).collect()
-        };
+        let game = &*setup.game;
+        let single = |masses: Vec<f64>| masses.into_iter().map(|mass| mass as f32).collect();
+        let by_map_position = |masses: &[f64]| single(game.by_map_position(masses));
         if clock.phase == Phase::Training
             && self.row_interval.is_some_and(|interval| clock.tick.is_multiple_of(interval))
         {
@@ -76,7 +76,7 @@ impl ReplayRecorder {
         if frames_left == 0 {
             return;
         }
-        let map_position = |state| model.game.map_position_of(state) as u32;
+        let map_position = |state| game.map_position_of(state) as u32;
         self.frames.push(sample().take(RECORDED_VEHICLES).map(map_position).collect());
         if frames_left == 1
             && let Some((trail, estimate)) = first(self.frames.len())
@@ -88,7 +88,7 @@ impl ReplayRecorder {
                 tick: clock.tick,
                 is_frozen: clock.phase != Phase::Training,
                 learner: trail.into_iter().map(map_position).collect(),
-                estimate: by_map_position(&estimate),
+                estimate: single(estimate),
                 census: by_map_position(&census.shares()),
                 frames: std::mem::take(&mut self.frames),
             });
@@ -97,7 +97,7 @@ impl ReplayRecorder {
 
     /// A run that goes on keeps as many clips and rows, further apart.
     fn fit_to(&mut self, setup: &Setup) {
-        self.training_ticks = setup.iterations.saturating_mul(setup.crowd.ticks);
+        self.training_ticks = setup.iterations.saturating_mul(setup.ticks);
         while self.stretch.saturating_mul(setup.lead().plan.iterations) < setup.iterations {
             (self.stretch, self.clip_interval) = (2 * self.stretch, 2 * self.clip_interval);
             self.row_interval = self.row_interval.map(|interval| 2 * interval);
@@ -120,30 +120,52 @@ impl ReplayRecorder {
     }
 }
 
+type Learning = Or<(With<Learner>, With<Teammate>)>;
+
 pub(crate) fn record_replay(
     mut recorder: ResMut<ReplayRecorder>,
-    followers: Query<(&Vehicle, &VersionedPosition), With<Sampled>>,
+    vehicles: Vehicles,
+    sampled: Query<(Entity, &Vehicle), With<Sampled>>,
+    learning: Query<(Entity, &Vehicle), Learning>,
     learners: Query<&Learner>,
-    teammates: Query<&Teammate>,
     (census, freeze, clock, setup): (Res<Census>, Res<Freeze>, Res<Clock>, Res<Setup>),
 ) {
-    let model = &*setup.model;
     let sample = || {
-        let mut followers: Vec<_> = followers.iter().collect();
-        sort_by_whole(&mut followers, |(vehicle, _)| vehicle.0.into());
         let others =
-            learners.iter().filter(|one| (1..=RECORDED_VEHICLES).contains(&one.vehicle.index()));
-        let states = followers.into_iter().map(|(_, at)| model.state_at(at.position(model)));
-        let mut teammates: Vec<_> =
-            teammates.iter().filter(|one| one.vehicle.index() <= RECORDED_VEHICLES).collect();
-        sort_by_whole(&mut teammates, |one| one.vehicle.0.into());
-        let teammates = teammates.into_iter().map(|one| model.state_at(one.position));
-        states.chain(in_order(others).into_iter().map(Learner::state)).chain(teammates)
+            learning.iter().filter(|(_, number)| (1..=RECORDED_VEHICLES).contains(&number.index()));
+        let mut shown: [Vec<_>; 2] = [sampled.iter().collect(), others.collect()];
+        shown.iter_mut().for_each(|some| sort_by_whole(some, |(_, number)| number.0.into()));
+        shown.into_iter().flatten().filter_map(|(entity, _)| vehicles.state(entity))
     };
     let first = |steps| {
-        let first = learners.iter().find(|learner| learner.vehicle.0 == 0)?;
-        Some((first.own.trail(steps).collect(), first.own.knowledge.estimate.clone()))
+        let own = &learners.iter().find(|learner| learner.vehicle.0 == 0)?.own;
+        // After training its trail is that of its place in the crowd, if it has one.
+        let is_own = clock.phase == Phase::Training;
+        let trail = own
+            .trail(steps)
+            .map(|state| if is_own { own.states.census_position(state) } else { state });
+        Some((trail.collect(), first_estimate(&learners, &census, &setup)))
     };
-    let ticks_to_test = freeze.settling.as_ref().map(|settling| settling.ticks_to_test());
-    recorder.record((&census, &clock, &setup), ticks_to_test, sample, first);
+    recorder.record(
+        (&census, &clock, &setup),
+        freeze.watched().map(Settling::ticks_to_test),
+        sample,
+        first,
+    );
+}
+
+/// Where the first learner of each population believes the crowd to be at its present time.
+fn first_estimate(learners: &Query<&Learner>, census: &Census, setup: &Setup) -> Vec<f64> {
+    let shares = setup.game.population_shares();
+    let mut sums = vec![0.0; setup.game.map_position_count()];
+    for learner in in_order(learners.iter().filter(|one| one.vehicle.index() < shares.len())) {
+        for (state, mass) in learner.knowledge().estimate().iter().enumerate() {
+            let position = learner.own.states.census_position(StateId::new(state));
+            if census.code.present().contains(&position.index()) {
+                sums[setup.game.map_position_of(position)] +=
+                    shares[learner.population.index()] * mass;
+            }
+        }
+    }
+    sums
 }

@@ -1,78 +1,163 @@
-//! Freezes the final policy, and watches the crowd until its census is steady.
+//! Freezes the final policy, watches the crowd until its census is steady, and hands the referee the
+//! finished world.
 
 use bevy_ecs::prelude::*;
 
 use super::deviation::Probe;
-use super::freeze::Freeze;
+use super::evidence::{group_evidence, trips};
+use super::freeze::{Ending, Freeze};
+use super::history::History;
+use super::replay::ReplayRecorder;
 use crate::basics::error::Result;
-use crate::game::Chain;
-use crate::referee::Settling;
-use crate::referee::exact::induced;
-use crate::referee::{Settled, is_certain_failure};
+use crate::referee::{
+    Detail, Evidence, Measure, Settled, Settling, Window, is_certain_failure, judge_run,
+};
+use crate::results::{Outcome, Replay};
 use crate::sim::census::Census;
-use crate::sim::learners::{Learner, Published, for_all};
+use crate::sim::clock::{Clock, Phase};
+use crate::sim::learners::{Learner, Published, for_all, table_cost};
 use crate::sim::setup::Setup;
 use crate::sim::workers::Workers;
-use crate::sim::{Clock, Phase};
 
 /// Both are in steps of one vehicle.
-const PATIENCE: u64 = 10_000_000;
+const COST_OF_ASKING: u64 = 10_000_000;
 const TICK_OVERHEAD: u64 = 1000;
 
-/// The crowd runs on from where it is. Each learner keeps to its own final policy.
-pub(crate) fn freeze_policy(
+/// Each learner keeps to its own final policy, unless it has a place in the crowd.
+pub(crate) fn retire_learners(
     mut learners: Query<&mut Learner>,
-    (mut freeze, mut clock): (ResMut<Freeze>, ResMut<Clock>),
-    (published, census, workers, setup): (Res<Published>, Res<Census>, Res<Workers>, Res<Setup>),
+    workers: Res<Workers>,
+    clock: Res<Clock>,
+    setup: Res<Setup>,
 ) -> Result<()> {
-    for_all(&mut learners, &workers, 30 * setup.model.space.pair_count() as u64, |learner| {
-        learner.retire(learner.policy(&setup.groups[learner.group], clock.iteration)?.0);
+    for_all(&mut learners, &workers, table_cost(&setup, 30), |learner| {
+        if !setup.recipes[learner.group].has_place {
+            learner.retire(learner.policy(&setup.groups[learner.group], clock.iteration)?.0);
+        }
         Ok(())
-    })?;
-    freeze.start = census.shares();
-    let limit = induced(&setup.model, &published.groups[0].policy, &freeze.start).population;
-    freeze.settling = Some(Settling::new(
-        census.shares(),
-        limit,
+    })
+}
+
+/// The crowd runs on from where it is.
+pub(crate) fn freeze_policy(world: &mut World) -> Result<()> {
+    let setup = world.resource::<Setup>().clone();
+    let first_window = setup.crowd_kernel.freeze(world)?;
+    let start = world.resource::<Census>().mean_field();
+    let forecast = setup.referee.forecast(&setup, &world.resource::<Published>().groups[0].policy);
+    let settling = Settling::new(
+        &start,
+        forecast.as_deref(),
+        first_window,
         setup.tolerances.crowd,
-        setup.crowd.settling_ticks,
-    ));
-    clock.phase = Phase::Settling;
+        setup.settling_ticks,
+    )?;
+    world.insert_resource(Freeze {
+        settling: Some(settling),
+        start,
+        forecast,
+        ..Freeze::default()
+    });
+    world.resource_mut::<Clock>().phase = Phase::Settling;
     Ok(())
 }
 
-pub(crate) fn await_settling(
-    (mut freeze, mut probe, mut clock): (ResMut<Freeze>, ResMut<Probe>, ResMut<Clock>),
-    (published, census, setup): (Res<Published>, Res<Census>, Res<Setup>),
-) {
-    let (Freeze { settling: Some(settling), settled, chain, start }, model) =
-        (&mut *freeze, &setup.model)
-    else {
-        return;
+pub(crate) fn observe_crowd(
+    freeze: ResMut<Freeze>,
+    census: Res<Census>,
+    setup: Res<Setup>,
+) -> Result<Option<Window>> {
+    let Freeze { settling: Some(settling), forecast, .. } = freeze.into_inner() else {
+        return Ok(None);
     };
-    if model.game.motion_reads_population() {
-        *chain = None;
+    let (first, counts) = census.latest();
+    settling.observe(first, counts, forecast.as_deref_mut())?;
+    Ok(settling.test(&*setup.game, |one, other| setup.referee.distance(one, other)))
+}
+
+pub(crate) fn close_window(
+    In(window): In<Result<Option<Window>>>,
+    world: &mut World,
+) -> Result<()> {
+    let Some(Window { so_far, gap, is_last }) = window? else { return Ok(()) };
+    let window = so_far.window;
+    if world.resource::<Freeze>().settled.is_none() && (is_last || is_pointless(world, &so_far)?) {
+        let ending = ending(world);
+        let mut freeze = world.resource_mut::<Freeze>();
+        freeze.settled = Some(so_far);
+        freeze.ending = Some(ending);
+        freeze.window_gap = gap;
     }
-    let chain = chain.get_or_insert_with(|| {
-        Chain::fold(model, &model.kernel(settling.expected()), &published.groups[0].policy)
-    });
-    // The referee is asked once, when the crowd has cost about as much as asking does.
-    let has_cost = |ticks: u64| ticks.saturating_mul(setup.vehicles + TICK_OVERHEAD) >= PATIENCE;
-    let is_pointless = |so_far: &Settled| {
-        let is_due = has_cost(so_far.ticks) && !has_cost(so_far.ticks - so_far.window);
-        is_due
-            && model.is_small()
-            && !setup.measures_deviation
-            && is_certain_failure(&setup, &published.groups[0], start, so_far)
+    let setup = world.resource::<Setup>();
+    let phase = match setup.measures_deviation {
+        true if is_last => Phase::Probing,
+        false if world.resource::<Freeze>().settled.is_some() => Phase::Judging,
+        _ => return Ok(()),
     };
-    *settled = settling.observe(
-        &census.counts,
-        chain,
-        |one, other| setup.distance(one, other),
-        is_pointless,
-    );
-    if let Some(settled) = settled {
-        probe.start(settled.window);
-        clock.phase = if setup.measures_deviation { Phase::Probing } else { Phase::Judging };
+    let has_episodes = setup.game.episode_ticks().is_some();
+    world.resource_mut::<Probe>().start(window, has_episodes);
+    world.resource_mut::<Clock>().phase = phase;
+    Ok(())
+}
+
+/// The referee is asked once, when the crowd has cost about as much as asking does.
+fn is_pointless(world: &World, so_far: &Settled) -> Result<bool> {
+    let setup = world.resource::<Setup>();
+    let has_cost =
+        |ticks: u64| ticks.saturating_mul(setup.vehicles + TICK_OVERHEAD) >= COST_OF_ASKING;
+    if !setup.referee.is_quick()
+        || !has_cost(so_far.ticks)
+        || has_cost(so_far.ticks - so_far.window)
+    {
+        return Ok(false);
+    }
+    let evidence = evidence(world, so_far.clone(), 1, Detail::Lean);
+    is_certain_failure(&*setup.referee, setup, &evidence, setup.crowd_kernel.measure(world))
+}
+
+fn ending(world: &World) -> Ending {
+    Ending { census: world.resource::<Census>().mean_field(), trips: trips(world) }
+}
+
+/// Of the first so many `groups`.
+fn evidence(world: &World, settled: Settled, groups: usize, detail: Detail) -> Evidence {
+    let freeze = world.resource::<Freeze>();
+    let is_late = world.resource::<Setup>().crowd_kernel.reports_last_tick();
+    let when_settled = freeze.ending.clone().filter(|_| !is_late);
+    let Ending { census, trips } = when_settled.unwrap_or_else(|| ending(world));
+    Evidence {
+        detail,
+        groups: (0..groups).map(|index| group_evidence(world, index)).collect(),
+        census_at_freeze: freeze.start.clone(),
+        last_census: census,
+        settled,
+        window_gap: freeze.window_gap,
+        history: world.resource::<History>().entries.clone(),
+        trips,
+        deviation_gain: world.resource::<Probe>().gain(),
+        replay: match detail {
+            Detail::Full => world.resource::<ReplayRecorder>().replay.clone(),
+            Detail::Lean => Replay::default(),
+        },
+    }
+}
+
+/// All that is needed of a finished world. It can be judged on another thread.
+pub(crate) struct Finished {
+    setup: Setup,
+    evidence: Evidence,
+    measure: Measure,
+}
+
+impl Finished {
+    /// `None` if the crowd has not finished settling.
+    pub fn of(world: &World, detail: Detail) -> Option<Self> {
+        let settled = world.resource::<Freeze>().settled.clone()?;
+        let setup = world.resource::<Setup>().clone();
+        let evidence = evidence(world, settled, setup.groups.len(), detail);
+        Some(Self { evidence, measure: setup.crowd_kernel.measure(world), setup })
+    }
+
+    pub fn judge(self) -> Result<Outcome> {
+        judge_run(&*self.setup.referee, &self.setup, self.evidence, self.measure)
     }
 }

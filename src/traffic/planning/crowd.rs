@@ -1,125 +1,112 @@
-//! The followers: each draws its own trip from the demand, and its own way at every node.
+//! The crowd of a city: each vehicle follows the routes that it has adopted, and is counted by link.
+
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::demand::City;
-use super::frozen::{FrozenRoutes, RESTART};
-use super::motorist::Motorist;
-use super::publishing::Published;
+use super::environment::LiveCosts;
+use super::frozen::FrozenRoutes;
+use super::journey::Journey;
 use crate::basics::random::Purpose;
 use crate::basics::random::keyed::TickKey;
-use crate::network::LinkId;
-use crate::sim::{Census, Clock, Setup, Vehicle, VersionedPosition, Workers};
-use crate::traffic::routes::{Bush, NOWHERE, Routes};
+use crate::results::Feedback;
+use crate::sim::{
+    Census, Clock, Freeze, Learner, Setup, Teammate, Vehicle, VersionedPosition, Versions, Workers,
+};
+use crate::traffic::routes::Routes;
 
 /// A rough cost in nanoseconds, to decide whether threads pay.
 const MOVE_COST: u64 = 30;
 const FROZEN_MOVE_COST: u64 = 5;
 
-/// The trip that a vehicle is on. Its link is its map position.
-#[derive(Component, Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Journey {
-    /// `NOWHERE` on `restart`.
-    pub trip: u32,
-    pub destination: u32,
-    /// The number of its link in the destination's bush, until the bush grows. Once the routes are
-    /// frozen, it is its stage in them, and the other two are no longer kept up.
-    pub exit: u32,
+#[derive(Resource)]
+pub(super) struct RoadCrowd {
+    pub city: Arc<City>,
+    /// The lead group's trips, weighted as in its estimate.
+    pub routes: Versions<Routes>,
+    /// The final routes. The learners follow them too.
+    pub frozen: Option<FrozenRoutes>,
+    /// The counts by stage of those, in the present window. Empty unless the results have a table for them.
+    pub by_stage: Vec<f64>,
 }
 
-impl Journey {
-    pub const NONE: Self = Self { trip: NOWHERE, destination: 0, exit: NOWHERE };
-
-    /// One tick, from the map position `at`. Returns the next.
-    #[inline]
-    fn advance(&mut self, at: u32, city: &City, routes: &Routes, draw: u32) -> u32 {
-        if self.trip == NOWHERE {
-            let trip = city.draw_trip(draw);
-            *self = Self { trip, destination: city.destination_of(trip), exit: NOWHERE };
-            return at;
-        }
-        let bush = &routes.bushes[self.destination as usize];
-        let first = match at == city.between_trips() {
-            true => bush.first_exit(city.traffic.trips[self.trip as usize].origin),
-            false => self.onward(bush, city, LinkId::new(at as usize)),
-        };
-        let fork = bush.fork(first);
-        if fork.is_empty() {
-            *self = Self::NONE;
-            return city.between_trips();
-        }
-        let weight: f64 = fork.iter().map(|exit| exit.weight).sum();
-        let (mut luck, mut taken) = (weight * (f64::from(draw) + 0.5) / 2f64.powi(32), 0);
-        for exit in &fork[..fork.len() - 1] {
-            luck -= exit.weight;
-            taken += usize::from(luck >= 0.0);
-        }
-        self.exit = first + taken as u32;
-        fork[taken].link.index() as u32
-    }
-
-    /// `at` is its map position.
-    pub fn freeze(&mut self, at: u32, city: &City, routes: &Routes, frozen: &FrozenRoutes) {
-        self.exit = if self.trip == NOWHERE {
-            RESTART
-        } else if at == city.between_trips() {
-            FrozenRoutes::departure(self.trip)
-        } else {
-            let (bush, link) =
-                (&routes.bushes[self.destination as usize], LinkId::new(at as usize));
-            frozen.on_link(&city.traffic, self.destination, bush, link)
-        };
-    }
-
-    #[inline]
-    fn onward(self, bush: &Bush, city: &City, link: LinkId) -> u32 {
-        match bush.0.get(self.exit as usize) {
-            Some(exit) if exit.link == link => exit.onward,
-            _ => bush.first_exit(city.traffic.roads.streets.head(link)),
-        }
+impl RoadCrowd {
+    pub fn newest(&self) -> &Routes {
+        &self.routes.all[self.routes.newest]
     }
 }
 
-pub(super) type Travellers<'w, 's> =
+type Travellers<'w, 's> =
     Query<'w, 's, (&'static Vehicle, &'static mut VersionedPosition, &'static mut Journey)>;
 
-/// The final routes. The learners follow them too.
-#[derive(Resource, Default)]
-pub(super) struct Frozen(pub Option<FrozenRoutes>);
+pub(super) fn price_links(mut census: ResMut<Census>, crowd: Res<RoadCrowd>, setup: Res<Setup>) {
+    if setup.groups.iter().any(|group| group.feedback == Feedback::Live) {
+        // With nobody between trips, a small crowd would make every flow the whole demand.
+        let mut counts = census.counts.clone();
+        counts.last_mut().into_iter().for_each(|between| *between = between.max(1.0));
+        census.payoffs = Some(Box::new(LiveCosts(crowd.city.traffic.charges(&counts))));
+    }
+}
+
+/// Moves each learner's place in the crowd to where it has got to.
+pub(super) fn show_learners(
+    mut learners: Query<(&Learner, &mut VersionedPosition)>,
+    mut teammates: Query<(&Teammate, &mut VersionedPosition), Without<Learner>>,
+    setup: Res<Setup>,
+) {
+    for (learner, mut place) in &mut learners {
+        place.0 = learner.own.states.census_position(learner.state()).0;
+    }
+    for (teammate, mut place) in &mut teammates {
+        let states = &setup.recipes[teammate.group as usize].states;
+        place.0 = states.census_position(states.at(teammate.position)).0;
+    }
+}
 
 pub(super) fn move_crowd(
     mut vehicles: Travellers,
-    (city, published, frozen): (Res<City>, Res<Published>, Res<Frozen>),
-    (workers, clock, setup): (Res<Workers>, Res<Clock>, Res<Setup>),
+    crowd: Res<RoadCrowd>,
+    workers: Res<Workers>,
+    clock: Res<Clock>,
+    setup: Res<Setup>,
 ) {
     let key = TickKey::new(setup.seed, Purpose::CrowdMove, clock.tick);
-    let (city, routes, learners) = (&*city, &published.0, setup.learners() as u32);
+    if let Some(frozen) = &crowd.frozen {
+        return move_each(&mut vehicles, &workers, FROZEN_MOVE_COST, |vehicle, _, journey| {
+            journey.exit = frozen.after(journey.exit, key.draw(vehicle));
+            frozen.map_position(journey.exit)
+        });
+    }
+    let city = &*crowd.city;
+    let learners = setup.learners() as u32;
     // The roads are empty until routes are published. Followers then set out at random times
     // within one trip's length, so as not to move in a wave.
-    let (starts, spread) = (
-        TickKey::new(setup.seed, Purpose::Placement, 0),
-        city.traffic.least_trip_ticks.round() as u64,
-    );
-    let ticks_out = clock.tick.saturating_sub(setup.crowd.ticks);
+    let starts = TickKey::new(setup.seed, Purpose::Placement, 0);
+    let spread = city.traffic.least_trip_ticks.round() as u64;
+    let ticks_out = clock.tick.saturating_sub(setup.ticks);
     let waits = |vehicle: u32| {
         vehicle < learners
             || ticks_out <= spread && ticks_out <= (u64::from(starts.draw(vehicle)) * spread) >> 32
     };
-    match &frozen.0 {
-        None => move_each(&mut vehicles, &workers, MOVE_COST, |vehicle, at, journey| {
-            if waits(vehicle) { at } else { journey.advance(at, city, routes, key.draw(vehicle)) }
-        }),
-        Some(frozen) => {
-            move_each(&mut vehicles, &workers, FROZEN_MOVE_COST, |vehicle, _, journey| {
-                journey.exit = frozen.after(journey.exit, key.draw(vehicle));
-                frozen.map_position(journey.exit)
-            })
+    let positions = city.between_trips() + 1;
+    move_each(&mut vehicles, &workers, MOVE_COST, |vehicle, at, journey| {
+        if waits(vehicle) {
+            return at;
         }
-    }
+        let version = if at < positions { 0 } else { at / positions };
+        let first = version * positions;
+        first
+            + journey.advance(
+                at - first,
+                city,
+                &crowd.routes.all[version as usize],
+                key.draw(vehicle),
+            )
+    });
 }
 
-/// `step` is given a vehicle's number and map position, and returns the next.
+/// `step` is given a vehicle's number and position, and returns the next.
 fn move_each(
     vehicles: &mut Travellers,
     workers: &Workers,
@@ -142,12 +129,20 @@ fn move_each(
     }
 }
 
-pub(super) fn trail_retired_motorists(mut motorists: Query<(&mut Motorist, &VersionedPosition)>) {
-    motorists.iter_mut().for_each(|(mut motorist, at)| motorist.own.leave_trail(at.0));
-}
-
-pub(super) fn take_census(positions: Query<&VersionedPosition>, mut census: ResMut<Census>) {
+pub(super) fn take_census(
+    vehicles: Query<(&VersionedPosition, &Journey)>,
+    mut census: ResMut<Census>,
+    mut crowd: ResMut<RoadCrowd>,
+    freeze: Res<Freeze>,
+) {
+    let code = census.code;
     let counts = &mut census.counts[..];
     counts.fill(0.0);
-    positions.iter().for_each(|position| counts[position.0 as usize] += 1.0);
+    vehicles.iter().for_each(|(at, _)| counts[code.position(*at) as usize] += 1.0);
+    let Some(settling) = freeze.watched().filter(|_| !crowd.by_stage.is_empty()) else { return };
+    let by_stage = &mut crowd.by_stage[..];
+    if settling.begins_window() {
+        by_stage.fill(0.0);
+    }
+    vehicles.iter().for_each(|(_, journey)| by_stage[journey.exit as usize] += 1.0);
 }

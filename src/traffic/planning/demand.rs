@@ -2,13 +2,10 @@
 
 use std::sync::Arc;
 
-use bevy_ecs::prelude::*;
-
 use crate::basics::random::alias::{self, Builder, Slot};
 use crate::traffic::game::Traffic;
 
-/// The game, as a world's systems read it.
-#[derive(Resource)]
+/// The game, ready to hand out trips.
 pub(super) struct City {
     pub traffic: Arc<Traffic>,
     /// These three are by trip. The first is the share of the demand up to and with it.

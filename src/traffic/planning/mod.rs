@@ -1,22 +1,18 @@
-//! The planning driver, and its world. Nothing here has an entry for every destination and link.
+//! The planning driver, and its city. Nothing here has an entry for every destination and link.
 
-mod advice;
-mod checks;
 mod crowd;
 mod demand;
-mod evidence;
+mod environment;
+mod finite_game;
 mod frozen;
-mod judge;
-mod learning;
-mod link_view;
-mod motorist;
+mod journey;
+mod kernel;
 mod planner;
 mod publishing;
-mod settling;
-mod sharing;
+mod referee;
+mod table_on_roads;
 #[cfg(test)]
 mod tests;
-mod world;
 
-pub(crate) use link_view::LinkView;
-pub(crate) use world::PlanningWorld;
+pub(crate) use kernel::RoadKernel;
+pub(crate) use referee::{RoadReferee, measure_routes};

@@ -19,9 +19,9 @@ use crate::traffic::streets::Streets;
 
 /// The flow on a link that is left alone fades by the iteration's weight, and a delay is about
 /// this power of a flow. So a belief fades this many times as fast.
-const HOPE: f64 = 4.0;
+const FADING_SPEED: f64 = 4.0;
 /// Costs are blurred by this share, to break ties at random and in favour of fewer links.
-const BLUR: f64 = 1e-9;
+const TIE_BREAK: f64 = 1e-9;
 
 /// All that it keeps of one link.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -99,7 +99,8 @@ impl Planner {
     fn plan(&mut self, origin: NodeId, random: &mut Stream) {
         if self.planned.is_empty() {
             let least = typical_cost(self.beliefs());
-            let blurred = |belief: f64| belief + BLUR * (belief + least) * (1.0 + random.unit());
+            let blurred =
+                |belief: f64| belief + TIE_BREAK * (belief + least) * (1.0 + random.unit());
             self.planned = self.beliefs().map(blurred).collect();
         }
         let streets = &*self.streets;
@@ -146,7 +147,7 @@ impl Agent for Planner {
     }
 
     fn end(&mut self) {
-        let fading = (HOPE
+        let fading = (FADING_SPEED
             * crate::learn::Averaging::of(Stabiliser::Averaged).weight(self.iteration))
         .min(1.0);
         for link in &mut self.links {

@@ -1,25 +1,21 @@
-//! What the drivers believe together, and the routes that they publish to the crowd.
+//! The routes that the lead group publishes to the crowd.
 
 use bevy_ecs::prelude::*;
 
-use super::demand::City;
-use super::motorist::{Motorist, in_order};
+use super::environment::{Leg, PlanningAgent, RoadEnvironment};
 use crate::basics::order::sort_by_whole;
-use crate::basics::random::normalise;
+use crate::basics::space::StateId;
+use crate::game::Game;
 use crate::network::LinkId;
-use crate::referee::Entry;
-use crate::referee::exact::distance;
-use crate::sim::{Census, Clock, History, Setup, Workers};
+use crate::referee::Consensus;
+use crate::sim::{Learner, Workers, in_order, members};
 use crate::traffic::game::Traffic;
 use crate::traffic::routes::{Index, Routes};
+use crate::traffic::tabular::TabularTraffic;
 
 /// What the routes of an untrained driver weigh together, in trips. They guide only those whom no
 /// real trip does.
 const UNTRAINED_WEIGHT: f64 = 1e-12;
-
-/// The lead group's trips, weighted as in its estimate. The crowd takes each exit as often as it did.
-#[derive(Resource)]
-pub(super) struct Published(pub Routes);
 
 /// A driver that has learned nothing takes the fewest links.
 pub(super) fn untrained_routes(traffic: &Traffic, workers: &Workers) -> Routes {
@@ -28,17 +24,20 @@ pub(super) fn untrained_routes(traffic: &Traffic, workers: &Workers) -> Routes {
     routes
 }
 
-pub(super) fn publish_routes(
-    mut motorists: Query<&mut Motorist>,
-    mut published: ResMut<Published>,
-    city: Res<City>,
-) {
-    let (streets, routes) = (&*city.traffic.roads.streets, &mut published.0);
+/// Empties every driver's log. Returns the lead group's, each leg with its weight in the estimate.
+pub(super) fn take_logs(world: &mut World) -> Vec<(Leg, f64)> {
     let mut legs = Vec::new();
-    for mut motorist in in_order(&mut motorists) {
-        let (log, weight) = (std::mem::take(&mut motorist.own.log), motorist.own.weight);
-        legs.extend(log.into_iter().filter(|_| motorist.group == 0).map(|leg| (leg, weight)));
+    for learner in in_order(world.query::<&mut Learner>().iter_mut(world).map(Mut::into_inner)) {
+        let Some(roads) = learner.environment.of_type_mut::<RoadEnvironment>() else { continue };
+        let log = std::mem::take(&mut roads.travels.log).into_iter();
+        legs.extend(log.filter(|_| learner.group == 0).map(|leg| (leg, roads.travels.weight)));
     }
+    legs
+}
+
+/// The crowd then takes each exit as often as the drivers did.
+pub(super) fn add_legs(routes: &mut Routes, traffic: &Traffic, mut legs: Vec<(Leg, f64)>) {
+    let streets = &*traffic.roads.streets;
     sort_by_whole(&mut legs, |(leg, _)| leg.destination.into());
     let mut index = Index::new(streets);
     for legs in legs.chunk_by(|a, b| a.0.destination == b.0.destination) {
@@ -55,65 +54,45 @@ pub(super) fn publish_routes(
     }
 }
 
-/// One group's learners, in order.
-pub(super) struct Members<'a>(pub Vec<&'a Motorist>);
-
-impl<'a> Members<'a> {
-    pub fn of(group: usize, all: impl IntoIterator<Item = &'a Motorist>) -> Self {
-        Self(in_order(all.into_iter().filter(|motorist| motorist.group == group)))
-    }
-
-    /// The shares of all their visits, by map position.
-    pub fn estimate(&self) -> Vec<f64> {
-        if !self.0.iter().any(|member| member.has_finished_a_trip()) {
-            return self.0[0].estimate();
+/// Those of a group with a table: each link as often as its policy leads there from its estimate.
+pub(super) fn routes_of_table(
+    traffic: &Traffic,
+    game: &TabularTraffic,
+    agreed: &Consensus,
+) -> Routes {
+    let streets = &*traffic.roads.streets;
+    let layout = &game.layout;
+    // Every state has some weight, so that there is a way on from wherever a vehicle gets to.
+    let weight = |state: StateId| agreed.estimate[state.index()] + UNTRAINED_WEIGHT;
+    let first_state =
+        |trip: usize| layout.departures.get(trip).unwrap_or(&layout.restart()).index();
+    let mut routes = Routes::new(traffic);
+    let mut index = Index::new(streets);
+    let mut policy = &agreed.policy[..];
+    routes.departures = layout.departures.iter().map(|state| weight(*state)).collect();
+    for (bush, trips) in routes.bushes.iter_mut().zip(&traffic.destinations) {
+        let mut taken = Vec::new();
+        for state in (first_state(trips.start)..first_state(trips.end)).map(StateId::new) {
+            let chances = policy.split_off(..game.action_count(state)).unwrap_or_default();
+            let links = layout.choices(state).iter().filter_map(|next| layout.link_of(*next));
+            taken.extend(links.zip(chances).map(|(link, chance)| (link, weight(state) * chance)));
         }
-        let mut shares = self.sum(|member| member.own.visits.iter().copied());
-        normalise(&mut shares);
-        shares
+        bush.add(streets, &mut index, taken.into_iter().filter(|(_, weight)| *weight > 0.0));
     }
-
-    /// The mean distance from a member's own estimate to `estimate`.
-    pub fn spread(&self, estimate: &[f64]) -> f64 {
-        let distances = self.0.iter().map(|member| distance(&member.estimate(), estimate));
-        distances.sum::<f64>() / self.0.len() as f64
-    }
-
-    /// Their mean beliefs, by link.
-    pub fn beliefs(&self) -> Vec<f64> {
-        let count = self.0.len() as f64;
-        self.sum(|member| member.planner.beliefs().map(move |belief| belief / count))
-    }
-
-    fn sum<I: Iterator<Item = f64>>(&self, numbers: impl Fn(&'a Motorist) -> I) -> Vec<f64> {
-        let mut sums: Vec<f64> = numbers(self.0[0]).collect();
-        for member in &self.0[1..] {
-            sums.iter_mut().zip(numbers(member)).for_each(|(sum, own)| *sum += own);
-        }
-        sums
-    }
+    routes
 }
 
-pub(super) fn record_history(
-    motorists: Query<&Motorist>,
-    mut history: ResMut<History>,
-    (census, clock, setup): (Res<Census>, Res<Clock>, Res<Setup>),
-) {
-    if !history.is_due(clock.iteration) {
-        return;
+/// By link: the lead group's mean beliefs. `None` if it is not of planning drivers.
+pub(super) fn beliefs(world: &World) -> Option<Vec<f64>> {
+    let lead = members(world, 0);
+    let mut means = Vec::new();
+    for learner in &lead {
+        let agent: &PlanningAgent = (&*learner.agent as &dyn std::any::Any).downcast_ref()?;
+        means.resize(learner.knowledge().state_count() - 1, 0.0);
+        means
+            .iter_mut()
+            .zip(agent.0.beliefs())
+            .for_each(|(mean, own)| *mean += own / lead.len() as f64);
     }
-    let groups = (0..setup.groups.len()).map(|group| {
-        let members = Members::of(group, motorists);
-        let estimate = members.estimate();
-        (members.spread(&estimate), estimate)
-    });
-    let (spreads, estimates) = groups.unzip();
-    history.entries.push(Entry {
-        iteration: clock.iteration,
-        estimates,
-        spreads,
-        census: census.shares(),
-        exploitability: None,
-        q_gap: None,
-    });
+    Some(means)
 }

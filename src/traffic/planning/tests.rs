@@ -3,30 +3,39 @@
 
 use bevy_ecs::world::World;
 
-use super::crowd::Frozen;
-use super::demand::City;
+use super::crowd::RoadCrowd;
+use super::environment::{PlanningAgent, RoadEnvironment};
 use super::frozen::FrozenRoutes;
-use super::motorist::Motorist;
-use super::publishing::{Published, untrained_routes};
-use crate::learn::Agent;
+use super::publishing::untrained_routes;
 use crate::referee::Detail;
 use crate::results::{Checks, Finding};
-use crate::sim::{Simulation, Vehicle, Workers};
+use crate::sim::{DynAgent, Learner, Published, Simulation, Workers};
 use crate::testing::{assert_close, scenario};
 use crate::traffic::routes::Routes;
 
 /// Every map position that a driver goes through in a few short iterations at these costs.
 fn positions_at(costs: &[f64]) -> Vec<u32> {
     let scenario = scenario("grid-city", &[]);
-    let city = City::new(scenario.traffic.clone().unwrap());
-    let (mut motorist, mut positions) = (Motorist::new(&city, Vehicle(0), 0, 1), Vec::new());
+    let mut simulation = Simulation::of(&scenario.setup, Detail::Lean, 1);
+    let world = simulation.world_mut();
+    let learner = world.query::<&mut Learner>().single_mut(world).unwrap().into_inner();
+    let Learner { environment, own, .. } = learner;
+    let mut agent = PlanningAgent::new(scenario.traffic.as_ref().unwrap());
+    let mut positions = Vec::new();
     for iteration in 0..4 {
-        motorist.begin(&city, scenario.setup.lead().plan.stage(iteration), 15);
+        let stage = scenario.setup.lead().plan.stage(iteration);
+        environment.begin(own, stage, 15);
+        agent.begin(own, stage);
         for _ in 0..15 {
-            motorist.drive(&city, Some(costs), 1);
-            positions.extend(motorist.own.trail(1));
+            environment.of_type_mut::<RoadEnvironment>().unwrap().drive(
+                own,
+                &mut agent,
+                Some(costs),
+                1,
+            );
+            positions.push(own.position.0);
         }
-        motorist.planner.end();
+        agent.end(own, stage);
     }
     positions
 }
@@ -65,8 +74,8 @@ fn findings_after(tamper: impl FnOnce(&mut World, Routes)) -> [Finding; 3] {
 
 /// `routes` with the weights of `others`, which use no other link.
 fn with_weights_of(others: &Routes, world: &World) -> Routes {
-    let streets = &world.resource::<City>().traffic.roads.streets;
-    let mut routes = world.resource::<Published>().0.clone();
+    let streets = &world.resource::<RoadCrowd>().city.traffic.roads.streets;
+    let mut routes = world.resource::<RoadCrowd>().newest().clone();
     for (bush, other) in routes.bushes.iter_mut().zip(&others.bushes) {
         bush.0.iter_mut().for_each(|exit| {
             exit.weight = 1e-9 * exit.weight + 1e15 * other.weight(streets, exit.link)
@@ -81,17 +90,17 @@ fn each_check_misses_its_own_fault() {
     assert_eq!(findings_after(|_, _| {}), [Met, Met, Met]);
     let crowd_strays = findings_after(|world, untrained| {
         let routes = with_weights_of(&untrained, world);
-        let frozen = FrozenRoutes::new(&world.resource::<City>().traffic, &routes);
-        world.insert_resource(Frozen(Some(frozen)));
+        let frozen = FrozenRoutes::new(&world.resource::<RoadCrowd>().city.traffic, &routes);
+        world.resource_mut::<RoadCrowd>().frozen = Some(frozen);
     });
     assert_eq!(crowd_strays, [Missed, Met, Met]);
     let bad_policy = findings_after(|world, untrained| {
         let routes = with_weights_of(&untrained, world);
-        world.insert_resource(Published(routes));
+        world.resource_mut::<RoadCrowd>().routes.all[0] = routes;
     });
     assert_eq!(bad_policy, [Met, Met, Missed]);
     let bad_estimate = findings_after(|world, _| {
-        world.query::<&mut Motorist>().single_mut(world).unwrap().own.visits[..58].rotate_left(1);
+        world.resource_mut::<Published>().groups[0].estimate[..58].rotate_left(1);
     });
     assert_eq!(bad_estimate, [Missed, Missed, Met]);
 }
@@ -105,9 +114,12 @@ fn the_tables_of_a_planning_run_are_what_the_tabular_referee_makes_of_its_policy
     let outcome = Simulation::of(&planning.setup, Detail::Lean, 1).finish().unwrap();
     assert_eq!(planning.state_names(), tabular.state_names());
     assert_eq!(outcome.record.column(|row| row.state.clone()), tabular.state_names());
-    let setup = &tabular.setup;
-    let found =
-        setup.problem(setup.lead()).assess(outcome.policy().as_slice(), &[], &setup.model.start);
+    let (setup, table) = (&tabular.setup, tabular.table());
+    let found = table.problem(setup, setup.lead()).assess(
+        outcome.policy().as_slice(),
+        &[],
+        &table.model.start,
+    );
     // A table has no row for the rare U-turn that averaged routes allow.
     assert_close(&outcome.induced(), &found.induced.population, 2e-4);
     assert_close(&[outcome.exploitability().unwrap() / found.exploitability], &[1.0], 0.05);

@@ -7,6 +7,7 @@ use crate::basics::error::{Error, Result};
 use crate::basics::figure::Count;
 use crate::basics::limits;
 use crate::basics::space::{ActionId, StateId};
+use crate::game::Catalogue;
 use crate::game::{Game, Mechanics, Population, Presentation, Shape};
 use crate::network::LinkId;
 use crate::traffic::assignment::cheapest_total;
@@ -25,7 +26,7 @@ const USE_PLANNING: &str =
 #[derive(Debug)]
 pub(crate) struct TabularTraffic {
     pub(super) traffic: Arc<Traffic>,
-    pub(super) layout: Layout,
+    pub(in crate::traffic) layout: Layout,
     /// The mean cost of a trip on empty roads.
     free_trip_cost: f64,
     /// By link: its state for each destination.
@@ -56,7 +57,11 @@ impl TabularTraffic {
     fn charge(&self, link: LinkId, flow: f64) -> f64 {
         self.traffic.roads.costs[link.index()]
             .at(flow.min(self.traffic.total_demand))
-            .max(LEAST_COST * self.free_trip_cost)
+            .max(self.least_cost())
+    }
+
+    pub(in crate::traffic) fn least_cost(&self) -> f64 {
+        LEAST_COST * self.free_trip_cost
     }
 }
 
@@ -172,6 +177,10 @@ impl Presentation for TabularTraffic {
             )
         });
         self.traffic.notes.iter().cloned().chain(warning).collect()
+    }
+
+    fn has_flows(&self) -> bool {
+        true
     }
 
     fn map_position_count(&self) -> usize {

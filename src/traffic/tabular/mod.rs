@@ -1,8 +1,6 @@
 //! Traffic for learners that keep a table: a state for each destination and link.
 
-mod equilibrium;
 mod game;
-mod referee;
+mod solver;
 
 pub(crate) use game::TabularTraffic;
-pub(crate) use referee::TrafficReferee;

@@ -60,9 +60,13 @@ fn try_mutant(seed: u64, originals: &[String]) -> bool {
 }
 
 fn check(scenario: &Scenario) -> bool {
-    let (model, again) = (&scenario.setup.model, Scenario::parse(&scenario.to_ron()).unwrap());
+    let again = Scenario::parse(&scenario.to_ron()).unwrap();
     assert_eq!(again.to_ron(), scenario.to_ron());
-    assert_eq!(again.setup.model.checksum(), model.checksum());
+    assert_eq!(again.setup.game.checksum(), scenario.setup.game.checksum());
+    if scenario.layers().is_some() {
+        return true;
+    }
+    let model = scenario.model();
     for ((state, action), reward) in model.space.pairs().zip(model.rewards(&model.start)).take(500)
     {
         assert_eq!(model.game.reward(state, action, Population::new(&model.start)), reward);

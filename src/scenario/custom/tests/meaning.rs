@@ -7,7 +7,7 @@ use crate::testing::assert_close;
 
 /// Every pair's moves under the even population, as `state action: next probability ...`.
 fn moves(scenario: &Scenario) -> Vec<String> {
-    let (model, game) = (&scenario.setup.model, &scenario.setup.model.game);
+    let (model, game) = (&scenario.model(), &scenario.model().game);
     let kernel = model.kernel(&model.start);
     let lines = model.space.pairs().enumerate().map(|(pair, (state, action))| {
         let steps = model.transitions(pair);
@@ -21,7 +21,7 @@ fn moves(scenario: &Scenario) -> Vec<String> {
 
 fn rewards(fields: &str, masses: &[f64]) -> Vec<f64> {
     let scenario = custom(&format!("{fields}, transitions: [(to: \"s\")]")).unwrap();
-    scenario.setup.model.rewards(masses)
+    scenario.model().rewards(masses)
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn a_wall_undoes_a_move_and_holds_nobody() {
     let scenario = custom(&format!("{map}, {rest}")).unwrap();
     assert_eq!(moves(&scenario), ["x1y0 up: x1y0 1", "x0y1 up: x0y1 1", "x1y1 up: x1y0 1"]);
     let cells = vec![[1, 0], [0, 1], [1, 1]];
-    assert_eq!(scenario.setup.model.game.shape(), Shape::Grid { width: 2, height: 2, cells });
+    assert_eq!(scenario.model().game.shape(), Shape::Grid { width: 2, height: 2, cells });
 
     let reward =
         r#"legal: "a == 0", reward: "mu(x, y - 1) + 10 * distance(s, G) + open(x - 1, y)""#;
@@ -62,7 +62,7 @@ fn tables_and_legal_lists_give_a_game_as_numbers() {
     .unwrap();
     let expected = ["at home walk: at home 1", "out rest: at home 0.5 out 0.5", "out walk: out 1"];
     assert_eq!(moves(&scenario), expected);
-    assert_eq!(scenario.setup.model.rewards(&[0.5, 0.5]), [1.0, 0.0, 0.0]);
+    assert_eq!(scenario.model().rewards(&[0.5, 0.5]), [1.0, 0.0, 0.0]);
     assert_eq!(Scenario::parse(&scenario.to_ron()).unwrap().to_ron(), scenario.to_ron());
 }
 

@@ -43,7 +43,8 @@ fn random_games_have_sound_equilibria_whatever_the_order_of_their_states() {
         order.swap(0, seed as usize % (count - 1));
         let shuffled = Scenario::parse(&game.scenario(&order, sharpness)).unwrap();
 
-        let (model, problem) = (&plain.setup.model, plain.setup.problem(plain.setup.lead()));
+        let table = plain.table();
+        let (model, problem) = (&table.model, table.problem(&plain.setup, plain.setup.lead()));
         let found = problem.solve();
         assert!(found.converged(), "seed {seed}: residual {}", found.residual);
         let rows = model.space.states().map(|state| &found.policy[model.space.row(state)]);
@@ -70,7 +71,7 @@ fn a_state_reads_exactly_the_masses_that_move_its_rewards_or_transitions() {
     for seed in 0..30 {
         let game = RandomGame::new(seed);
         let order: Vec<usize> = (0..game.state_count()).collect();
-        let model = Scenario::parse(&game.scenario(&order, None)).unwrap().setup.terms.model;
+        let model = Scenario::parse(&game.scenario(&order, None)).unwrap().model();
         assert_eq!(model.game.motion_reads_population(), seed % 3 == 0);
         let numbers = |state: StateId, masses: &[f64]| {
             let pairs = model.space.row(state);

@@ -9,7 +9,7 @@ use bytemuck::must_cast;
 
 use super::single::{NOBODY, advance, step_singly};
 use crate::basics::random::keyed::TickKey;
-use crate::sim::crowd::table::SMALL_RING;
+use crate::sim::crowd::motion::SMALL_RING;
 
 const LANES: usize = 32;
 const GROUPS: usize = 32;

@@ -9,7 +9,7 @@ use bytemuck::must_cast;
 
 use super::single::{NOBODY, step_singly};
 use crate::basics::random::keyed::TickKey;
-use crate::sim::crowd::table::SMALL_RING;
+use crate::sim::crowd::motion::SMALL_RING;
 
 const LANES: usize = 16;
 /// So many vehicles have one bit each in a register.

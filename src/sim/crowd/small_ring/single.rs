@@ -1,7 +1,7 @@
 //! One vehicle's step on a small ring, for those that do not fill a vector.
 
 use crate::basics::random::keyed::TickKey;
-use crate::sim::crowd::table::SMALL_RING;
+use crate::sim::crowd::motion::SMALL_RING;
 
 /// The cell that fills up the last block.
 pub(super) const NOBODY: u8 = SMALL_RING as u8;

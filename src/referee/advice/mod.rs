@@ -1,0 +1,7 @@
+//! A verdict in plain words: which check failed, the likely reason, and what to try.
+
+mod diagnosis;
+mod explain;
+mod remedy;
+
+pub(super) use explain::{advise, headline};

@@ -1,0 +1,41 @@
+//! What the deviation check asks of a kind of game. See [`probe_deviation`](super::recorders::probe_deviation).
+
+use std::collections::BTreeMap;
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::basics::error::Result;
+use crate::basics::space::StateId;
+
+pub(crate) const SAMPLES_PER_STRETCH: u64 = 256;
+
+/// The decision problem of one vehicle in the real crowd, with itself counted in the census.
+pub(crate) trait FiniteGame: Send + Sync {
+    /// With a horizon, each tick is a sample, and this is a whole number of episodes.
+    fn samples_per_stretch(&self, _vehicles: u64) -> u64 {
+        SAMPLES_PER_STRETCH
+    }
+
+    /// Adds what the present census would pay that vehicle, and how it would move it.
+    fn sample(&self, world: &World, sums: &mut Sums) -> Result<()>;
+
+    /// The best deviation against the mean of `sums`, in any form.
+    fn fit(&self, world: &World, sums: Sums) -> Result<Vec<f64>>;
+
+    /// What `deviation` gains over the published policy against the mean of `sums`, to a vehicle
+    /// that is drawn from the settled `population`.
+    fn gain(&self, world: &World, sums: Sums, deviation: &[f64], population: &[f64])
+    -> Result<f64>;
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Sums {
+    pub samples: u64,
+    pub rewards: Vec<f64>,
+    /// By transition, where they are always the same ones. Empty if motion does not read the crowd.
+    pub kernel: Vec<f64>,
+    /// By pair and next state, where they are not. Saved apart, as format 1 had none.
+    #[serde(skip)]
+    pub moves: BTreeMap<(usize, StateId), f64>,
+}

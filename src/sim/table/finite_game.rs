@@ -1,0 +1,60 @@
+//! The finite game of a table. The deviator takes the place of the first learner.
+
+use bevy_ecs::prelude::*;
+
+use super::crowd::TableKernel;
+use crate::basics::error::Result;
+use crate::basics::policy::Operator;
+use crate::game::{Model, Population};
+use crate::referee::exact::{Mdp, dot};
+use crate::sim::census::Census;
+use crate::sim::finite_game::{FiniteGame, Sums};
+use crate::sim::learners::{Published, first_learner};
+
+impl FiniteGame for TableKernel {
+    fn sample(&self, world: &World, sums: &mut Sums) -> Result<()> {
+        let model = &*self.0.model;
+        let census = world.resource::<Census>();
+        let counted_at = first_learner(world)?.counted_at;
+        let motion_varies = model.game.motion_reads_population();
+        sums.rewards.resize(model.space.pair_count(), 0.0);
+        sums.kernel.resize(if motion_varies { model.successors.len() } else { 0 }, 0.0);
+        let mut next = Vec::new();
+        for ((state, action), reward) in model.space.pairs().zip(&mut sums.rewards) {
+            let population = Population::scaled(&census.counts, 1.0 / census.vehicles)
+                .with_one_moved(counted_at, state);
+            *reward += model.game.reward(state, action, population);
+            if motion_varies {
+                model.game.transitions(state, action, population, &mut next);
+            }
+        }
+        sums.kernel.iter_mut().zip(next).for_each(|(sum, (_, chance))| *sum += chance);
+        Ok(())
+    }
+
+    fn fit(&self, _: &World, sums: Sums) -> Result<Vec<f64>> {
+        let mdp = mean(&self.0.model, sums);
+        Ok(Operator::GREEDY
+            .policy(&mdp.model.space, &mdp.action_values(&mdp.solve(Operator::GREEDY))))
+    }
+
+    fn gain(
+        &self,
+        world: &World,
+        sums: Sums,
+        deviation: &[f64],
+        population: &[f64],
+    ) -> Result<f64> {
+        let mdp = mean(&self.0.model, sums);
+        let value = |policy| dot(&mdp.evaluate(policy), population);
+        Ok(value(deviation) - value(&world.resource::<Published>().groups[0].policy))
+    }
+}
+
+fn mean(model: &Model, sums: Sums) -> Mdp<'_> {
+    let mean =
+        |totals: &[f64]| totals.iter().map(|sum| sum / sums.samples as f64).collect::<Vec<f64>>();
+    let kernel =
+        if sums.kernel.is_empty() { model.kernel(&model.start) } else { mean(&sums.kernel).into() };
+    Mdp { model, rewards: mean(&sums.rewards), kernel }
+}

@@ -1,0 +1,236 @@
+//! The referee of a city. It works on link flows and on the routes that were used, so nothing here has
+//! an entry for every destination and link. Populations are by map position.
+
+use std::sync::Arc;
+
+use super::publishing::untrained_routes;
+use crate::basics::error::Result;
+use crate::basics::figure::finite;
+use crate::basics::space::Space;
+use crate::game::Catalogue;
+use crate::referee::{
+    Evidence, Gap, GivenPolicy, GroupMeasurements, Measurements, PolicyFault, PolicyMeasurements,
+    Referee, ResultTables, SamplingNoise, Terms,
+};
+use crate::results::{Reference, Rows, Untrained};
+use crate::sim::Workers;
+use crate::traffic::assignment::{TOLERANCE, relative_gap, solve_near};
+use crate::traffic::flows;
+use crate::traffic::game::Traffic;
+use crate::traffic::loading::Loading;
+use crate::traffic::route_policy::{RoutePolicy, SparseRows};
+use crate::traffic::routes::Routes;
+use crate::traffic::tables::StateTables;
+use crate::traffic::tabular::TabularTraffic;
+
+pub(crate) struct RoadReferee(pub Arc<Traffic>);
+
+impl Referee for RoadReferee {
+    fn distance(&self, masses: &[f64], other: &[f64]) -> f64 {
+        self.0.distance(masses, other)
+    }
+
+    /// A policy with a row for each state may depend on the link that a vehicle comes from, so it
+    /// takes the table to follow it.
+    fn measure_policy(&self, terms: &Terms, policy: &[f64]) -> Result<GivenPolicy> {
+        let table = Arc::new(TabularTraffic::new(Arc::clone(&self.0))?).table_game()?;
+        table.measure_policy(terms, policy)
+    }
+
+    fn describe_assumptions(&self, _: &Terms) -> Vec<(&'static str, String)> {
+        vec![("knowledge", "the driver has the road map, and learns only the traffic".into())]
+    }
+}
+
+/// Routes beside Wardrop's equilibrium.
+struct Comparison {
+    /// `None` for routes that trap vehicles.
+    induced: Option<Loading>,
+    /// Its link flows, and its routes if the results have a table for them.
+    equilibrium: Option<(Vec<f64>, Option<Routes>)>,
+    measured: PolicyMeasurements,
+}
+
+impl Comparison {
+    fn new(
+        traffic: &Traffic,
+        terms: &Terms,
+        routes: &Routes,
+        traps_vehicles: bool,
+        workers: &Workers,
+    ) -> Self {
+        let (solved, residual) = solve_near(traffic, routes, workers);
+        let solved = Some(solved).filter(|_| residual <= TOLERANCE);
+        let equilibrium = solved
+            .map(|solved| (solved.flows.clone(), traffic.state_count().map(|_| solved.routes())));
+        let induced = (!traps_vehicles).then(|| Loading::of(traffic, routes, workers));
+        let untrained = Loading::of(traffic, &untrained_routes(traffic, workers), workers);
+        let untrained_distance = |(flows, _): &(Vec<f64>, _)| {
+            traffic.distance(&traffic.shares(&untrained.flows), &traffic.shares(flows))
+        };
+        // Those who never arrive waste all that they spend.
+        let gap = induced.as_ref().map_or(1.0, |induced| relative_gap(traffic, &induced.flows));
+        let measured = PolicyMeasurements {
+            induced: induced
+                .as_ref()
+                .map(|induced| traffic.shares(&induced.flows))
+                .unwrap_or_default(),
+            // Every trip ends, and `restart` forgets it.
+            induced_is_unique: !traps_vehicles,
+            induced_found: 1,
+            exploitability: induced.as_ref().and_then(|induced| finite(induced.exploitability)),
+            is_plainly_exploitable: gap > terms.tolerances.relative_gap,
+            fault: PolicyFault::RelativeGap(Gap { value: finite(gap.abs()), noise: 0.0 }),
+            reference: Reference {
+                converged: equilibrium.is_some(),
+                residual: finite(residual),
+                // Nobody gains at Wardrop's equilibrium, and the residual says how near this is.
+                exploitability: equilibrium.as_ref().map(|_| 0.0),
+                ..Reference::default()
+            },
+            untrained: Untrained {
+                estimate_vs_equilibrium: equilibrium.as_ref().map(untrained_distance),
+                exploitability: finite(untrained.exploitability),
+            },
+        };
+        Self { induced, equilibrium, measured }
+    }
+}
+
+/// Its populations are empty where the states are too many for a table.
+pub(crate) fn measure_routes(
+    traffic: &Arc<Traffic>,
+    terms: &Terms,
+    policy: &RoutePolicy,
+    threads: usize,
+) -> GivenPolicy {
+    let own = Comparison::new(
+        traffic,
+        terms,
+        &policy.routes,
+        policy.traps_vehicles,
+        &Workers::new(threads),
+    );
+    let by_state = |routes: Routes| {
+        Rows::new(StateTables::of(traffic, routes, Vec::new())).column(|row| row.estimate)
+    };
+    let induced = own.induced.filter(|_| traffic.has_state_tables());
+    GivenPolicy {
+        measured: own.measured,
+        induced: induced.map(|induced| by_state(induced.routes)).unwrap_or_default(),
+        equilibrium: own.equilibrium.and_then(|(_, routes)| routes).map(by_state),
+    }
+}
+
+/// What the referee needs of a finished world beyond its [`Evidence`].
+pub(super) struct LearnedRoutes {
+    pub traffic: Arc<Traffic>,
+    pub threads: usize,
+    pub routes: Routes,
+    /// By link: what the action values rest on.
+    pub costs: Vec<f64>,
+    /// The settled crowd, if the results have a table for it.
+    pub crowd: Option<Routes>,
+}
+
+pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence) -> Measurements {
+    let LearnedRoutes { traffic, threads, routes, costs, crowd } = learned;
+    let own = Comparison::new(&traffic, terms, &routes, false, &Workers::new(threads));
+    let (solved_flows, solved_routes) = own.equilibrium.unzip();
+    let equilibrium = solved_flows.as_ref().map(|flows| traffic.shares(flows));
+    let estimate = &evidence.groups[0].estimate;
+    let estimated_flows = traffic.flows(estimate);
+    let crowd_flows = traffic.flows(&evidence.settled.population);
+    let flows =
+        flows::results(&traffic, &estimated_flows, Some(&crowd_flows), solved_flows.as_deref());
+
+    let lead = terms.lead();
+    let iterations = lead.averaging.effective_iterations(terms.iterations);
+    let learned_trips = trips_in(iterations * terms.steps as f64 * lead.count as f64, estimate);
+    let counted_trips =
+        trips_in(evidence.settled.window as f64 * terms.vehicles as f64, &own.measured.induced);
+    let noise = FlowNoise::new(&traffic, &estimated_flows, learned_trips);
+    let census_noise =
+        own.induced.as_ref().map(|induced| FlowNoise::new(&traffic, &induced.flows, counted_trips));
+    let steps = terms.iterations as f64 * terms.steps as f64 * lead.count as f64;
+    let groups = (0..terms.groups.len()).map(|index| GroupMeasurements {
+        equilibrium: equilibrium.clone(),
+        exploitability: own.measured.exploitability.filter(|_| index == 0),
+    });
+    let (rows, sparse_policy) = match crowd {
+        None => (None, Some(Rows::new(SparseRows { traffic: Arc::clone(&traffic), routes }))),
+        crowd => {
+            let induced = own.induced.map(|induced| induced.routes);
+            let tables = StateTables {
+                crowd,
+                induced,
+                equilibrium: solved_routes.flatten(),
+                ..StateTables::of(&traffic, routes, costs)
+            };
+            (Some(Rows::new(tables)), None)
+        }
+    };
+    let untrained_distance = own.measured.untrained.estimate_vs_equilibrium;
+    Measurements {
+        groups: groups.collect(),
+        q_gap: None,
+        relative_gap: Some(Gap {
+            value: flows.summary.relative_gap.map(f64::abs),
+            // Trips' costs vary by about their mean, so a sample of them is off by about this share.
+            noise: learned_trips.max(1.0).sqrt().recip(),
+        }),
+        noise: SamplingNoise {
+            estimate: noise.distance(),
+            census: census_noise.map_or(0.0, |noise| noise.distance()),
+            at_equilibrium: noise.distance(),
+            mse: noise.mse(&traffic),
+        },
+        reference_error: 0.0,
+        samples_per_pair: steps / traffic.roads.streets.link_count() as f64,
+        passes_untrained: untrained_distance
+            .is_some_and(|distance| distance <= terms.tolerances.equilibrium),
+        worst_place: None,
+        flows: Some(flows),
+        tables: ResultTables {
+            states: Vec::new(),
+            policy: Vec::new(),
+            space: Arc::new(Space::new([])),
+            rows,
+            sparse_policy,
+        },
+        policy: own.measured,
+    }
+}
+
+fn trips_in(steps: f64, masses: &[f64]) -> f64 {
+    steps * masses.last().map_or(0.0, |between| between / 2.0)
+}
+
+/// The sampling noise in link flows that rest on so many trips, if those were drawn independently.
+/// A learner's are drawn more evenly than that, so this errs on the high side.
+struct FlowNoise {
+    /// By link: the standard deviation of its flow.
+    deviations: Vec<f64>,
+    total_flow: f64,
+}
+
+impl FlowNoise {
+    fn new(traffic: &Traffic, flows: &[f64], trips: f64) -> Self {
+        let (demand, flows) =
+            (traffic.total_demand, &flows[..traffic.roads.network.own_link_count()]);
+        let deviation = |flow: &f64| (flow * (demand - flow).max(0.0) / trips.max(1.0)).sqrt();
+        Self { deviations: flows.iter().map(deviation).collect(), total_flow: flows.iter().sum() }
+    }
+
+    /// The mean distance that it gives.
+    fn distance(&self) -> f64 {
+        let mean = (2.0 / std::f64::consts::PI).sqrt() * self.deviations.iter().sum::<f64>();
+        if mean > 0.0 { (mean / self.total_flow).min(1.0) } else { 0.0 }
+    }
+
+    /// The mean squared error that it gives the shares of the vehicles.
+    fn mse(&self, traffic: &Traffic) -> f64 {
+        let all = self.total_flow + 2.0 * traffic.total_demand;
+        self.deviations.iter().map(|deviation| (deviation / all).powi(2)).sum()
+    }
+}

@@ -1,0 +1,125 @@
+//! Wardrop's equilibrium as a population, a policy and action values, and link flows to compare with it.
+
+use std::sync::Arc;
+
+use super::game::TabularTraffic;
+use crate::basics::error::Result;
+use crate::basics::policy::{Backup, Operator};
+use crate::basics::random::normalise;
+use crate::basics::space::StateId;
+use crate::game::{Catalogue, Model};
+use crate::referee::exact::{Equilibrium, Guess, Mdp, Problem};
+use crate::referee::{Populations, TableGame, TableSolver};
+use crate::results::Flows;
+use crate::sim::Workers;
+use crate::traffic::assignment::{self, TOLERANCE, solve_near};
+use crate::traffic::flows;
+use crate::traffic::game::Traffic;
+use crate::traffic::routes::{Index, Routes};
+
+impl TabularTraffic {
+    pub fn table_game(self: &Arc<Self>) -> Result<TableGame> {
+        let model = Model::new(Arc::<Self>::clone(self), 1.0)?;
+        Ok(TableGame { model: Arc::new(model), solver: Arc::new(TrafficSolver(Arc::clone(self))) })
+    }
+}
+
+struct TrafficSolver(Arc<TabularTraffic>);
+
+impl TableSolver for TrafficSolver {
+    fn backup(&self, _: Backup) -> Backup {
+        Backup::Max
+    }
+
+    fn solve(&self, problem: &Problem<'_>, guess: Option<&[f64]>) -> Equilibrium {
+        solve(problem.model, &self.0, guess)
+    }
+
+    fn measure(&self, problem: &Problem<'_>, population: &[f64]) -> Equilibrium {
+        let residual = gap(&self.0.traffic, problem.model, population);
+        Equilibrium { residual, tolerance: TOLERANCE, ..problem.measure(population) }
+    }
+
+    fn distance(&self, masses: &[f64], other: &[f64]) -> f64 {
+        self.0.traffic.distance(masses, other)
+    }
+
+    fn flows(&self, model: &Model, masses: Populations<'_>) -> Option<Flows> {
+        let by_link = |masses: &[f64]| self.0.traffic.flows(&model.by_map_position(masses));
+        let [crowd, equilibrium] =
+            [masses.crowd, masses.equilibrium].map(|masses| masses.map(by_link));
+        Some(flows::results(
+            &self.0.traffic,
+            &by_link(masses.own),
+            crowd.as_deref(),
+            equilibrium.as_deref(),
+        ))
+    }
+
+    /// Its sparse factors fall apart by destination, and fill in little.
+    fn bytes_per_state(&self) -> f64 {
+        1200.0
+    }
+
+    fn nearest(&self, problem: &Problem<'_>, guess: Guess<'_>) -> Equilibrium {
+        self.solve(problem, Some(guess.population))
+    }
+
+    fn relative_gap(&self, model: &Model, masses: &[f64]) -> Option<f64> {
+        Some(gap(&self.0.traffic, model, masses))
+    }
+}
+
+fn gap(traffic: &Traffic, model: &Model, masses: &[f64]) -> f64 {
+    assignment::relative_gap(traffic, &traffic.flows(&model.by_map_position(masses))).abs()
+}
+
+fn solve(model: &Model, game: &TabularTraffic, guess: Option<&[f64]>) -> Equilibrium {
+    let (traffic, layout) = (&*game.traffic, &game.layout);
+    let guess = guess.map_or_else(|| Routes::new(traffic), |masses| routes_of(game, masses));
+    let (assignment, residual) = solve_near(traffic, &guess, &Workers::new(1));
+
+    let mut turns = vec![0.0; model.space.pair_count()];
+    turns[model.space.row(layout.restart()).start] = traffic.total_demand;
+    for (paths, &departure) in assignment.paths.iter().zip(&layout.departures) {
+        for path in paths {
+            let mut state = departure;
+            for &link in &path.links {
+                let choices = layout.choices(state);
+                let action = choices
+                    .iter()
+                    .position(|&next| layout.link_of(next) == Some(link))
+                    .expect("a path with no loop is legal");
+                turns[model.space.row(state).start + action] += path.flow;
+                state = choices[action];
+            }
+            turns[model.space.row(state).start] += path.flow;
+        }
+    }
+    let mut population: Vec<f64> =
+        model.space.states().map(|state| turns[model.space.row(state)].iter().sum()).collect();
+    normalise(&mut population);
+    let mdp = Mdp::against(model, &population);
+    let q = mdp.action_values(&mdp.solve(Operator::GREEDY));
+    let mut policy = Operator::GREEDY.policy(&model.space, &q);
+    for state in model.space.states().filter(|state| population[state.index()] > 0.0) {
+        let row = model.space.row(state);
+        policy[row.clone()].copy_from_slice(&turns[row.clone()]);
+        normalise(&mut policy[row]);
+    }
+    Equilibrium { population, policy, q, residual, tolerance: TOLERANCE }
+}
+
+fn routes_of(game: &TabularTraffic, masses: &[f64]) -> Routes {
+    let (traffic, layout) = (&*game.traffic, &game.layout);
+    let (mut routes, mut index) = (Routes::new(traffic), Index::new(&traffic.roads.streets));
+    let first_state =
+        |trip: usize| layout.departures.get(trip).unwrap_or(&layout.restart()).index();
+    for (bush, trips) in routes.bushes.iter_mut().zip(&traffic.destinations) {
+        let used = (first_state(trips.start)..first_state(trips.end))
+            .filter(|&state| masses[state] > 0.0)
+            .filter_map(|state| Some((layout.link_of(StateId::new(state))?, masses[state])));
+        bush.add(&traffic.roads.streets, &mut index, used);
+    }
+    routes
+}
