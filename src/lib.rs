@@ -72,10 +72,13 @@ pub use record::{EarlierWork, RunOptions, run_in_folder};
 pub use results::{
     ActionTable, Assumptions, Check, Checks, CountSummary, Feedback, Finding, Findings,
     FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, PolicyChecks,
-    PolicySummary, Reference, Ruling, SettlingSummary, Stabiliser, TripRow, TripSummary, Trips,
-    Untrained, Verdict,
+    PolicySummary, PopulationSummary, Reference, Ruling, Scores, SettlingSummary, Stabiliser,
+    TripRow, TripSummary, Trips, Untrained, Verdict,
 };
-pub use run::{Solution, SolveOptions, judge, judge_file, run, run_on_threads, solve, solve_with};
+pub use run::{
+    Solution, SolveOptions, best_response, exploitability, judge, judge_file, mean_return, run,
+    run_on_threads, score, score_file, solve, solve_with,
+};
 pub use scenario::{Scenario, ScenarioBuilder};
 pub use sim::{
     Census, Clock, Learner, Observations, Phase, Simulation, TickSet, Vehicle, Vehicles,

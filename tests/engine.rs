@@ -47,6 +47,8 @@ fn the_deviation_check_changes_nothing_else() {
         });
         let mut found: Findings = measured.findings().clone();
         assert!(found.deviation_gain.take().is_some(), "{name}");
+        found.groups[0].deviation_gain = None;
+        found.populations.iter_mut().for_each(|own| own.deviation_gain = None);
         if ["sis", "ring-gridlock"].contains(&name) {
             // A table's snapshot and trips go on to the last tick, which is now a later one.
             found.trips = plain.findings().trips.clone();

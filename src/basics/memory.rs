@@ -7,6 +7,9 @@ use std::sync::LazyLock;
 use super::error::{Error, Result};
 use super::figure::Bytes;
 
+/// A cap on addresses also counts those that the allocator and the threads' stacks reserve and never use.
+const RESERVED_ADDRESSES: u64 = 300_000_000;
+
 /// The least of the machine's memory and of any cap on this process, in bytes.
 static MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
     let mut system = sysinfo::System::new().ok()?;
@@ -17,6 +20,7 @@ static MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
         process
             .lines()
             .find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok())
+            .map(|cap: u64| cap - (cap / 4).min(RESERVED_ADDRESSES))
     });
     [Some(system.total_memory()), container, cgroup_limit(Path::new("/"))]
         .into_iter()

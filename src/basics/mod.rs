@@ -14,3 +14,5 @@ pub(crate) mod space;
 pub(crate) mod statistics;
 pub(crate) mod stop;
 pub(crate) mod text;
+
+pub(crate) mod watch;

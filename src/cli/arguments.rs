@@ -47,6 +47,9 @@ pub(super) enum Command {
         /// A table with the columns `state`, `action` and `probability`
         #[arg(long, value_name = "FILE")]
         policy: PathBuf,
+        /// Give only its exploitability and mean return, with no search for an equilibrium
+        #[arg(long)]
+        score_only: bool,
         #[command(flatten)]
         output: Output,
     },
@@ -104,7 +107,7 @@ pub(super) struct Solve {
     /// For a game with a horizon: the share of the uniform policy's residual to stop at
     #[arg(long, value_name = "GAP")]
     pub gap: Option<f64>,
-    /// For Traffic: keep the flows reached after this long, as Ctrl-C does
+    /// Keep the best attempt after this long. For Traffic, Ctrl-C does so too
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
     /// The most threads to use. Results do not depend on it [default: all cores]

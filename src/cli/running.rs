@@ -1,5 +1,7 @@
 //! The commands that work on one scenario and leave a folder.
 
+use std::cell::Cell;
+use std::fmt::Arguments;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -8,7 +10,7 @@ use super::arguments::{Run, Solve};
 use super::console::{progress_bar, say};
 use super::options::{Output, run_options};
 use crate::basics::error::Result;
-use crate::basics::figure::{Count, Figure};
+
 use crate::basics::stop::Stop;
 use crate::record::{Folder, RUN_RESULTS, Session};
 use crate::results::Ruling;
@@ -92,7 +94,7 @@ pub(super) fn solve(arguments: &Solve, stop: &Stop) -> Result<Answer> {
     // Only the solver of Traffic has something to keep when it is stopped half-way.
     let keeps_flows = matches!(scenario.exact, Exact::Assignment(_));
     let _unsaved = keeps_flows.then(|| stop.unsaved_work());
-    let solution = run::solve_watched(&scenario, &options, show_gap(gap.unwrap_or(1e-6)))?;
+    let solution = run::solve_watched(&scenario, &options, &show_solver())?;
     stop.saving(|| folder.publish(&solution.files()?, RUN_RESULTS))?;
     super::reporting::pass_on_warnings(&folder);
     say(format_args!("{solution}\nResults: {}", folder.path().display()))?;
@@ -103,18 +105,19 @@ pub(super) fn solve(arguments: &Solve, stop: &Stop) -> Result<Answer> {
     stop.check().map(|()| solution.converged().into())
 }
 
-/// A bar of the gap's powers of ten. A log, which shows no bar, gets a line now and then.
-fn show_gap(target: f64) -> impl FnMut(u64, f64) {
+/// A log, which shows no bar, gets a line now and then.
+fn show_solver() -> impl Fn(Option<f64>, Arguments<'_>) {
     const QUIET: Duration = Duration::from_secs(2);
-    let (bar, mut last_line) = (progress_bar(100), Instant::now());
-    move |round, gap| {
-        let text = format!("round {}, relative gap {}", Count(round), Figure(gap));
-        if bar.is_hidden() && last_line.elapsed() >= QUIET {
-            super::console::warn(&text);
-            last_line = Instant::now();
+    let bar = progress_bar(100);
+    let last_line = Cell::new(Instant::now());
+    move |share, activity| {
+        if !bar.is_hidden() {
+            bar.set_position((100.0 * share.unwrap_or(0.0)) as u64);
+            bar.set_message(activity.to_string());
+        } else if last_line.get().elapsed() >= QUIET {
+            super::console::warn(activity);
+            last_line.set(Instant::now());
         }
-        bar.set_position((100.0 * gap.ln() / target.ln()).min(100.0) as u64);
-        bar.set_message(text);
     }
 }
 
@@ -122,15 +125,29 @@ pub(super) fn judge(
     source: &super::options::Source,
     policy: &Path,
     output: &Output,
+    score_only: bool,
     stop: &Stop,
 ) -> Result<Answer> {
     let scenario = source.load(None)?;
-    let ruling = run::judge_file(&scenario, policy)?;
-    for note in &ruling.notes[scenario.notes().len()..] {
-        super::console::warn(format_args!("note: {note}"));
+    let claim = |notes: &[String]| {
+        for note in &notes[scenario.notes().len()..] {
+            super::console::warn(format_args!("note: {note}"));
+        }
+        let folder =
+            output.claim(&format!("{} judged", scenario.name()), Ruling::FILE_NAMES, false)?;
+        folder
+            .ensure_replaceable(Ruling::FILE_NAMES, &[policy.display().to_string()])
+            .map(|()| folder)
+    };
+    if score_only {
+        let scores = run::score_file(&scenario, policy)?;
+        let folder = claim(&scores.notes)?;
+        stop.saving(|| scores.publish(&folder))?;
+        say(format_args!("{scores}\nResults: {}", folder.path().display()))?;
+        return Ok(scores.exploitability.is_some().into());
     }
-    let folder = output.claim(&format!("{} judged", scenario.name()), Ruling::FILE_NAMES, false)?;
-    folder.ensure_replaceable(Ruling::FILE_NAMES, &[policy.display().to_string()])?;
+    let ruling = run::judge_file(&scenario, policy)?;
+    let folder = claim(&ruling.notes)?;
     stop.saving(|| ruling.publish(&folder))?;
     say(format_args!("{ruling}\nResults: {}", folder.path().display()))?;
     Ok((ruling.verdict == Verdict::Pass).into())

@@ -193,16 +193,20 @@ fn spawn_places(world: &mut World, model: &LayeredModel, setup: &Setup) -> Vec<u
     let sizes = apportion(model.layers.shares(), &learners, setup.vehicles);
     let spacing = setup.followers().div_ceil(SAMPLED).max(1) as u32;
     let mut first = setup.learners() as u32;
+    // A batch of a known size is given just the room that it needs.
+    let mut sampled = Vec::new();
+    let mut others = Vec::with_capacity(setup.followers() as usize);
     for (population, (size, learners)) in sizes.iter().zip(learners).enumerate() {
         let numbers = first..first + (size - learners) as u32;
         first = numbers.end;
         let follower = |number| (Vehicle(number), in_population(population));
         let is_sampled = |number: &u32| number.is_multiple_of(spacing);
-        world.spawn_batch(
-            numbers.clone().filter(is_sampled).map(|number| (follower(number), Sampled)),
-        );
-        world.spawn_batch(numbers.filter(|number| !is_sampled(number)).map(follower));
+        sampled
+            .extend(numbers.clone().filter(is_sampled).map(|number| (follower(number), Sampled)));
+        others.extend(numbers.filter(|number| !is_sampled(number)).map(follower));
     }
+    world.spawn_batch(sampled);
+    world.spawn_batch(others);
     sizes
 }
 

@@ -1,5 +1,5 @@
 //! The finite game of a layered game. In each sample the deviator takes the place of a vehicle that
-//! is drawn from its population. The gain is the mean over the populations, by their shares.
+//! is drawn from its population.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::basics::random::{Purpose, Stream};
 use crate::basics::space::StateId;
 use crate::game::Transitions;
 use crate::game::layered::{LayerKernel, LayeredModel, Tables};
-use crate::referee::exact::dot;
+use crate::referee::exact::{dot, stationary};
 use crate::sim::{Census, Clock, FiniteGame, Published, SAMPLES_PER_STRETCH, Setup, Sums};
 
 /// A stretch has fewer episodes where it would take more ticks, or read more pairs, than this.
@@ -33,7 +33,7 @@ impl FiniteGame for LayeredKernel {
         times * affordable.clamp(FEWEST_EPISODES, SAMPLES_PER_STRETCH)
     }
 
-    fn sample(&self, world: &World, sums: &mut Sums) -> Result<()> {
+    fn sample(&self, world: &World, _: usize, sums: &mut Sums) -> Result<()> {
         let model = &*self.0;
         let setup = world.resource::<Setup>();
         let flows = &world.resource::<Census>().flows;
@@ -79,21 +79,39 @@ impl FiniteGame for LayeredKernel {
         Ok(Operator::GREEDY.policy(&self.0.space, &q))
     }
 
-    fn gain(&self, world: &World, sums: Sums, deviation: &[f64], flows: &[f64]) -> Result<f64> {
+    fn gain(
+        &self,
+        world: &World,
+        group: usize,
+        sums: Sums,
+        deviation: &[f64],
+        settled: &[f64],
+    ) -> Result<Vec<f64>> {
         let model = &*self.0;
         let problem = Problem::of(model, world.resource::<Setup>());
         let tables = mean(model, &sums)?;
-        let start = if problem.is_stationary() { model.masses(flows) } else { model.start.clone() };
-        let value = |policy: &[f64]| {
+        let policy = &world.resource::<Published>().groups[group].policy[..];
+        let [deviating, keeping] = [deviation, policy].map(|policy| {
             let q = problem.q_of_policy(&tables, policy);
-            let of_row =
-                |row: usize| start[row] * dot(&policy[model.pairs(row)], &q[model.pairs(row)]);
-            let shares = model.layers.shares().iter().enumerate();
-            shares
-                .map(|(own, share)| share * model.rows_of(own).map(of_row).sum::<f64>())
-                .sum::<f64>()
+            let pairs = model.rows_at(0).map(|row| model.pairs(row));
+            pairs.map(|pairs| dot(&policy[pairs.clone()], &q[pairs])).collect::<Vec<f64>>()
+        });
+        let settled = model.masses(settled);
+        let gain = |population: usize| {
+            let rows = model.rows_of(population);
+            let start = match problem.is_stationary() {
+                true => {
+                    stationary(
+                        &problem.chain(population, policy, &tables.kernels[0]),
+                        &settled[rows.clone()],
+                    )
+                    .population
+                }
+                false => model.start[rows.clone()].to_vec(),
+            };
+            dot(&start, &deviating[rows.clone()]) - dot(&start, &keeping[rows])
         };
-        Ok(value(deviation) - value(&world.resource::<Published>().groups[0].policy))
+        Ok((0..model.layers.population_count()).map(gain).collect())
     }
 }
 

@@ -1,103 +1,17 @@
-//! Measures a finished run of a layered game, or a policy for one.
+//! Measures a finished run of a layered game.
 
-use super::exact::{Attempt, Course, Metric, Problem, Solver};
+use super::comparison::Comparison;
+use super::exact::{Course, Metric, Problem};
 use crate::basics::error::Result;
-use crate::basics::figure::finite;
-use crate::basics::policy::uniform_policy;
+
 use crate::basics::space::StateId;
 use crate::game::Catalogue;
 use crate::game::layered::LayeredModel;
 use crate::referee::exact::{distance, mse};
 use crate::referee::{
-    Evidence, GroupMeasurements, Measurements, PolicyFault, PolicyMeasurements, ResultTables,
-    Sample, SamplingNoise, Terms, read_regret, simulate_noise,
+    Evidence, GroupMeasurements, Measurements, ResultTables, Sample, SamplingNoise, Terms,
+    simulate_noise,
 };
-use crate::results::{PolicySummary, Reference, Untrained};
-
-/// A policy is plainly exploitable if it loses this share of what is at stake, beyond what an equilibrium's may.
-const PLAIN_LOSS: f64 = 0.05;
-
-/// A policy beside its nearest equilibrium.
-pub(super) struct Comparison {
-    /// The policy's own.
-    pub course: Course,
-    pub equilibrium: Option<Attempt>,
-    pub measured: PolicyMeasurements,
-    passes_untrained: bool,
-}
-
-impl Comparison {
-    /// The equilibrium is sought near `estimate`, or else near the policy's own flows.
-    pub fn new(
-        problem: Problem<'_>,
-        terms: &Terms,
-        policy: &[f64],
-        estimate: Option<&[f64]>,
-    ) -> Result<Self> {
-        let model = problem.model;
-        let tolerances = terms.tolerances;
-        let solver = Solver::new(problem)?;
-        let problem = &solver.problem;
-        let course = problem.follow(policy, None)?;
-        let exploitability = problem.exploitability(&course, policy);
-        let uniform = uniform_policy(&model.space);
-        let at_random = problem.follow(&uniform, None)?;
-        let gain_at_random = problem.exploitability(&at_random, &uniform);
-        let untrained_distance = |found: &Attempt| {
-            Metric(model)
-                .distance(&model.compared(&at_random.flows), &model.compared(&found.course.flows))
-        };
-        let widest =
-            model.space.states().map(|row| model.space.row(row).len()).max().unwrap_or(1) as f64;
-        // What an equilibrium's policy may gain, and this share of what is at stake.
-        let beyond = |share: f64| {
-            2.0 * widest.ln() * problem.duration() / problem.operator.inverse_temperature
-                + (share + 2.0 * problem.operator.epsilon)
-                    * gain_at_random.max(solver.choice * problem.duration())
-        };
-        // No equilibrium is near a policy that loses so much, and a search from it would be slow.
-        let attempt = match exploitability
-            > beyond(PolicySummary::MOST_EXCESS_REGRET * tolerances.policy)
-        {
-            true => solver.solve_to(1.0)?,
-            false => {
-                solver.nearest(policy, estimate.unwrap_or(&course.flows), tolerances.equilibrium)?
-            }
-        };
-        let found = Some(&attempt).filter(|attempt| attempt.converged());
-        let near = found.filter(|found| untrained_distance(found) <= tolerances.equilibrium);
-        let untrained_regret =
-            near.map(|found| solver.faults(&uniform, &at_random, found)).transpose()?;
-        let measured = PolicyMeasurements {
-            induced: model.compared(&course.flows),
-            induced_is_unique: course.is_unique,
-            induced_found: 1,
-            exploitability: finite(exploitability),
-            is_plainly_exploitable: exploitability > beyond(PLAIN_LOSS),
-            fault: PolicyFault::Regret(
-                found.map(|found| solver.faults(policy, &course, found)).transpose()?,
-            ),
-            reference: Reference {
-                converged: attempt.converged(),
-                residual: finite(attempt.residual),
-                exploitability: found
-                    .and_then(|found| finite(problem.exploitability(&found.course, &found.policy))),
-                ..Reference::default()
-            },
-            untrained: Untrained {
-                estimate_vs_equilibrium: found.map(untrained_distance),
-                exploitability: finite(gain_at_random),
-            },
-        };
-        let untrained_check = read_regret(untrained_regret, tolerances, 0.0);
-        Ok(Self {
-            course,
-            equilibrium: attempt.converged().then_some(attempt),
-            measured,
-            passes_untrained: untrained_check.value.is_some_and(|value| value <= tolerances.policy),
-        })
-    }
-}
 
 /// `vehicles` is by population.
 pub(super) fn measure(
@@ -111,12 +25,12 @@ pub(super) fn measure(
     let problem = Problem { origin: &crowd, ..Problem::of(model, terms) };
     let compared = terms.groups.iter().zip(&evidence.groups).map(|(group, own)| {
         let problem = Problem { backup: group.backup, ..problem.clone() };
-        Comparison::new(problem, terms, &own.consensus.policy, Some(&own.consensus.estimate))
+        Comparison::of_learner(problem, terms, &own.consensus)
     });
     let mut compared: Vec<Comparison> = compared.collect::<Result<_>>()?;
     let groups = compared.iter().map(|group| GroupMeasurements {
         equilibrium: group.equilibrium.as_ref().map(|found| model.compared(&found.course.flows)),
-        exploitability: group.measured.exploitability,
+        score: group.measured.score,
     });
     let groups: Vec<GroupMeasurements> = groups.collect();
     let lead = compared.swap_remove(0);

@@ -5,14 +5,15 @@ use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::basics::statistics::spread_over;
 use crate::basics::stop::Stop;
+use crate::basics::watch::Watch;
 use crate::game::layered::LayeredModel;
 use crate::learn::Plan;
-use crate::referee::Terms;
 use crate::referee::exact::{Baseline, Equilibrium};
+use crate::referee::{Score, Terms};
 
 pub(crate) struct Solved {
     pub equilibrium: Equilibrium,
-    pub exploitability: Option<f64>,
+    pub score: Score,
     /// Empty without a baseline.
     pub history: Vec<Progress>,
 }
@@ -33,8 +34,9 @@ pub(crate) fn solve(
     baseline: Option<(Baseline, &Plan, f64)>,
     gap: Option<f64>,
     stop: &Stop,
+    watch: Watch<'_>,
 ) -> Result<Solved> {
-    let solver = Solver::new(Problem { stop: stop.clone(), ..Problem::of(model, terms) })?;
+    let solver = Solver::new(Problem { stop: stop.clone(), watch, ..Problem::of(model, terms) })?;
     let solver = match gap {
         Some(gap) => solver.aiming_at(gap)?,
         None => solver,
@@ -43,10 +45,8 @@ pub(crate) fn solve(
         None => (solver.solve()?, Vec::new()),
         Some(baseline) => run_baseline(&solver, baseline, terms.tolerances.equilibrium)?,
     };
-    let exploitability = finite(solver.problem.exploitability(&found.course, &found.policy));
-    let Attempt { policy, course, q, residual, tolerance, .. } = found;
-    let equilibrium = Equilibrium { population: course.masses, policy, q, residual, tolerance };
-    Ok(Solved { equilibrium, exploitability, history })
+    let score = solver.problem.score(&found.course, &found.policy).score;
+    Ok(Solved { equilibrium: found.into(), score, history })
 }
 
 fn run_baseline(
@@ -65,7 +65,8 @@ fn run_baseline(
             kept.push((iteration + 1, metric.shares(&now.course.flows), exploitability));
         },
     )?;
-    let nearest = solver.nearest(&ended.policy, &ended.course.flows, near_enough)?;
+    let nearest = solver
+        .nearest(&ended.policy, &ended.course.flows, near_enough, &|| solver.solve_to(1.0))?;
     let due = nearest.converged().then(|| metric.shares(&nearest.course.flows));
     let history = kept.into_iter().map(|(iteration, shares, exploitability)| Progress {
         iteration,

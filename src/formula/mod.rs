@@ -25,3 +25,6 @@ pub(crate) use tape::{Tape, Term};
 pub(crate) use terrain::{Nowhere, Terrain};
 pub(crate) use token::is_identifier;
 pub(crate) use vocabulary::{Meaning, Source, Vocabulary};
+
+/// For a game in which [`Tape::floor_binds`].
+pub(crate) const FLOOR_WARNING: &str = "Even among an even crowd, the argument of an `ln` is under 1e-9, and counts as 1e-9. That changes the rewards. Add a floor of your own, as in `ln(x + 1e-30)`, and the argument is kept.";

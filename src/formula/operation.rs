@@ -12,7 +12,7 @@ pub(super) enum Unary {
     Sqrt,
     Exp,
     Ln,
-    /// `ln` of something that depends on the population.
+    /// `ln` of something that the population could make 0.
     FlooredLn,
     Sin,
     Cos,

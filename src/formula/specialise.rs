@@ -181,8 +181,10 @@ impl<'a> Specialiser<'a> {
 
     fn unary(&mut self, operator: Unary, expr: &Expr) -> Result<Term> {
         let operand = self.term(&expr.operands[0])?;
-        let may_be_mass =
-            operand.known().is_none() || self.masses.is_some() && expr.reads_population();
+        // An argument that keeps itself above 0, as `mu + 1e-25` does, needs no floor.
+        let may_be_mass = (operand.known().is_none()
+            || self.masses.is_some() && expr.reads_population())
+            && self.tape.least(operand) <= 0.0;
         let operator =
             if operator == Unary::Ln && may_be_mass { Unary::FlooredLn } else { operator };
         Ok(match operand.known() {

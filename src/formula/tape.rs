@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::operation::{Binary, Unary};
+use super::operation::{Binary, LEAST_MASS, Unary};
 
 /// `scale * slot + offset`. Most of a reward is linear in something, and so needs no step of its own.
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +90,8 @@ impl Array {
 struct Step {
     operation: Operation,
     operands: Range<u32>,
+    /// No population makes its value less. It may be minus infinity.
+    least: f64,
 }
 
 /// Steps in an order in which each follows those that it reads.
@@ -114,8 +116,45 @@ impl Tape {
     pub(super) fn push(&mut self, operation: Operation, operands: &[Term]) -> Term {
         let first = self.operands.len() as u32;
         self.operands.extend(operands);
-        self.steps.push(Step { operation, operands: first..self.operands.len() as u32 });
+        let least = |at: usize| self.least(operands[at]);
+        let least = match operation {
+            Operation::Add | Operation::Sum => (0..operands.len()).map(least).sum(),
+            Operation::If => least(1).min(least(2)),
+            Operation::Binary(Binary::Max) => least(0).max(least(1)),
+            Operation::Binary(Binary::Min) => least(0).min(least(1)),
+            Operation::Binary(Binary::Multiply) if least(0).min(least(1)) >= 0.0 => {
+                least(0) * least(1)
+            }
+            Operation::Binary(Binary::Divide | Binary::Power) if least(0).min(least(1)) >= 0.0 => {
+                0.0
+            }
+            Operation::Unary(Unary::Square | Unary::Sqrt | Unary::Abs) => 0.0,
+            Operation::Unary(Unary::Exp) => f64::MIN_POSITIVE,
+            _ => f64::NEG_INFINITY,
+        };
+        self.steps.push(Step { operation, operands: first..self.operands.len() as u32, least });
         Term::slot(self.state_count + self.steps.len() - 1)
+    }
+
+    /// No population makes `term` less.
+    pub(super) fn least(&self, term: Term) -> f64 {
+        match (term.slot as usize).checked_sub(self.state_count) {
+            _ if term.known().is_some() => term.offset,
+            // A share is from 0 to 1.
+            None => term.offset + term.scale.min(0.0),
+            Some(step) if term.scale > 0.0 => term.offset + term.scale * self.steps[step].least,
+            Some(_) => f64::NEG_INFINITY,
+        }
+    }
+
+    /// Whether `ln` raises a positive argument to its floor, when every share is `share`.
+    pub fn floor_binds(&self, share: f64) -> bool {
+        let slots = self.run(|_| share);
+        let mut floored =
+            self.steps.iter().filter(|step| step.operation == Operation::Unary(Unary::FlooredLn));
+        floored.any(|step| {
+            (f64::MIN_POSITIVE..LEAST_MASS).contains(&self.operands_of(step)[0].read(&slots))
+        })
     }
 
     pub(super) fn add(&mut self, operation: Operation, mut terms: Vec<Term>) -> Term {

@@ -170,9 +170,33 @@ impl Model {
         self.discounts.contains(&1.0)
     }
 
+    /// Whether even the slowest solver takes it in a moment.
+    pub fn is_tiny(&self) -> bool {
+        self.successors.len() <= 300
+    }
+
     /// Whether the game can be solved many times over in a moment.
     pub fn is_small(&self) -> bool {
         self.state_count() <= 2000 && self.successors.len() <= 100_000
+    }
+
+    /// The most states that lie equally many moves from the first usable one.
+    pub fn width(&self) -> usize {
+        let mut level = Vec::from_iter(self.usable_states().next());
+        let mut is_seen = vec![false; self.state_count()];
+        let mut width = 0;
+        while !level.is_empty() {
+            width = width.max(level.len());
+            let steps = level
+                .iter()
+                .flat_map(|state| self.space.row(*state))
+                .flat_map(|pair| self.transitions(pair));
+            let reached = steps.map(|step| self.successors[step]);
+            level = reached
+                .filter(|next| !std::mem::replace(&mut is_seen[next.index()], true))
+                .collect();
+        }
+        width
     }
 
     pub fn state_count(&self) -> usize {

@@ -2,12 +2,23 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::averaging::Averaging;
 use super::schedule::Plan;
 use super::sharing::SharingRule;
 use super::tabular::StepSize;
 use crate::basics::policy::Backup;
 use crate::results::{Feedback, Stabiliser};
+
+/// How a planning driver is handed its trips.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum TripDraws {
+    /// One from each equal stretch of the demand, in order of destination.
+    #[default]
+    Stratified,
+    Independent,
+}
 
 /// Learners with the same settings.
 #[derive(Clone)]
@@ -38,6 +49,7 @@ pub(crate) struct Group {
     /// `None` for learners that keep to themselves.
     pub sharing: Option<Arc<dyn SharingRule>>,
     pub share_every: u64,
+    pub trips: TripDraws,
     pub is_outside: bool,
     /// Whether they are outside agents that pool everything, and so need one set of tables for
     /// each population.

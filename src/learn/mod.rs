@@ -19,7 +19,7 @@ pub(crate) mod tabular;
 pub use agent::{Agent, Choices};
 pub(crate) use averaging::Averaging;
 pub(crate) use fixed::FixedPolicy;
-pub(crate) use group::Group;
+pub(crate) use group::{Group, TripDraws};
 pub use knowledge::Knowledge;
 pub(crate) use layered::OwnRows;
 pub use observation::Observation;

@@ -33,6 +33,11 @@ pub(crate) enum Exploration {
         from: f64,
         to: f64,
     },
+    /// The same, and the centred update looks after the states that it seldom visits.
+    Thorough {
+        from: f64,
+        to: f64,
+    },
 }
 
 /// The operator of every outer iteration.
@@ -69,7 +74,7 @@ impl Plan {
         let exploration = match self.exploration {
             Exploration::Off => 0.0,
             Exploration::Constant(rate) => rate,
-            Exploration::Decay { from, to } => {
+            Exploration::Decay { from, to } | Exploration::Thorough { from, to } => {
                 // It goes on falling in a run that outlasts its plan.
                 from * (to / from).powf(progress(count)) * (count / number).min(1.0)
             }

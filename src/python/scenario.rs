@@ -12,8 +12,9 @@ use super::job::Job;
 use super::results::Finished;
 use super::source::Source;
 use crate::basics::error::Error;
-use crate::basics::figure::{Count, Figure};
+
 use crate::basics::space::{Space, StateId};
+use crate::run::Given;
 use crate::run::{self, SolveOptions, default_threads};
 use crate::scenario::Scenario;
 use crate::sim::Simulation;
@@ -114,11 +115,10 @@ impl Checked {
             threads: threads.unwrap_or_else(default_threads),
             stop: job.stop.clone(),
         };
-        let watch = |round, gap| {
-            job.report(None, format!("round {}, relative gap {}", Count(round), Figure(gap)));
-        };
         self.failure.detached(py, || {
-            let solve = || run::solve_watched(&self.scenario, &options, watch);
+            let show =
+                |_, activity: std::fmt::Arguments<'_>| job.report(None, activity.to_string());
+            let solve = || run::solve_watched(&self.scenario, &options, &show);
             job.solving(&self.failure, solve)?.map(Finished::of_solution)
         })
     }
@@ -141,6 +141,29 @@ impl Checked {
         })
     }
 
+    /// The exploitability and the mean return, of a file or of a policy as for `judge`.
+    fn score(
+        &self,
+        py: Python<'_>,
+        job: &Job,
+        policy: &Bound<'_, PyAny>,
+    ) -> PyResult<[Option<f64>; 2]> {
+        let score = self.with_policy(py, job, policy, |given| given.scored())?.score;
+        Ok([score.exploitability, score.mean_return])
+    }
+
+    fn best_response(
+        &self,
+        py: Python<'_>,
+        job: &Job,
+        policy: &Bound<'_, PyAny>,
+    ) -> PyResult<Array> {
+        arrays::floats(
+            py,
+            self.with_policy(py, job, policy, |given| given.best_response())?.as_slice(),
+        )
+    }
+
     fn judge_file(&self, py: Python<'_>, job: &Job, path: PathBuf) -> PyResult<Finished> {
         self.failure.detached(py, || {
             job.solving(&self.failure, || run::judge_file(&self.scenario, path))?
@@ -150,6 +173,27 @@ impl Checked {
 }
 
 impl Checked {
+    /// `policy` is a path, or has a number for each pair.
+    fn with_policy<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: &Job,
+        policy: &Bound<'_, PyAny>,
+        work: fn(Given<'_>) -> crate::basics::error::Result<T>,
+    ) -> PyResult<T> {
+        let path: Option<PathBuf> = policy.extract().ok();
+        let by_pair: Vec<f64> = if path.is_some() { Vec::new() } else { arrays::read(policy)? };
+        self.failure.detached(py, || {
+            let space = self.scenario.setup.game.space();
+            let rows = space.states().map_while(|state| by_pair.get(space.row(state)));
+            let given = match &path {
+                Some(path) => Given::from_file(&self.scenario, path),
+                None => Given::from_rows(&self.scenario, rows),
+            };
+            job.solving(&self.failure, || work(given?))?
+        })
+    }
+
     fn states(&self) -> impl Iterator<Item = StateId> {
         (0..self.scenario.state_names().len()).map(StateId::new)
     }

@@ -8,7 +8,7 @@ use super::draft::Draft;
 use super::lock::Lock;
 use super::ownership::OwnFiles;
 use crate::basics::error::{Error, Result};
-use crate::results::files::{CHARTS, CHECKPOINT, Files, REPORT};
+use crate::results::files::{CHARTS, CHECKPOINT, Files, POLICY, REPORT, RIVALS};
 
 #[derive(Debug)]
 pub(crate) struct Folder {
@@ -157,7 +157,9 @@ impl Folder {
             drafts.iter().map(|draft| (name_of(draft), draft.checksum())).collect();
         let is_written = |name: &str| written.iter().any(|(own, _)| own == name);
         let is_outdated = |name: &str| {
-            outdated.contains(&name) || name.starts_with(CHARTS) && outdated.contains(&REPORT)
+            outdated.contains(&name)
+                || name.starts_with(CHARTS) && outdated.contains(&REPORT)
+                || name.starts_with(RIVALS) && outdated.contains(&POLICY)
         };
 
         let mut own = OwnFiles::of(&self.path);

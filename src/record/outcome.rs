@@ -13,7 +13,7 @@ use crate::basics::space::Space;
 use crate::game::{RoadMap, Shape};
 use crate::results::files::{
     CHECKPOINT, Files, GROUPS, HISTORY, LINKS, MAP, POLICY, REPORT, SCENARIO, SCENE, STATES,
-    SUMMARY, TIMING, TRIP_COSTS,
+    SUMMARY, TIMING, TRIP_COSTS, rival_policy,
 };
 use crate::results::{LinkRow, Outcome, PolicyRow, Record, Rows, Scene, Summary, TripRow};
 use crate::sim::Setup;
@@ -41,6 +41,15 @@ impl Record {
             let layers = self.scene.shape.layers();
             files.add(STATES, layered::by_state(layers, &self.states)?);
             files.add(POLICY, layered::by_pair(layers, &self.space, &self.policy)?);
+        }
+        for (rival, rows) in
+            self.rival_policies.iter().enumerate().filter(|(_, rows)| !rows.is_empty())
+        {
+            let table = match self.scene.shape.layers() {
+                None => table::write(rows),
+                layers => layered::by_pair(layers, &self.space, rows),
+            };
+            files.add(&rival_policy(rival), table?);
         }
         files.add(HISTORY, table::write(&self.history)?);
         if !self.groups.is_empty() {
@@ -78,7 +87,12 @@ impl Record {
             Some(layers) => layered::read_space(folder, layers, states.len())?,
             None => Space::new(policy.chunk_by(|a, b| a.state == b.state).map(<[_]>::len)),
         };
+        let rival_policies = (1..summary.findings.groups.len()).map(|group| {
+            let path = folder.join(rival_policy(group - 1));
+            if path.exists() { table::read(&path) } else { Ok(Vec::new()) }
+        });
         Ok(Self {
+            rival_policies: rival_policies.collect::<Result<_>>()?,
             states,
             space: Arc::new(space),
             policy,

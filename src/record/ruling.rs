@@ -1,4 +1,4 @@
-//! The folder of a verdict on a policy.
+//! The folder of a verdict on a policy, or of its scores.
 
 use std::path::Path;
 
@@ -8,14 +8,14 @@ use super::folder::Folder;
 use super::json::json;
 use super::layered;
 use crate::basics::error::Result;
-use crate::results::Ruling;
 use crate::results::files::{FORMAT, Files, STATES, SUMMARY};
+use crate::results::{Ruling, Scores};
 
 #[derive(Serialize)]
-struct Summary<'a> {
+struct Summary<'a, T> {
     format: u64,
     #[serde(flatten)]
-    ruling: &'a Ruling,
+    found: &'a T,
 }
 
 #[derive(Serialize)]
@@ -53,7 +53,22 @@ impl Ruling {
         if !self.induced.is_empty() {
             files.add(STATES, layered::by_state(self.layers.as_ref(), states)?);
         }
-        files.add(SUMMARY, json(&Summary { format: FORMAT, ruling: self })?);
+        files.add(SUMMARY, json(&Summary { format: FORMAT, found: self })?);
         Ok(files)
+    }
+}
+
+impl Scores {
+    /// Writes what `qmi judge --score-only` does. A folder that holds earlier results is refused.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let folder = Folder::claim(folder.as_ref())?;
+        folder.ensure_free_of(Ruling::FILE_NAMES, "choose another folder")?;
+        self.publish(&folder)
+    }
+
+    pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {
+        let mut files = Files::default();
+        files.add(SUMMARY, json(&Summary { format: FORMAT, found: self })?);
+        folder.publish(&files, Ruling::FILE_NAMES)
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct Evidence {
     pub window_gap: f64,
     pub history: Vec<Entry>,
     pub trips: Trips,
-    pub deviation_gain: Option<Interval>,
+
     pub replay: Replay,
 }
 
@@ -36,6 +36,15 @@ pub(crate) struct GroupEvidence {
     pub estimate: Vec<f64>,
     pub estimates: Vec<Vec<f64>>,
     pub numbers_communicated: u64,
+    pub gains: Gains,
+}
+
+/// What one vehicle gains by deviating in the real crowd, if that was measured.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Gains {
+    /// The mean over the populations, by their shares.
+    pub overall: Option<Interval>,
+    pub by_population: Vec<Option<Interval>>,
 }
 
 /// For a lone learner, this is simply its own estimate, policy and values.

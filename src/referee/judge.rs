@@ -1,10 +1,10 @@
 //! From what was measured to the results of a run, and to the ruling on a policy.
 
-use super::advice::{advise, headline};
+use super::advice::{advise, headline, too_sharp};
 use super::checks::apply_checks;
 use super::checks::policy::read_fault;
-use super::evidence::Evidence;
-use super::measurements::{GivenPolicy, Measure, ResultTables};
+use super::evidence::{Evidence, Gains};
+use super::measurements::{GivenPolicy, Measure, PolicyMeasurements, ResultTables, Score, Scored};
 use super::role::{Case, Referee};
 use super::terms::Terms;
 use super::verdict::CheckContext;
@@ -12,8 +12,8 @@ use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::results::files::FORMAT;
 use crate::results::{
-    Findings, GroupRow, GroupSummary, HistoryRow, Outcome, PolicyChecks, Record, Ruling, Scene,
-    Summary, Verdict,
+    Findings, GroupRow, GroupSummary, HistoryRow, Outcome, PolicyChecks, PolicyRow,
+    PopulationSummary, Record, Ruling, Scene, Scores, Summary, Verdict,
 };
 
 pub(crate) fn judge_run(
@@ -36,6 +36,7 @@ pub(crate) fn judge_run(
     };
     let history = history(&case);
     let groups = group_history(&case);
+    let rival_policies = rival_policies(terms, &evidence);
     let ResultTables { states, policy, space, rows, sparse_policy } = measured.tables;
     let (links, trips) = measured.flows.map(|flows| (flows.links, flows.trips)).unwrap_or_default();
     let scene = Scene::new(terms.game.shape(), evidence.replay);
@@ -47,6 +48,7 @@ pub(crate) fn judge_run(
         space,
         rows,
         sparse_policy,
+        rival_policies,
         history,
         groups,
         links,
@@ -68,16 +70,30 @@ pub(crate) fn is_certain_failure(
     Ok(apply_checks(&Case { referee, terms, evidence, measured }).verdict() == Verdict::Fail)
 }
 
-/// The verdict on a policy from anywhere, with no learner and no crowd.
-pub(crate) fn judge_policy(terms: &Terms, given: GivenPolicy, notes: Vec<String>) -> Ruling {
+/// The verdict on a policy from anywhere, with no learner.
+pub(crate) fn judge_policy(
+    terms: &Terms,
+    given: GivenPolicy,
+    gains: &Gains,
+    notes: Vec<String>,
+) -> Ruling {
     let GivenPolicy { measured, induced, equilibrium } = given;
     let reading = read_fault(measured.fault, terms.tolerances, 0.0);
     let check = CheckContext::of_given_policy(measured.is_plainly_exploitable).decide(reading);
+    let verdict = check.finding.verdict();
+    let advice = too_sharp(terms, &measured).filter(|_| verdict != Verdict::Pass);
     Ruling {
         name: terms.origin.name.clone(),
-        verdict: check.finding.verdict(),
-        headline: Ruling::headline_of(check.finding.verdict()).into(),
-        exploitability: measured.exploitability,
+        verdict,
+        headline: Ruling::headline_of(verdict).into(),
+        advice: advice.unwrap_or_default().lines(),
+        exploitability: measured.score.exploitability,
+        exploitability_share: share_of_stake(&measured),
+        at_stake: measured.at_stake,
+        mean_return: measured.score.mean_return,
+        populations: populations(terms, &measured.by_population, gains),
+        deviation_gain: gains.overall,
+        vehicles: terms.vehicles,
         checks: PolicyChecks { policy: check },
         policy: measured.fault.summary(),
         induced_is_unique: measured.induced_is_unique,
@@ -90,6 +106,44 @@ pub(crate) fn judge_policy(terms: &Terms, given: GivenPolicy, notes: Vec<String>
         state_names: terms.game.state_names(),
         layers: terms.game.layers().cloned(),
     }
+}
+
+pub(crate) fn scores(terms: &Terms, scored: &Scored, gains: &Gains, notes: Vec<String>) -> Scores {
+    Scores {
+        name: terms.origin.name.clone(),
+        exploitability: scored.score.exploitability,
+        mean_return: scored.score.mean_return,
+        deviation_gain: gains.overall,
+        vehicles: terms.vehicles,
+        populations: populations(terms, &scored.by_population, gains),
+        notes,
+    }
+}
+
+fn share_of_stake(policy: &PolicyMeasurements) -> Option<f64> {
+    finite(policy.score.exploitability? / policy.at_stake?)
+}
+
+fn populations(terms: &Terms, scores: &[Score], gains: &Gains) -> Vec<PopulationSummary> {
+    let names = terms.game.layers().map_or(&[][..], |layers| layers.population_names());
+    let summaries =
+        names.iter().zip(scores).enumerate().map(|(index, (name, score))| PopulationSummary {
+            name: name.clone(),
+            exploitability: score.exploitability,
+            mean_return: score.mean_return,
+            deviation_gain: gains.by_population.get(index).copied().flatten(),
+        });
+    summaries.collect()
+}
+
+/// Empty where a group keeps no table.
+fn rival_policies(terms: &Terms, evidence: &Evidence) -> Vec<Vec<PolicyRow>> {
+    let rivals = evidence.groups[1..].iter().map(|group| &group.consensus);
+    let rows = rivals.map(|own| match own.policy.is_empty() {
+        true => Vec::new(),
+        false => PolicyRow::all(&*terms.game, &own.policy, &own.q),
+    });
+    rows.collect()
 }
 
 fn findings(case: &Case<'_>) -> Findings {
@@ -105,7 +159,11 @@ fn findings(case: &Case<'_>) -> Findings {
         estimate_vs_crowd: case.estimate_vs_crowd(),
         estimate_vs_equilibrium: case.vs_equilibrium(0, case.estimate()),
         mse: case.mse(0, case.estimate()),
-        exploitability: policy.exploitability,
+        exploitability: policy.score.exploitability,
+        exploitability_share: share_of_stake(policy),
+        at_stake: policy.at_stake,
+        mean_return: policy.score.mean_return,
+        populations: populations(terms, &policy.by_population, &evidence.groups[0].gains),
         q_gap: measured.q_gap,
         estimate_vs_induced: referee.distance(case.estimate(), &policy.induced),
         crowd_vs_equilibrium: case.vs_equilibrium(0, &case.crowd()),
@@ -123,7 +181,7 @@ fn findings(case: &Case<'_>) -> Findings {
         settling: evidence.settled.summary(),
         trips: evidence.trips.clone(),
         groups: (0..terms.groups.len()).map(|index| group_summary(case, index)).collect(),
-        deviation_gain: evidence.deviation_gain,
+        deviation_gain: evidence.groups[0].gains.overall,
         traffic: measured.flows.as_ref().map(|flows| flows.summary),
     }
 }
@@ -154,7 +212,9 @@ fn group_summary(case: &Case<'_>, index: usize) -> GroupSummary {
         numbers_communicated: evidence.numbers_communicated.saturating_add(between_populations),
         estimate_vs_equilibrium: case.vs_equilibrium(index, &evidence.estimate),
         mse: case.mse(index, &evidence.estimate),
-        exploitability: case.measured.groups[index].exploitability,
+        exploitability: case.measured.groups[index].score.exploitability,
+        mean_return: case.measured.groups[index].score.mean_return,
+        deviation_gain: evidence.gains.overall,
         learner_mse: finite(squares.iter().sum::<f64>() / squares.len() as f64),
         spread: evidence.consensus.spread,
         learner_distances: distances.len().checked_sub(1).map(quartiles),
@@ -170,7 +230,7 @@ fn history(case: &Case<'_>) -> Vec<HistoryRow> {
         let estimate = &entry.estimates[0];
         let noisier = samples(terms.iterations) / samples(iteration);
         let [exploitability, q_gap] = match iteration == terms.iterations {
-            true => [measured.policy.exploitability, measured.q_gap],
+            true => [measured.policy.score.exploitability, measured.q_gap],
             false => [entry.exploitability, entry.q_gap].map(|figure| figure.and_then(finite)),
         };
         HistoryRow {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::evidence::{Consensus, Evidence};
 use super::terms::Terms;
 use crate::basics::error::Result;
+use crate::basics::figure::finite;
 use crate::basics::space::Space;
 use crate::game::Catalogue;
 use crate::results::{Flows, PolicyRow, PolicySummary, Reference, Rows, StateRow, Untrained};
@@ -36,7 +37,32 @@ pub(crate) struct Measurements {
 pub(crate) struct GroupMeasurements {
     /// The nearest one for the group's own method, if any was found.
     pub equilibrium: Option<Vec<f64>>,
+    pub score: Score,
+}
+
+/// How a policy does among its own population.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Score {
     pub exploitability: Option<f64>,
+    pub mean_return: Option<f64>,
+}
+
+impl Score {
+    pub fn new(exploitability: f64, mean_return: f64) -> Self {
+        Self { exploitability: finite(exploitability), mean_return: finite(mean_return) }
+    }
+}
+
+/// All that is said of a policy with no equilibrium to compare with.
+#[derive(Default)]
+pub(crate) struct Scored {
+    pub score: Score,
+    /// Empty unless the game has layers.
+    pub by_population: Vec<Score>,
+    /// By pair: the value to a vehicle that goes on by the best deviation. Empty for routes.
+    pub best_values: Vec<f64>,
+    /// Its own population, by state.
+    pub induced: Vec<f64>,
 }
 
 /// What needs no learner and no crowd.
@@ -45,7 +71,12 @@ pub(crate) struct PolicyMeasurements {
     pub induced: Vec<f64>,
     pub induced_is_unique: bool,
     pub induced_found: u32,
-    pub exploitability: Option<f64>,
+    pub score: Score,
+    /// Empty unless the game has layers.
+    pub by_population: Vec<Score>,
+    /// What a vehicle would lose by choosing at random among the actions that are not ruinous. For
+    /// Traffic, the cost of a mean trip.
+    pub at_stake: Option<f64>,
     /// Whether a deviation gains more than it could from any equilibrium's policy.
     pub is_plainly_exploitable: bool,
     pub fault: PolicyFault,

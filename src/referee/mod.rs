@@ -14,15 +14,15 @@ mod table;
 mod terms;
 mod verdict;
 
-pub(crate) use checks::policy::read_regret;
-pub(crate) use evidence::{Consensus, Entry, Evidence, GroupEvidence};
-pub(crate) use judge::{is_certain_failure, judge_policy, judge_run};
+pub(crate) use checks::policy::is_acceptable;
+pub(crate) use evidence::{Consensus, Entry, Evidence, Gains, GroupEvidence};
+pub(crate) use judge::{is_certain_failure, judge_policy, judge_run, scores};
 pub(crate) use measurements::{
     Gap, GivenPolicy, GroupMeasurements, Measure, Measurements, PolicyFault, PolicyMeasurements,
-    ResultTables, SamplingNoise,
+    ResultTables, SamplingNoise, Score, Scored,
 };
 pub(crate) use noise::{Sample, simulate_noise};
 pub(crate) use role::{Case, Referee};
 pub(crate) use settling::{FIRST_WINDOW, Forecast, Settled, Settling, Window};
-pub(crate) use table::{DiscountedSolver, Populations, TableGame, TableSolver};
+pub(crate) use table::{Populations, TableGame, TableSolver};
 pub(crate) use terms::{Detail, Origin, Terms, Tolerances, Usual};

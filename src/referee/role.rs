@@ -2,7 +2,7 @@
 
 use super::evidence::{Consensus, Evidence};
 use super::exact::mse;
-use super::measurements::{GivenPolicy, Measurements};
+use super::measurements::{GivenPolicy, Measurements, Scored};
 use super::settling::Forecast;
 use super::terms::Terms;
 use crate::basics::error::Result;
@@ -18,6 +18,9 @@ pub(crate) trait Referee: Send + Sync {
 
     /// `policy` is by pair.
     fn measure_policy(&self, terms: &Terms, policy: &[f64]) -> Result<GivenPolicy>;
+
+    /// The same with no search for an equilibrium.
+    fn score(&self, terms: &Terms, policy: &[f64]) -> Result<Scored>;
 
     /// The exploitability and the Q gap of what the lead group has published during a run.
     fn assess(&self, _: &Terms, _: &Consensus) -> Result<[Option<f64>; 2]> {

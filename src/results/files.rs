@@ -18,6 +18,14 @@ pub(crate) const CHECKPOINT: &str = "checkpoint.qmi";
 pub(crate) const CHARTS: &str = "charts/";
 pub(crate) const REPORT: &str = "report.html";
 
+/// How the name of each rival's policy begins.
+pub(crate) const RIVALS: &str = "rivals.";
+
+/// Rivals are counted from 0, as in a setting's path.
+pub(crate) fn rival_policy(rival: usize) -> String {
+    format!("{RIVALS}{rival}.{POLICY}")
+}
+
 /// Names within a folder, with their contents.
 #[derive(Debug, Default)]
 pub(crate) struct Files(pub Vec<(String, Vec<u8>)>);

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::FlowSummary;
 use super::checks::{Checks, Verdict};
 use super::reference::{PolicySummary, Reference, not_unique};
+use super::scores::{self, PopulationSummary};
 use super::settings::{Feedback, Stabiliser};
-use crate::basics::figure::{Counted, Figure, Maybe};
+use crate::basics::figure::{Counted, Maybe};
 use crate::basics::statistics::Interval;
 
 /// The figures of `summary.json`. One is `None` where the referee has nothing to compare with.
@@ -30,6 +31,19 @@ pub struct Findings {
     pub mse: Option<f64>,
     /// What the best deviation from the policy gains.
     pub exploitability: Option<f64>,
+    /// That, as a share of `at_stake`.
+    #[serde(default)]
+    pub exploitability_share: Option<f64>,
+    /// What a vehicle would lose by choosing at random among the actions that are not ruinous. For
+    /// Traffic, the cost of a mean trip.
+    #[serde(default)]
+    pub at_stake: Option<f64>,
+    /// The value of following the policy, among its own population.
+    #[serde(default)]
+    pub mean_return: Option<f64>,
+    /// Empty unless the game has several.
+    #[serde(default)]
+    pub populations: Vec<PopulationSummary>,
     /// From Q to the best response to the policy's own population.
     pub q_gap: Option<f64>,
     /// From the estimate to the final policy's own population.
@@ -126,6 +140,12 @@ pub struct GroupSummary {
     pub mse: Option<f64>,
     /// What the best deviation from the policy gains.
     pub exploitability: Option<f64>,
+    /// The value of following that policy, among its own population.
+    #[serde(default)]
+    pub mean_return: Option<f64>,
+    /// What one of its learners gains by deviating in the live crowd, if that was measured.
+    #[serde(default)]
+    pub deviation_gain: Option<Interval>,
     /// The mean of its learners' own MSEs: what one learner has, if it cannot ask the others.
     pub learner_mse: Option<f64>,
     /// The mean distance from a learner's estimate to the group's.
@@ -197,18 +217,16 @@ impl Findings {
                 format!("{own} (the equilibrium's own {at_equilibrium}, untrained {untrained})"),
             ),
         ];
+        figures.extend(scores::share_of_stake(self.exploitability_share, self.at_stake));
         figures.extend(self.policy.iter().map(PolicySummary::figure));
         figures.extend(self.traffic.iter().flat_map(FlowSummary::figures));
-        if let Some(gain) = self.deviation_gain {
-            let [mean, low, high] = [gain.mean, gain.low, gain.high].map(Figure);
-            figures.push((
-                "deviation gain",
-                format!(
-                    "{mean} among {} (95% interval {low} to {high})",
-                    Counted(self.vehicles, "vehicle")
-                ),
-            ));
-        }
+        let mean_return = self.mean_return.filter(|_| self.traffic.is_none());
+        figures.extend(scores::figures(
+            mean_return,
+            self.deviation_gain,
+            self.vehicles,
+            &self.populations,
+        ));
         let [learner, crowd] = [&self.trips.learner, &self.trips.crowd]
             .map(|trips| trips.as_ref().map(|trips| trips.mean));
         if learner.is_some() || crowd.is_some() {

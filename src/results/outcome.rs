@@ -6,7 +6,9 @@ use super::findings::{Findings, GroupRow, HistoryRow};
 use super::flows::Flows;
 use super::record::Record;
 use super::rows::Rows;
+use crate::basics::space::Space;
 use crate::game::Layers;
+use std::sync::Arc;
 
 /// The verdict of a run, with the figures behind it. `Display` gives the short summary.
 ///
@@ -75,6 +77,17 @@ impl Outcome {
         }
         let rows = self.record.policy.iter();
         ActionTable::new(&self.record.space, rows.map(|row| row.probability).collect())
+    }
+
+    /// The final policy of a rival, counted from 0. `None` if there is no such rival, or if it is of
+    /// planning drivers.
+    pub fn rival_policy(&self, rival: usize) -> Option<ActionTable> {
+        let rows = self.record.rival_policies.get(rival).filter(|rows| !rows.is_empty())?;
+        let space = match self.record.scene.shape.layers() {
+            Some(_) => Arc::clone(&self.record.space),
+            None => Arc::new(Space::new(rows.chunk_by(|a, b| a.state == b.state).map(<[_]>::len))),
+        };
+        Some(ActionTable::new(&space, rows.iter().map(|row| row.probability).collect()))
     }
 
     /// The learner's action values, or the mean of its group's. `None` if it keeps none.

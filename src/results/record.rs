@@ -24,6 +24,8 @@ pub(crate) struct Record {
     pub rows: Option<Rows>,
     /// The routes that were used, where the states are too many for a table.
     pub sparse_policy: Option<Rows>,
+    /// Like `policy`, for each rival. It is empty for planning drivers.
+    pub rival_policies: Vec<Vec<PolicyRow>>,
     pub history: Vec<HistoryRow>,
     /// Empty for a lone learner.
     pub groups: Vec<GroupRow>,

@@ -39,6 +39,9 @@ pub struct PolicySummary {
     pub wrong_decisions: f64,
     /// The mean loss of a decision beyond the equilibrium's own, over the size of a usual choice.
     pub excess_regret: f64,
+    /// What it loses beyond the equilibrium's own policy, as a share of what is at stake.
+    #[serde(default)]
+    pub lost_share: Option<f64>,
     /// From the policy's own population to the equilibrium.
     pub induced_vs_equilibrium: f64,
 }
@@ -46,6 +49,8 @@ pub struct PolicySummary {
 impl PolicySummary {
     pub(crate) const MOST_WRONG_DECISIONS: f64 = 0.07;
     pub(crate) const MOST_EXCESS_REGRET: f64 = 0.25;
+    /// Up to this, the other two are forgiven.
+    pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.01;
 
     pub(crate) fn figure(&self) -> (&'static str, String) {
         let [wrong, regret, population] =
@@ -74,8 +79,7 @@ impl Reference {
                 "softness",
                 match self.distance_to_nash {
                     None => {
-                        "the default; the referee did not reach a Nash equilibrium to compare with"
-                            .into()
+                        "the default; the referee has no Nash equilibrium to compare with".into()
                     }
                     distance => format!(
                         "the default, which puts this equilibrium {} from the Nash equilibrium",

@@ -7,7 +7,10 @@ use serde::Serialize;
 use super::checks::{Check, Verdict};
 use super::findings::Untrained;
 use super::reference::{PolicySummary, Reference, not_unique};
+use super::scores::{self, PopulationSummary};
+use super::terminal::write_advice;
 use crate::basics::figure::{Figure, Maybe};
+use crate::basics::statistics::Interval;
 use crate::game::Layers;
 
 /// What [`judge`](crate::judge) finds. The names are those of its `summary.json`, and `Display`
@@ -21,8 +24,23 @@ pub struct Ruling {
     pub verdict: Verdict,
     /// The verdict in a sentence.
     pub headline: String,
+    /// Why it failed, where that is known, and what to try.
+    pub advice: Vec<String>,
     /// What the best deviation gains against the policy's own population.
     pub exploitability: Option<f64>,
+    /// That, as a share of `at_stake`.
+    pub exploitability_share: Option<f64>,
+    /// What a vehicle would lose by choosing at random among the actions that are not ruinous. For
+    /// Traffic, the cost of a mean trip.
+    pub at_stake: Option<f64>,
+    /// The value of following the policy, among its own population.
+    pub mean_return: Option<f64>,
+    /// Empty unless the game has several.
+    pub populations: Vec<PopulationSummary>,
+    /// What one vehicle gains by deviating in a real crowd, if `check.deviation` is set.
+    pub deviation_gain: Option<Interval>,
+    /// The size of that crowd.
+    pub vehicles: u64,
     /// What the verdict rests on.
     pub checks: PolicyChecks,
     /// The parts of that check.
@@ -87,9 +105,17 @@ impl fmt::Display for Ruling {
                 format!("{own} (the equilibrium's own {at_equilibrium}, untrained {untrained})"),
             ),
         ];
+        figures.extend(scores::share_of_stake(self.exploitability_share, self.at_stake));
         figures.extend(self.policy.iter().map(PolicySummary::figure));
+        figures.extend(scores::figures(
+            self.mean_return,
+            self.deviation_gain,
+            self.vehicles,
+            &self.populations,
+        ));
         figures.extend((!self.induced_is_unique).then(|| not_unique(self.induced_found)));
         figures.extend(self.equilibrium.figures());
-        figures.iter().try_for_each(|(label, text)| writeln!(out, "  {label:<16}{text}"))
+        figures.iter().try_for_each(|(label, text)| writeln!(out, "  {label:<16}{text}"))?;
+        write_advice(out, &self.advice)
     }
 }

@@ -45,11 +45,25 @@ impl fmt::Display for Outcome {
                 )?;
             }
         }
-        // Arguments stay on one line, to be pasted.
-        let wrapped = |line: &String| {
-            if line.contains(" --set ") { line.clone() } else { textwrap::fill(line, 96) }
-        };
-        found.advice.iter().try_for_each(|line| write!(out, "\n{}", wrapped(line)))?;
-        if found.advice.is_empty() { Ok(()) } else { writeln!(out) }
+        for group in found.groups.iter().filter(|_| found.groups.len() > 1) {
+            let Some(gain) = group.deviation_gain else { continue };
+            let [mean, low, high] = [gain.mean, gain.low, gain.high].map(Figure);
+            let exploitability = Maybe(group.exploitability);
+            writeln!(
+                out,
+                "  {}: exploitability {exploitability}, deviation gain {mean} ({low} to {high})",
+                group.name
+            )?;
+        }
+        write_advice(out, &found.advice)
     }
+}
+
+pub(super) fn write_advice(out: &mut fmt::Formatter<'_>, advice: &[String]) -> fmt::Result {
+    // Arguments stay on one line, to be pasted.
+    let wrapped = |line: &String| {
+        if line.contains(" --set ") { line.clone() } else { textwrap::fill(line, 96) }
+    };
+    advice.iter().try_for_each(|line| write!(out, "\n{}", wrapped(line)))?;
+    if advice.is_empty() { Ok(()) } else { writeln!(out) }
 }

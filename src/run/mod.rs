@@ -7,7 +7,9 @@ mod solve;
 mod solve_options;
 mod start;
 pub(crate) use describe::describe;
-pub use judge::{judge, judge_file};
+#[cfg(feature = "python")]
+pub(crate) use judge::Given;
+pub use judge::{best_response, exploitability, judge, judge_file, mean_return, score, score_file};
 pub use solve::{Solution, solve, solve_with};
 pub(crate) use solve::{SolverRow, solve_watched};
 pub use solve_options::SolveOptions;

@@ -61,7 +61,7 @@ pub(super) fn read(traffic: &Traffic, path: &Path) -> Result<Option<(RoutePolicy
 impl Reader<'_> {
     /// A table's states begin with a link, and a link may have any name.
     fn is_by_node(&self, entry: &PolicyEntry<'_>) -> bool {
-        let state = entry.state.to_lowercase();
+        let state = entry.state.to_lowercase().replace(char::is_whitespace, " ");
         let names_link = |(at, _): (usize, _)| self.links.find(&state[..at]).is_some();
         state.starts_with("at ") && !state.match_indices(" to ").any(names_link)
     }

@@ -1,5 +1,6 @@
 //! The exact equilibrium of a scenario, with no learner and no crowd.
 
+use std::cell::Cell;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
@@ -7,16 +8,18 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::solve_options::SolveOptions;
+use super::start::admit_solver;
 use crate::basics::error::Result;
 use crate::basics::figure::{Count, Figure, Maybe, finite};
 use crate::basics::order::sort_falling;
 use crate::basics::space::{Space, StateId};
 use crate::basics::statistics::spread_over;
+use crate::basics::watch::Watch;
 use crate::episodes;
 use crate::game::layered::LayeredModel;
 use crate::referee::Detail;
 use crate::referee::exact::{Equilibrium, Iterate, Problem, distance, mse};
-use crate::referee::{Populations, TableGame, TableSolver};
+use crate::referee::{Populations, Score, TableGame, TableSolver};
 use crate::results::Reference;
 use crate::results::{ActionTable, Flows, Rows, Stability};
 use crate::scenario::{Exact, Scenario, Solver};
@@ -32,7 +35,7 @@ pub struct Solution {
     population: OnceLock<Vec<f64>>,
     /// What ended the solver early, if anything did.
     cut_short_by: Option<&'static str>,
-    exploitability: Option<f64>,
+    score: Score,
     /// `None` for Traffic and for a baseline.
     pub(crate) reference: Option<Reference>,
     pub(crate) flows: Option<Flows>,
@@ -63,38 +66,53 @@ pub fn solve(scenario: &Scenario) -> Result<Solution> {
     solve_with(scenario, &SolveOptions::default())
 }
 
-/// The same, with a say in how far the solver of Traffic goes. If it is stopped or out of time, it
-/// returns the flows that it has reached.
+/// The same, with a say in how far the solver goes. Out of time, it returns its best attempt, as the
+/// solver of Traffic also does when it is stopped.
 pub fn solve_with(scenario: &Scenario, options: &SolveOptions) -> Result<Solution> {
-    solve_watched(scenario, options, |_, _| {})
+    solve_watched(scenario, options, &|_, _| {})
 }
 
-/// For Traffic, `watch` is given each round's number and relative gap.
+/// `show` is given the share that is done, if that is known, and what the solver is doing.
 pub(crate) fn solve_watched(
     scenario: &Scenario,
     options: &SolveOptions,
-    watch: impl FnMut(u64, f64),
+    show: &dyn Fn(Option<f64>, fmt::Arguments<'_>),
 ) -> Result<Solution> {
-    match &scenario.exact {
-        Exact::Assignment(traffic) => options
-            .check(true, true)
-            .and_then(|()| solve_traffic(scenario, traffic, options, watch)),
-        Exact::Layered(model) => options
-            .check(scenario.solver.is_none(), false)
-            .and_then(|()| solve_layered(scenario, model, options)),
-        Exact::Table(game) => {
-            options.check(false, false).and_then(|()| solve_table(scenario, game))
-        }
-    }
+    let is_default = scenario.solver.is_none();
+    options.check(is_default && !matches!(scenario.exact, Exact::Table(_)), is_default)?;
+    admit_solver(scenario)?;
+    let start = Instant::now();
+    let was_late = Cell::new(false);
+    let is_in_time = || {
+        was_late.set(options.time_limit.is_some_and(|limit| start.elapsed() >= limit));
+        !was_late.get()
+    };
+    let watch = |activity: fmt::Arguments<'_>| is_in_time().then(|| show(None, activity)).is_some();
+    let mut solution = match &scenario.exact {
+        Exact::Assignment(traffic) => solve_traffic(scenario, traffic, options, &|round, gap| {
+            let share = gap.ln() / options.gap.unwrap_or(1e-6).ln();
+            show(
+                Some(share.clamp(0.0, 1.0)),
+                format_args!("round {}, relative gap {}", Count(round), Figure(gap)),
+            );
+            is_in_time()
+        }),
+        Exact::Layered(model) => solve_layered(scenario, model, options, Watch(Some(&watch))),
+        Exact::Table(game) => solve_table(scenario, game, Watch(Some(&watch))),
+    }?;
+    solution.cut_short_by = solution.cut_short_by.or(was_late.get().then_some("the time limit"));
+    Ok(solution)
 }
 
 fn solve_layered(
     scenario: &Scenario,
     model: &LayeredModel,
     options: &SolveOptions,
+    watch: Watch<'_>,
 ) -> Result<Solution> {
     let baseline = scenario.solver.as_ref().map(|own| (own.baseline, &own.plan, own.tolerance));
-    let solved = episodes::solve(model, &scenario.setup, baseline, options.gap, &options.stop)?;
+    let solved =
+        episodes::solve(model, &scenario.setup, baseline, options.gap, &options.stop, watch)?;
     let history = solved.history.iter().map(|row| SolverRow {
         iteration: row.iteration,
         mse: row.mse,
@@ -109,26 +127,23 @@ fn solve_layered(
         rows: None,
         population: OnceLock::new(),
         cut_short_by: None,
-        exploitability: solved.exploitability,
+        score: solved.score,
         reference: None,
         flows: None,
     })
 }
 
+/// `goes_on` is given each round's number and relative gap.
 fn solve_traffic(
     scenario: &Scenario,
     traffic: &Arc<Traffic>,
     options: &SolveOptions,
-    mut watch: impl FnMut(u64, f64),
+    goes_on: &dyn Fn(u64, f64) -> bool,
 ) -> Result<Solution> {
-    let (start, mut cut_short_by) = (Instant::now(), None);
+    let mut is_stopped = false;
     let found = assign(traffic, options.gap, options.threads.get(), |round, gap| {
-        watch(round, gap);
-        let is_late = options.time_limit.is_some_and(|limit| start.elapsed() >= limit);
-        let is_asked = options.stop.is_requested();
-        cut_short_by =
-            is_asked.then_some("an interruption").or(is_late.then_some("the time limit"));
-        cut_short_by.is_none()
+        is_stopped = options.stop.is_requested();
+        goes_on(round, gap) && !is_stopped
     })?;
     let [population, policy, q] = Default::default();
     let (residual, tolerance) = (found.gap, found.tolerance);
@@ -137,17 +152,22 @@ fn solve_traffic(
         equilibrium: Equilibrium { population, policy, q, residual, tolerance },
         rows: found.rows,
         population: OnceLock::new(),
-        cut_short_by,
-        exploitability: None,
+        cut_short_by: is_stopped.then_some("an interruption"),
+        score: score_of_flows(&found.flows),
         reference: None,
         flows: Some(found.flows),
         history: Vec::new(),
     })
 }
 
-fn solve_table(scenario: &Scenario, game: &TableGame) -> Result<Solution> {
+/// The relative gap says of flows what exploitability would, at a fraction of the cost.
+fn score_of_flows(flows: &Flows) -> Score {
+    Score { exploitability: None, mean_return: flows.summary.mean_trip_cost.map(|cost| -cost) }
+}
+
+fn solve_table(scenario: &Scenario, game: &TableGame, watch: Watch<'_>) -> Result<Solution> {
     let (setup, referee) = (&scenario.setup, &*game.solver);
-    let problem = game.problem(setup, setup.lead());
+    let problem = game.problem(setup, setup.lead()).watched(watch);
     let (equilibrium, history) = match scenario.solver {
         None => (referee.solve(&problem, None), Vec::new()),
         Some(solver) => run_baseline(&problem, referee, solver, setup.seed),
@@ -155,13 +175,13 @@ fn solve_table(scenario: &Scenario, game: &TableGame) -> Result<Solution> {
     problem.model.check_at(&equilibrium.population)?;
     let masses = Populations { own: &equilibrium.population, crowd: None, equilibrium: None };
     let flows = referee.flows(problem.model, masses);
-    // The relative gap says the same of flows, at a fraction of the cost.
-    let assessment = flows
-        .is_none()
-        .then(|| problem.assess(&equilibrium.policy, &equilibrium.q, &equilibrium.population));
-    let exploitability = assessment.and_then(|assessment| finite(assessment.exploitability));
-    let reference = (flows.is_none() && scenario.solver.is_none())
-        .then(|| game.reference(setup, &equilibrium, Detail::Full));
+    let assess =
+        || game.score_of(&problem.assess(&equilibrium.policy, &[], &equilibrium.population));
+    let score = flows.as_ref().map_or_else(assess, score_of_flows);
+    let is_studied = flows.is_none()
+        && scenario.solver.is_none()
+        && watch.goes_on(format_args!("looking for other equilibria"));
+    let reference = is_studied.then(|| game.reference(setup, &problem, &equilibrium, Detail::Full));
     Ok(Solution {
         scenario: scenario.clone(),
         reference,
@@ -169,7 +189,7 @@ fn solve_table(scenario: &Scenario, game: &TableGame) -> Result<Solution> {
         rows: None,
         population: OnceLock::new(),
         cut_short_by: None,
-        exploitability,
+        score,
         flows,
         history,
     })
@@ -240,6 +260,7 @@ impl Solution {
         self.converged()
             && self.flows.is_none()
             && game.model.state_count() <= 200
+            && game.model.successors.len() <= 20_000
             && spectrum().is_some_and(|spectrum| spectrum.stability() == Stability::Repels)
     }
 }
@@ -294,7 +315,12 @@ impl Solution {
     /// What one vehicle gains by the best deviation, if that is finite. It is positive for a soft
     /// policy, and is not worked out for Traffic.
     pub fn exploitability(&self) -> Option<f64> {
-        self.exploitability
+        self.score.exploitability
+    }
+
+    /// The value of following the policy, among its own population. For Traffic it is minus a mean trip's cost.
+    pub fn mean_return(&self) -> Option<f64> {
+        self.score.mean_return
     }
 }
 
@@ -337,7 +363,8 @@ impl fmt::Display for Solution {
         if let Some(Flows { summary, .. }) = &self.flows {
             figures.extend(summary.figures());
         } else {
-            figures.push(("exploitability", Maybe(self.exploitability).to_string()));
+            figures.push(("exploitability", Maybe(self.exploitability()).to_string()));
+            figures.push(("mean return", Maybe(self.mean_return()).to_string()));
             figures.extend(self.fullest_states().into_iter().map(|list| ("fullest states", list)));
         }
         figures.extend(self.reference.iter().flat_map(Reference::figures));

@@ -1,4 +1,4 @@
-//! How far the solver of Traffic goes.
+//! How far a solver goes.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::stop::Stop;
 
-/// How a Traffic game is solved. Start from the default, and change fields.
+/// How a game is solved. Start from the default, and change fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SolveOptions {
@@ -16,7 +16,7 @@ pub struct SolveOptions {
     /// solver goes on towards 1e-10 while that is cheap. In a layered game it is the residual as a
     /// share of the uniform policy's.
     pub gap: Option<f64>,
-    /// The solver ends with the first round that passes it. By default there is none.
+    /// The solver ends with the first step that passes it, and gives its best attempt. By default there is none.
     pub time_limit: Option<Duration>,
     /// The most threads to use; by default all cores. No result depends on them.
     pub threads: NonZeroUsize,
@@ -34,9 +34,12 @@ impl SolveOptions {
     /// Refuses what the solver that will be used does not take.
     pub(super) fn check(&self, takes_gap: bool, takes_time_limit: bool) -> Result<()> {
         limits::THREADS.admit(self.threads.get() as u64)?;
-        if self.gap.is_some() && !takes_gap || self.time_limit.is_some() && !takes_time_limit {
-            let message =
-                "a target gap and a time limit are for Traffic only, with no `solver` field";
+        if self.time_limit.is_some() && !takes_time_limit {
+            return Err(Error::input(
+                "a baseline runs for its `solver.iterations`, and takes no time limit",
+            ));
+        } else if self.gap.is_some() && !takes_gap {
+            let message = "a target gap is for Traffic only, with no `solver` field";
             let help = "a game with a horizon, a start, `nu` or populations takes a gap too";
             return Err(Error::input(message).with_help(help));
         }

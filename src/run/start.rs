@@ -7,7 +7,7 @@ use crate::basics::limits;
 use crate::basics::memory::admit_memory;
 use crate::referee::Detail;
 use crate::results::Outcome;
-use crate::scenario::Scenario;
+use crate::scenario::{Exact, Scenario};
 use crate::sim::{SimdLevel, Simulation};
 
 /// Runs a scenario to its verdict, on as many threads as pay off.
@@ -54,4 +54,14 @@ pub(crate) fn admit(scenario: &Scenario) -> Result<()> {
     let help =
         "lower `crowd.vehicles` or `learner.count`, raise `crowd.adoption`, or use a smaller game";
     admit_memory("this run", scenario.setup.memory()).map_err(|error| error.with_help(help))
+}
+
+/// The same for the referee's work alone.
+pub(super) fn admit_solver(scenario: &Scenario) -> Result<()> {
+    let bytes = match scenario.exact {
+        // Its solver keeps a few paths for each trip, which its input has paid for.
+        Exact::Assignment(_) => return Ok(()),
+        _ => scenario.setup.memory_without_vehicles(),
+    };
+    admit_memory("solving this game", bytes).map_err(|error| error.with_help("use a smaller game"))
 }

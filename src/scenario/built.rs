@@ -9,10 +9,10 @@ use super::spec::{LearnerSpec, Method, Spec};
 use super::values::Allowed;
 use super::{layered, planning};
 use crate::basics::error::Result;
-use crate::episodes::{LayeredEnvironments, LayeredKernel, LayeredReferee};
+use crate::episodes::{AnySolver, LayeredEnvironments, LayeredKernel, LayeredReferee};
 use crate::game::layered::LayeredModel;
 use crate::game::{Catalogue, FullGame, Game, Model};
-use crate::referee::{DiscountedSolver, Referee, TableGame};
+use crate::referee::{Referee, TableGame};
 use crate::results::Feedback;
 use crate::sim::{
     AgentFactory, CrowdKernel, FiniteGame, Recipe, States, TableEnvironments, TableKernel,
@@ -58,6 +58,13 @@ impl BuiltGame {
         Self::Table(Arc::new(game), Box::new(defaults))
     }
 
+    /// Names the method of each group that will plan, since that decides what the game is to it.
+    pub fn choose_learners(&self, spec: &mut Spec) {
+        if matches!(self, Self::Traffic(_)) {
+            planning::choose_learners(spec);
+        }
+    }
+
     /// What it is to the learners of `group`. Its functions may give only `whole_tables`.
     pub fn kinds(&self, group: &LearnerSpec, whole_tables: bool) -> Vec<Kind> {
         match self {
@@ -85,12 +92,10 @@ impl BuiltGame {
             Self::Table(game, defaults) => {
                 let discount =
                     Allowed::DISCOUNT.fill("discount", &mut spec.discount, defaults.discount)?;
-                let model = Model::new(game, discount).map_err(|error| error.in_field("game"))?;
-                Ok(of_table(
-                    TableGame { model: Arc::new(model), solver: Arc::new(DiscountedSolver) },
-                    discount,
-                    *defaults,
-                ))
+                let model =
+                    Arc::new(Model::new(game, discount).map_err(|error| error.in_field("game"))?);
+                let solver = Arc::new(AnySolver::new(Arc::clone(&model)));
+                Ok(of_table(TableGame::new(model, solver), discount, *defaults))
             }
             Self::Layered(model) => of_layers(model, spec),
             Self::Traffic(traffic) => of_traffic(traffic, spec),
@@ -141,7 +146,7 @@ fn of_layers(model: Arc<LayeredModel>, spec: &mut Spec) -> Result<Parts> {
     };
     Ok(Parts {
         game: model.clone(),
-        referee: Arc::new(LayeredReferee(Arc::clone(&model))),
+        referee: Arc::new(LayeredReferee::new(Arc::clone(&model))),
         crowd_kernel: kernel.clone(),
         finite_game: kernel,
         exact: Exact::Layered(model),
@@ -191,7 +196,7 @@ fn of_traffic(traffic: Arc<Traffic>, spec: &mut Spec) -> Result<Parts> {
     let kernel = Arc::new(RoadKernel::new(Arc::clone(&traffic), lead_table));
     Ok(Parts {
         game: traffic.clone(),
-        referee: Arc::new(RoadReferee(Arc::clone(&traffic))),
+        referee: Arc::new(RoadReferee::new(Arc::clone(&traffic))),
         planning_recipe: Some(kernel.planning_drivers()),
         crowd_kernel: kernel.clone(),
         finite_game: kernel,

@@ -128,6 +128,18 @@ pub(super) const FEATURES: &[Feature] = &[
         }),
     },
     Feature {
+        name: "a choice of how trips are drawn",
+        example: &["learner.trips=Independent"],
+        limits: Some(Limits {
+            asked: Asked::ByGroup(|group| group.trips.map(|_| "trips")),
+            refusals: &[(
+                &[Stationary, Layered, Episode, TabularTraffic],
+                "only a planning driver is handed its trips, and any other learner draws its moves independently",
+            )],
+            help: "leave it out",
+        }),
+    },
+    Feature {
         name: "the centred update",
         example: &["learner.update=Centred"],
         limits: Some(Limits {

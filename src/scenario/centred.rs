@@ -12,6 +12,7 @@ pub(super) struct Setting {
     pub steps: u64,
     pub pairs: usize,
     pub vehicles: u64,
+    pub has_rare_states: bool,
 }
 
 pub(super) fn fill(spec: &mut LearnerSpec, setting: &Setting) {
@@ -34,7 +35,11 @@ pub(super) fn fill(spec: &mut LearnerSpec, setting: &Setting) {
     let warm_up = 20.0 * setting.pairs as f64 / (iterations * setting.steps as f64);
     let over = one_digit(warm_up.clamp(0.1, 0.5));
     spec.sharpening.get_or_insert(Sharpening::Geometric { from: 0.01, over });
-    spec.exploration.get_or_insert(Exploration::Decay { from: 0.1, to: 0.0003 });
+    let (from, to) = (0.1, 0.0003);
+    spec.exploration.get_or_insert(match setting.has_rare_states && learners == 1 {
+        true => Exploration::Thorough { from, to },
+        false => Exploration::Decay { from, to },
+    });
     // Forgetting faster pays only once an iteration's weight is small enough not to overshoot.
     spec.recency.get_or_insert(if iterations < 400.0 { 2.0 } else { 6.0 });
     spec.look_ahead.get_or_insert((iterations / 100.0).min(40.0));

@@ -31,6 +31,8 @@ pub(crate) struct Defaults {
     pub averaged_step_size: Option<StepSize>,
     pub averaged_sharpening: Sharpening,
     pub averaged_exploration: Exploration,
+    /// Whether much may turn on states that the learner seldom visits.
+    pub has_rare_states: bool,
     /// The best constant rate found for SemiSGD.
     pub semi_sgd_rate: f64,
     pub ticks: u64,
@@ -57,6 +59,7 @@ impl Defaults {
             // The average remembers every iteration, so a long ramp would bias it.
             averaged_sharpening: Sharpening::Linear { over: 0.05 },
             averaged_exploration: Exploration::Decay { from: 0.03, to: 0.0003 },
+            has_rare_states: false,
             semi_sgd_rate: 3e-5,
             ticks: 200,
             live_vehicles: VEHICLES,
@@ -76,6 +79,8 @@ impl Defaults {
             averaged_step_size: Some(StepSize::Visits { power: 0.7, memory: 0.95 }),
             averaged_sharpening: Sharpening::Geometric { from: 0.01, over: 0.1 },
             averaged_exploration: Exploration::Decay { from: 0.1, to: 0.001 },
+            // Fewer leave no room for two regions with a passage between them.
+            has_rare_states: states > 4,
             ticks: 20,
             ..general
         }

@@ -15,8 +15,9 @@ use crate::basics::policy::{Backup, Operator};
 use crate::episodes::EpisodicAgent;
 use crate::game::Catalogue;
 use crate::learn::Averaging;
+use crate::learn::TripDraws;
 use crate::learn::episodic;
-use crate::learn::tabular::CentredQmi;
+use crate::learn::tabular::{CentredQmi, RareStates};
 use crate::learn::tabular::{
     OffPolicyQmi, OnPolicyQmi, OptimisticQmi, QLearning, SemiSgd, StepSize, StepSizes,
 };
@@ -53,7 +54,16 @@ impl Context<'_> {
         let is_centred = spec.is_centred(defaults);
         if is_centred {
             let Self { iterations, steps, vehicles, .. } = *self;
-            centred::fill(spec, &Setting { iterations, steps, vehicles, pairs: self.pairs });
+            centred::fill(
+                spec,
+                &Setting {
+                    iterations,
+                    steps,
+                    vehicles,
+                    pairs: self.pairs,
+                    has_rare_states: defaults.has_rare_states,
+                },
+            );
         }
         let method = spec.method.get_or_insert_with(|| defaults.method.clone()).clone();
         let feedback = *spec.feedback.get_or_insert(Feedback::Estimate);
@@ -105,7 +115,12 @@ impl Context<'_> {
         let is_episodic = is_qmi && !is_centred && self.game.layers().is_some();
         let replays = is_episodic && spec.update == Some(Update::Replayed);
         let (agent, own_backup) = if is_centred {
-            self.centred_agent(&method, step_size)
+            let is_thorough = matches!(plan.exploration, Exploration::Thorough { .. });
+            self.centred_agent(
+                &method,
+                step_size,
+                is_thorough.then(|| RareStates::new(self.steps, averaging)),
+            )
         } else if is_episodic {
             self.episodic_agent(&method, step_size, replays)
         } else {
@@ -146,6 +161,7 @@ impl Context<'_> {
             count: learners,
             members,
             populations,
+            trips: TripDraws::Independent,
             is_outside,
             is_team: is_outside && members > populations && is_pooled,
             step_size,
@@ -185,6 +201,7 @@ impl Context<'_> {
             is_centred: false,
             has_usual_update: true,
             counts_exploration: false,
+            trips: spec.trips.unwrap_or_default(),
             is_outside: false,
             is_team: false,
             is_built_in: false,
@@ -272,13 +289,18 @@ impl Context<'_> {
         Allowed::RATE.check(&field, rate).map(Some)
     }
 
-    fn centred_agent(&self, method: &Method, step_size: StepSize) -> (AgentFactory, Backup) {
+    fn centred_agent(
+        &self,
+        method: &Method,
+        step_size: StepSize,
+        rare_states: Option<RareStates>,
+    ) -> (AgentFactory, Backup) {
         let backup = if *method == Method::OffPolicy { Backup::Max } else { Backup::Expected };
         let sizes = StepSizes::new(step_size, self.pairs);
         let Self { iterations, discount, .. } = *self;
         (
             tabular(move |known| CentredAgent {
-                qmi: CentredQmi::new(&known.space, sizes.clone(), backup, iterations),
+                qmi: CentredQmi::new(&known.space, sizes.clone(), backup, iterations, rare_states),
                 discount,
             }),
             backup,
@@ -391,7 +413,7 @@ pub(super) fn check_plan(plan: &Plan, sharpening: &str, exploration: &str) -> Re
     match plan.exploration {
         Exploration::Off => Ok(()),
         Exploration::Constant(rate) => check_all(exploration, &[("", Allowed::PROBABILITY, rate)]),
-        Exploration::Decay { from, to } => {
+        Exploration::Decay { from, to } | Exploration::Thorough { from, to } => {
             check_all(exploration, &[(".from", Allowed::SHARE, from), (".to", Allowed::SHARE, to)])
         }
     }

@@ -39,6 +39,7 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     limits::NAME.admit(name.len() as u64).map_err(|error| error.in_field("name"))?;
     let Whole(seed) = *spec.seed.get_or_insert(Whole(1));
     let built = games::build(&mut spec.game, source)?;
+    built.choose_learners(&mut spec);
     capabilities::admit(&spec, |group| built.kinds(group, source.extensions.game_gives_tables))?;
     let parts = built.into_parts(&mut spec)?;
     let defaults = parts.defaults;

@@ -136,6 +136,8 @@ pub(crate) struct LearnerSpec {
     pub sharpening: Option<Sharpening>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exploration: Option<Exploration>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trips: Option<crate::learn::TripDraws>,
     pub feedback: Option<Feedback>,
     pub count: Option<Whole>,
     pub sharing: Option<Sharing>,

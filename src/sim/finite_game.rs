@@ -17,16 +17,23 @@ pub(crate) trait FiniteGame: Send + Sync {
         SAMPLES_PER_STRETCH
     }
 
-    /// Adds what the present census would pay that vehicle, and how it would move it.
-    fn sample(&self, world: &World, sums: &mut Sums) -> Result<()>;
+    /// Adds what the present census would pay that vehicle, if it is of this group, and how it would move it.
+    fn sample(&self, world: &World, group: usize, sums: &mut Sums) -> Result<()>;
 
     /// The best deviation against the mean of `sums`, in any form.
     fn fit(&self, world: &World, sums: Sums) -> Result<Vec<f64>>;
 
-    /// What `deviation` gains over the published policy against the mean of `sums`, to a vehicle
-    /// that is drawn from the settled `population`.
-    fn gain(&self, world: &World, sums: Sums, deviation: &[f64], population: &[f64])
-    -> Result<f64>;
+    /// By population: what `deviation` gains over the group's policy against the mean of `sums`.
+    /// It is
+    /// empty if that policy is not known. `settled` is the crowd's mean census.
+    fn gain(
+        &self,
+        world: &World,
+        group: usize,
+        sums: Sums,
+        deviation: &[f64],
+        settled: &[f64],
+    ) -> Result<Vec<f64>>;
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]

@@ -9,6 +9,7 @@ mod crowd;
 mod entities;
 mod fault;
 mod finite_game;
+mod given_policy;
 mod learners;
 mod recorders;
 mod schedule;
@@ -32,6 +33,7 @@ pub use vehicle::Vehicle;
 pub use vehicles::Vehicles;
 
 pub(crate) use crowd::SimdLevel;
+pub(crate) use given_policy::{gains_in_a_crowd, gains_of_policy};
 pub(crate) use learners::{
     AgentFactory, CentredAgent, OffPolicyAgent, OutsideAgent, RuleAgent, UserAgent, UserRule,
 };
@@ -49,8 +51,8 @@ pub(crate) use fault::{is_sound, keep_fault};
 pub(crate) use finite_game::{FiniteGame, SAMPLES_PER_STRETCH, Sums};
 pub(crate) use learners::{
     Batch, Decider, DynAgent, Environment, Environments, Intent, LearnerState, Published,
-    STEP_COST, States, Teammate, first_learner, in_order, join, members, of_one_type, roll,
+    STEP_COST, States, Teammate, in_order, join, members, of_one_type, roll,
 };
-pub(crate) use recorders::Freeze;
+pub(crate) use recorders::{Freeze, deviator};
 pub(crate) use vehicle::{PositionCode, Sampled, VersionedPosition};
 pub(crate) use workers::Workers;

@@ -9,8 +9,8 @@ use super::finite_game::FiniteGame;
 use super::learners::{AgentFactory, Environments, States};
 use crate::referee::{Referee, Terms};
 
-/// Bytes. The first two are an entity and its components.
-const PER_FOLLOWER: f64 = 90.0;
+/// Bytes. The first two are an entity and its components, with their copies in a checkpoint.
+const PER_FOLLOWER: f64 = 100.0;
 const PER_TEAMMATE: f64 = 250.0;
 const BASE: f64 = 30e6;
 
@@ -67,6 +67,11 @@ impl Setup {
         BASE + PER_FOLLOWER * self.followers() as f64
             + learners.sum::<f64>()
             + self.crowd_kernel.memory(self, self.versions())
+    }
+
+    /// Likewise for the game and its referee alone.
+    pub fn memory_without_vehicles(&self) -> f64 {
+        BASE + self.crowd_kernel.memory(self, 0)
     }
 
     /// The steps of all learners together, and of all followers together, during training.

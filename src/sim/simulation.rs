@@ -16,7 +16,7 @@ use super::learners::{
     Communication, HalfWay, Observations, Published, consensus, hand_out_actions, members,
     observations, spawn_learners, spawn_teammates,
 };
-use super::recorders::{Finished, Freeze, History, Probe, ReplayRecorder};
+use super::recorders::{Finished, Freeze, History, Probes, ReplayRecorder};
 use super::schedule::{TickSchedule, TickSet};
 use super::setup::Setup;
 use super::snapshot::{self, KeptResource, SavedResources};
@@ -63,7 +63,7 @@ impl Simulation {
         world.init_resource::<SavedResources>();
         world.init_resource::<Freeze>();
         world.init_resource::<HalfWay>();
-        world.init_resource::<Probe>();
+        world.init_resource::<Probes>();
         world.init_resource::<Published>();
         with_room_for(&mut world, setup.vehicles, |world| {
             spawn_learners(world, setup);

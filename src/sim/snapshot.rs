@@ -13,7 +13,7 @@ use super::learners::{
     Communication, HalfWay, Learner, Published, consensus, in_order, members, restore_teammates,
     save_teammates,
 };
-use super::recorders::{Freeze, History, Probe, ReplayRecorder};
+use super::recorders::{Freeze, History, Probes, ReplayRecorder};
 use super::setup::Setup;
 use super::vehicle::VersionedPosition;
 use crate::basics::error::Result;
@@ -71,7 +71,7 @@ pub(super) fn save(world: &World, kept: &[KeptResource], out: &mut StateWriter) 
     world.resource::<Freeze>().save(out)?;
     out.put("iterations", &setup.iterations)?;
     out.put("half_way", world.resource::<HalfWay>())?;
-    world.resource::<Probe>().save(out)?;
+    world.resource::<Probes>().save(out)?;
     save_teammates(world, out)?;
     out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
     setup.crowd_kernel.save(world, out)?;
@@ -95,7 +95,7 @@ pub(super) fn restore(world: &mut World, saved: StateReader<'_>) -> Result<()> {
         world.resource_mut::<Setup>().terms.iterations = saved.get("iterations")?;
         world.insert_resource(saved.get::<HalfWay>("half_way")?);
     }
-    world.insert_resource(Probe::restore(saved)?);
+    world.insert_resource(Probes::restore(saved)?);
     restore_vehicles(world, &setup, saved)?;
     restore_publications(world, &setup, saved)?;
     setup.crowd_kernel.restore(world, saved)

@@ -42,7 +42,12 @@ fn assert_same_fields(stored: &serde_json::Value, found: &serde_json::Value) {
         Some(fields) => {
             fields.iter().for_each(|(name, field)| assert_same_fields(field, &found[name]))
         }
-        None => assert_eq!(stored, found),
+        None => match stored.as_array().zip(found.as_array()).filter(|(a, b)| a.len() == b.len()) {
+            Some((stored, found)) => {
+                stored.iter().zip(found).for_each(|(a, b)| assert_same_fields(a, b))
+            }
+            None => assert_eq!(stored, found),
+        },
     }
 }
 

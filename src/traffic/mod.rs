@@ -22,7 +22,7 @@ pub(crate) use assignment::assign;
 pub(crate) use assignment::cheapest_total;
 pub(crate) use costs::Weights;
 pub(crate) use game::Traffic;
-pub(crate) use planning::{RoadKernel, RoadReferee, measure_routes};
+pub(crate) use planning::{RoadKernel, RoadReferee, measure_routes, score_routes};
 pub(crate) use roads::Roads;
 pub(crate) use route_policy::{RoutePolicy, junction_name};
 pub(crate) use tabular::TabularTraffic;

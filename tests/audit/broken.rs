@@ -32,14 +32,8 @@ pub fn learners(game: ScenarioBuilder, seed: u64) -> Vec<(&'static str, Scenario
     let solved = qmi_sim::solve(&game.build().unwrap()).unwrap().policy();
     let right: Table = solved.rows().map(<[f64]>::to_vec).collect();
     let mut dice = Dice(seed);
-    let mut spoilt = |share: f64| -> Table {
-        let row = |row: &Vec<f64>| {
-            let stray = dice.distribution(row.len());
-            row.iter().zip(stray).map(|(right, stray)| right + share * (stray - right)).collect()
-        };
-        right.iter().map(row).collect()
-    };
-    let [random, careless, nearly_right] = [1.0, 0.2, 0.07].map(&mut spoilt);
+    let [random, careless, nearly_right] =
+        [1.0, 0.2, 0.07].map(|share| super::given::astray(&right, share, &mut dice));
 
     let short = game
         .set("learner", "(stabiliser: Plain, iterations: 4, steps: 100000)")

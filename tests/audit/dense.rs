@@ -181,39 +181,84 @@ impl DenseJudge<'_> {
         found.into_iter().min_by(|one, other| gap(one).total_cmp(&gap(other)))
     }
 
-    /// The share of wrong decisions and the excess regret, as the manual defines them.
-    pub fn faults(&self, policy: &Table, target: &DenseEquilibrium) -> [f64; 2] {
+    /// What the best deviation gains among `population`, by policy iteration.
+    pub fn exploitability(&self, policy: &Table, population: &[f64]) -> f64 {
+        let own = self.values(policy, population);
+        let ideal = (0..40).fold(own.clone(), |values, _| {
+            let pure = |row: &Vec<f64>| (0..row.len()).map(|a| f64::from(a == best(row))).collect();
+            self.values(
+                &self.action_values(&values, population).iter().map(pure).collect(),
+                population,
+            )
+        });
+        dot(population, &ideal) - dot(population, &own)
+    }
+
+    /// The policy check as the manual defines it, for a policy whose own population is `induced`.
+    pub fn policy_check(&self, policy: &Table, induced: &[f64], target: &DenseEquilibrium) -> f64 {
         let (masses, count) = (&target.population, policy.len());
         let losses = |q: &Table| -> Table {
             let rows = q.iter().zip(&target.q);
             rows.map(|(row, own)| row.iter().map(|q| row[best(own)] - q).collect()).collect()
         };
         let loss = losses(&target.q);
-        let shift = |state: usize| {
+        let moved = |state: usize| {
             let moved: Vec<f64> =
                 (0..count).map(|s| 0.98 * masses[s] + 0.02 * f64::from(s == state)).collect();
-            let mut change =
-                losses(&self.action_values(&self.values(&target.policy, &moved), &moved));
+            self.action_values(&self.values(&target.policy, &moved), &moved)
+        };
+        let moved: Vec<Table> = (0..count).map(moved).collect();
+        let change = |q: &Table| {
+            let mut change = losses(q);
             change
                 .iter_mut()
                 .flatten()
                 .zip(loss.iter().flatten())
                 .for_each(|(new, old)| *new = (*new - old).abs());
-            dot(masses, &by_state(&target.policy, &change))
+            change
         };
-        let (blur, play) =
-            (1.0 / self.inverse_temperature, (0..count).map(shift).fold(0.0, f64::max));
+        let changes: Vec<Table> = moved.iter().map(change).collect();
+        let regret_under = |q: &Table| {
+            let tops: Vec<f64> = q.iter().map(|row| row[best(row)]).collect();
+            dot(masses, &tops) - dot(masses, &by_state(&target.policy, q))
+        };
+        let of_a_miss =
+            moved.iter().map(|q| regret_under(q) - regret_under(&target.q)).fold(0.0, f64::max);
+        let play = changes
+            .iter()
+            .map(|change| dot(masses, &by_state(&target.policy, change)))
+            .fold(0.0, f64::max);
+        let blur = 1.0 / self.inverse_temperature;
+        let tiny = 1e-9 * blur;
 
-        let second = |row: &Vec<f64>| {
-            let mut row = row.clone();
+        let choices = |s: usize| {
+            let is_real =
+                |&a: &usize| loss[s][a] > tiny || changes.iter().any(|change| change[s][a] > tiny);
+            let mut row: Vec<f64> =
+                (0..loss[s].len()).filter(is_real).map(|a| loss[s][a]).collect();
             row.sort_by(f64::total_cmp);
-            row[1]
+            row
         };
-        let gaps: Vec<f64> = loss.iter().map(second).collect();
-        let mass_up_to =
-            |gap: f64| (0..count).filter(|&s| gaps[s] <= gap).map(|s| masses[s]).sum::<f64>();
+        let choices: Table = (0..count).map(choices).collect();
+        let mass_up_to = |gap: f64| {
+            (0..count)
+                .filter(|&s| choices[s].first().is_some_and(|own| *own <= gap))
+                .map(|s| masses[s])
+                .sum::<f64>()
+        };
+        let gaps = choices.iter().filter_map(|row| row.first().copied());
         let median =
-            gaps.iter().copied().filter(|&gap| mass_up_to(gap) >= 0.5).fold(f64::MAX, f64::min);
+            gaps.filter(|&gap| mass_up_to(gap) >= 0.5 * mass_up_to(f64::MAX)).reduce(f64::min);
+        let usual = median.unwrap_or(0.0).max(10.0 * play);
+        let at_random = |row: &Vec<f64>| {
+            let mut all = [&[0.0], &row[..]].concat();
+            all.dedup_by(|later, earlier| *later - *earlier <= tiny.max(0.01 * play));
+            let sound =
+                all.windows(2).take_while(|pair| pair[1] <= 30.0 * usual.max(pair[0])).count() + 1;
+            all[..sound].iter().sum::<f64>() / sound as f64
+        };
+        let stake =
+            dot(masses, &choices.iter().map(at_random).collect::<Vec<_>>()).max(10.0 * play);
 
         let excess = |weight: &dyn Fn(f64) -> f64| {
             let in_state = |s: usize| {
@@ -222,9 +267,12 @@ impl DenseJudge<'_> {
             };
             (0..count).map(|s| masses[s] * in_state(s)).sum::<f64>()
         };
-        [
-            excess(&|loss| f64::from(loss > blur.max(play))),
-            excess(&|loss| loss) / blur.max(median).max(10.0 * play),
-        ]
+        let a_decision = 1.0 - self.game.discount;
+        let own = a_decision * self.exploitability(policy, induced);
+        let regret = excess(&|loss| loss)
+            .max(own - of_a_miss - a_decision * self.exploitability(&target.policy, masses));
+        let wrong = excess(&|loss| f64::from(loss > blur.max(play)));
+        let choices = f64::max(wrong / 0.07, regret / blur.max(usual) / 0.25);
+        choices.min(regret.min(own) / stake / 0.01).max(distance(induced, masses) / 0.02)
     }
 }

@@ -1,7 +1,18 @@
 //! Seeded families of random games, as dense tables and as scenarios.
 
-pub const FAMILIES: [&str; 7] =
-    ["monotone", "non-monotone", "cyclic", "kernel", "sparse", "offset", "ruinous"];
+/// The first seven are the usual ones. The others are hard for the learner.
+pub const FAMILIES: [&str; 10] = [
+    "monotone",
+    "non-monotone",
+    "cyclic",
+    "kernel",
+    "sparse",
+    "offset",
+    "ruinous",
+    "chase",
+    "savings",
+    "ladder",
+];
 
 pub type Table = Vec<Vec<f64>>;
 
@@ -18,6 +29,44 @@ pub struct DenseGame {
     pub discount: f64,
     /// `None` leaves it to the default.
     pub inverse_temperature: Option<f64>,
+    pub market: Option<Market>,
+}
+
+/// A further reward, which reads the crowd through K = 0.1 + Σ sizes[t]·μ(t).
+#[derive(Clone)]
+pub enum Market {
+    /// 3·sizes[s] / (0.9 + K).
+    Demand { sizes: Vec<f64> },
+    /// The logarithm of what is left to consume, after interest and wages at the capital K.
+    Capital { sizes: Vec<f64>, labour: Vec<f64>, saved: Table },
+}
+
+impl Market {
+    fn pays(&self, s: usize, a: usize, population: &[f64]) -> f64 {
+        let (Self::Demand { sizes } | Self::Capital { sizes, .. }) = self;
+        let level = 0.1 + dot(sizes, population);
+        match self {
+            Self::Demand { .. } => 3.0 * sizes[s] / (0.9 + level),
+            Self::Capital { labour, saved, .. } => {
+                let income = (0.92 + 0.36 * level.powf(-0.64)) * sizes[s]
+                    + 0.64 * level.powf(0.36) * labour[s];
+                (income - saved[s][a]).max(0.05).ln()
+            }
+        }
+    }
+
+    /// Its parameters, and its term of the reward.
+    fn to_ron(&self) -> [String; 2] {
+        let (Self::Demand { sizes } | Self::Capital { sizes, .. }) = self;
+        let level = format!(r#"Z: {sizes:?}, K: "0.1 + sum(t in states, Z[t] * mu(t))","#);
+        match self {
+            Self::Demand { .. } => [level, " + 3 * Z[s] / (0.9 + K)".into()],
+            Self::Capital { labour, saved, .. } => [
+                format!("{level} Y: {labour:?}, X: {saved:?},"),
+                " + ln(max(0.05, (0.92 + 0.36 * K^(-0.64)) * Z[s] + 0.64 * K^0.36 * Y[s] - X[s][a]))".into(),
+            ],
+        }
+    }
 }
 
 /// SplitMix64, so that the games owe nothing to the crate's own generator.
@@ -35,7 +84,7 @@ impl Dice {
         (self.unit() * count as f64) as usize
     }
 
-    fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
+    pub fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
         low * (high / low).powf(self.unit())
     }
 
@@ -83,6 +132,9 @@ impl DenseGame {
         let dice = &mut Dice(seed.wrapping_mul(0x2545_f491_4f6c_dd1d));
         let (states, actions) = match family {
             "sparse" => (6 + dice.below(15), 3),
+            "chase" => (5 + dice.below(5), 3),
+            "savings" => (2 * (5 + dice.below(6)), 3),
+            "ladder" => (8 + dice.below(13), 5),
             _ => (3 + dice.below(10), 2 + dice.below(3)),
         };
         let strength = dice.log_uniform(0.3, 2.0) * states as f64;
@@ -97,6 +149,7 @@ impl DenseGame {
             watched: (0..states).map(|_| dice.below(states)).collect(),
             discount: [0.5, 0.9, 0.9, 0.99, 0.999][dice.below(5)],
             inverse_temperature: None,
+            market: None,
         };
         match family {
             "non-monotone" => {
@@ -133,7 +186,119 @@ impl DenseGame {
                 // The default softness would follow the ruin, and blur every other choice.
                 game.inverse_temperature = Some(dice.log_uniform(3.0, 30.0));
             }
+            "chase" => game.make_chase(dice),
+            "savings" => game.make_savings(dice),
+            "ladder" => game.make_ladder(dice),
             _ => {}
+        }
+        game
+    }
+
+    /// `moves` gives a pair's next states with their chances.
+    fn move_by(&mut self, moves: impl Fn(usize, usize) -> Vec<(usize, f64)>) {
+        for (s, rows) in self.calm.iter_mut().enumerate() {
+            for (a, row) in rows.iter_mut().enumerate() {
+                row.fill(0.0);
+                moves(s, a).into_iter().for_each(|(next, chance)| row[next] += chance);
+            }
+        }
+    }
+
+    /// On a ring, everyone gains by being just behind the crowd.
+    fn make_chase(&mut self, dice: &mut Dice) {
+        let count = self.own.len();
+        let slip = dice.log_uniform(0.1, 0.4);
+        let ahead = |s: usize, t: usize| f64::from((s + 1) % count == t);
+        self.coupling = table(count, count, |s, t| count as f64 * (ahead(s, t) - ahead(t, s)));
+        self.move_by(|s, a| {
+            (0..count)
+                .map(|t| (t, slip / count as f64))
+                .chain([((s + a) % count, 1.0 - slip)])
+                .collect()
+        });
+        self.discount = [0.5, 0.9][dice.below(2)];
+        self.inverse_temperature = Some(dice.log_uniform(10.0, 60.0));
+    }
+
+    /// Aiyagari's economy. A state is twice the wealth, plus 1 for a high income.
+    fn make_savings(&mut self, dice: &mut Dice) {
+        let count = self.own.len();
+        let (coin, switch) = (dice.log_uniform(0.4, 1.0), dice.log_uniform(0.05, 0.3));
+        let wealth = |s: usize, a: usize| (s / 2 + a).saturating_sub(1).min(count / 2 - 1);
+        self.move_by(|s, a| {
+            vec![(2 * wealth(s, a) + s % 2, 1.0 - switch), (2 * wealth(s, a) + 1 - s % 2, switch)]
+        });
+        self.own = table(count, 3, |_, _| 0.0);
+        self.coupling = table(count, count, |_, _| 0.0);
+        self.discount = [0.9, 0.95][dice.below(2)];
+        self.market = Some(Market::Capital {
+            sizes: (0..count).map(|s| coin * (s / 2) as f64).collect(),
+            labour: (0..count).map(|s| 0.5 + (s % 2) as f64).collect(),
+            saved: table(count, 3, |s, a| coin * wealth(s, a) as f64),
+        });
+    }
+
+    /// Firms invest to climb a ladder of quality, and share the demand by it.
+    fn make_ladder(&mut self, dice: &mut Dice) {
+        const EFFORTS: [f64; 5] = [0.0, 0.25, 0.5, 1.0, 2.0];
+        let count = self.own.len();
+        let (price, decay, power) =
+            (dice.log_uniform(0.4, 1.2), dice.log_uniform(0.2, 0.4), 1.0 + dice.unit());
+        self.move_by(|s, a| {
+            let success = EFFORTS[a] / (1.0 + EFFORTS[a]);
+            let (up, down) = ((1.0 - decay) * success, decay * (1.0 - success));
+            vec![((s + 1).min(count - 1), up), (s.saturating_sub(1), down), (s, 1.0 - up - down)]
+        });
+        self.own = table(count, 5, |_, a| -price * EFFORTS[a]);
+        self.coupling = table(count, count, |_, _| 0.0);
+        self.discount = [0.9, 0.95][dice.below(2)];
+        self.market =
+            Some(Market::Demand { sizes: (1..=count).map(|s| (s as f64).powf(power)).collect() });
+    }
+
+    /// With one more action, which costs `toll` and leads to one more state. No equilibrium goes there.
+    /// In it the first action costs `ruin`, and all lead back.
+    pub fn with_ditch(&self, toll: f64, ruin: f64) -> Self {
+        let (states, actions) = (self.own.len(), self.own[0].len());
+        let inner = |s: usize| s.min(states - 1);
+        let usual = |a: usize| a % actions;
+        let widened = |kernel: &Vec<Table>| -> Vec<Table> {
+            let chance = |s: usize, a: usize, t: usize| match a == actions {
+                true => f64::from(t == states),
+                false => kernel[inner(s)][a].get(t).copied().unwrap_or(0.0),
+            };
+            (0..=states).map(|s| table(actions + 1, states + 1, |a, t| chance(s, a, t))).collect()
+        };
+        let longer = |list: &[f64]| (0..=states).map(|s| list[inner(s)]).collect();
+        let cost = |s: usize, a: usize| {
+            toll * f64::from(a == actions) + ruin * f64::from((s, a) == (states, 0))
+        };
+        Self {
+            own: table(states + 1, actions + 1, |s, a| self.own[inner(s)][usual(a)] - cost(s, a)),
+            coupling: table(states + 1, states + 1, |s, t| self.coupling[inner(s)][inner(t)]),
+            calm: widened(&self.calm),
+            crowded: self.crowded.as_ref().map(widened),
+            watched: (0..=states).map(|s| self.watched[inner(s)]).collect(),
+            market: self.market.as_ref().map(|market| match market {
+                Market::Demand { sizes } => Market::Demand { sizes: longer(sizes) },
+                Market::Capital { sizes, labour, saved } => Market::Capital {
+                    sizes: longer(sizes),
+                    labour: longer(labour),
+                    saved: table(states + 1, actions + 1, |s, a| saved[inner(s)][usual(a)]),
+                },
+            }),
+            ..self.clone()
+        }
+    }
+
+    /// With a copy of the action `copied` after the others.
+    pub fn with_copy(&self, copied: usize) -> Self {
+        let mut game = self.clone();
+        game.own.iter_mut().for_each(|row| row.push(row[copied]));
+        let kernels = game.calm.iter_mut().chain(game.crowded.iter_mut().flatten());
+        kernels.for_each(|rows| rows.push(rows[copied].clone()));
+        if let Some(Market::Capital { saved, .. }) = &mut game.market {
+            saved.iter_mut().for_each(|row| row.push(row[copied]));
         }
         game
     }
@@ -150,11 +315,12 @@ impl DenseGame {
         let policy = self.inverse_temperature.map_or_else(String::new, |sharpness| {
             format!("policy: Softmax(inverse_temperature: {sharpness:?}),")
         });
+        let [prices, market] = self.market.as_ref().map(Market::to_ron).unwrap_or_default();
         format!(
             r#"(discount: {discount:?}, {policy} game: Custom(
-                parameters: (base: {offset:?}, R: {own:?}, W: {coupling:?}, P: {calm:?}, {crowded}),
+                parameters: (base: {offset:?}, R: {own:?}, W: {coupling:?}, P: {calm:?}, {crowded} {prices}),
                 states: Numbered({}), actions: Numbered({}),
-                reward: "base + (R[s][a] + sum(t in states, W[s][t] * mu(t)))",
+                reward: "base + (R[s][a] + sum(t in states, W[s][t] * mu(t)){market})",
                 transitions: [(each: "t in states", to: "t", probability: "{chance}")]))"#,
             own.len(),
             own[0].len(),
@@ -164,7 +330,9 @@ impl DenseGame {
     /// Without the offset, which changes no choice.
     pub fn rewards(&self, population: &[f64]) -> Table {
         let felt = |state: usize| dot(&self.coupling[state], population);
-        table(self.own.len(), self.own[0].len(), |s, a| self.own[s][a] + felt(s))
+        let traded =
+            |s, a| self.market.as_ref().map_or(0.0, |market| market.pays(s, a, population));
+        table(self.own.len(), self.own[0].len(), |s, a| self.own[s][a] + felt(s) + traded(s, a))
     }
 
     pub fn kernel(&self, population: &[f64]) -> Vec<Table> {

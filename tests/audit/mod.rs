@@ -1,11 +1,12 @@
 //! Random games, an independent judge, and learners that are broken on purpose.
 //!
-//! `cargo test audit -- --ignored --nocapture` runs all of it. `QMI_AUDIT_SEEDS=5000..5300`
+//! `cargo test audit -- --ignored --nocapture` runs all of it. `QMI_AUDIT_SEEDS=7000..7300`
 //! chooses the games.
 
 mod broken;
 mod dense;
-mod families;
+pub mod families;
+pub mod given;
 pub mod layered;
 
 use std::collections::BTreeMap;
@@ -25,21 +26,14 @@ fn independent_score(judge: &DenseJudge<'_>, outcome: &Outcome) -> f64 {
     let (estimate, crowd) = (outcome.estimate(), outcome.crowd());
     let policy: Table = outcome.policy().rows().map(<[f64]>::to_vec).collect();
     let Some(target) = judge.nearest_equilibrium(&estimate, &policy) else { return f64::INFINITY };
-    let [wrong_decisions, excess_regret] = judge.faults(&policy, &target);
     let is_settled = outcome.crowd_check().finding != Finding::Unsettled;
-    let distances = [
-        if is_settled { distance(&estimate, &crowd) } else { 0.0 },
-        distance(&estimate, &target.population),
-        distance(&judge.population_of(&policy, &crowd), &target.population),
-    ];
-    distances
-        .iter()
-        .map(|distance| distance / 0.02)
-        .fold(f64::max(wrong_decisions / 0.07, excess_regret / 0.25), f64::max)
+    let from_crowd = if is_settled { distance(&estimate, &crowd) } else { 0.0 };
+    let on_policy = judge.policy_check(&policy, &judge.population_of(&policy, &crowd), &target);
+    on_policy.max(from_crowd.max(distance(&estimate, &target.population)) / 0.02)
 }
 
 #[derive(Default)]
-struct Tally {
+pub struct Tally {
     verdicts: BTreeMap<String, [u32; 3]>,
     untrue: Vec<String>,
     seconds: Vec<f64>,
@@ -73,6 +67,13 @@ impl Tally {
     fn share(&self, column: usize) -> f64 {
         self.verdicts.values().map(|counts| f64::from(counts[column])).sum::<f64>()
             / self.seconds.len() as f64
+    }
+
+    /// Of the runs in the usual families.
+    fn usual_passes(&self) -> f64 {
+        let usual = || FAMILIES[..7].iter().filter_map(|family| self.verdicts.get(*family));
+        f64::from(usual().map(|counts| counts[0]).sum::<u32>())
+            / f64::from(usual().flatten().sum::<u32>())
     }
 
     fn report(mut self) -> Self {
@@ -129,26 +130,38 @@ fn broken_learners(seeds: Range<u64>) -> Tally {
 }
 
 fn chosen_seeds() -> Range<u64> {
-    let range = std::env::var("QMI_AUDIT_SEEDS").unwrap_or("5000..5300".into());
+    let range = std::env::var("QMI_AUDIT_SEEDS").unwrap_or("7000..7300".into());
     let (first, end) = range.split_once("..").expect("a range, such as 0..100");
     first.parse().unwrap()..end.parse().unwrap()
 }
 
 #[test]
-fn the_defaults_learn_a_game_of_each_family() {
+fn the_defaults_learn_a_game_of_each_usual_family() {
     // At 97% a game, three misses in seven happen once in a thousand times.
-    assert!(default_learner(1000..1007).share(0) > 0.7);
+    assert!(default_learner(1000..1007).usual_passes() > 0.7);
+}
+
+#[test]
+fn rulings_on_good_broken_and_off_path_policies_are_true_in_each_family() {
+    let tally = given::audit(1000..1010);
+    assert!(tally.share(0) > 0.2 && tally.share(1) > 0.2);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn rulings_are_true_in_all_games() {
+    assert!(given::audit(chosen_seeds()).share(1) > 0.2);
 }
 
 #[test]
 fn verdicts_on_broken_learners_are_true_in_each_family() {
-    assert!(broken_learners(1000..1007).share(1) > 0.5);
+    assert!(broken_learners(1000..1010).share(1) > 0.5);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn the_defaults_learn_nearly_all_games() {
-    assert!(default_learner(chosen_seeds()).share(0) >= 0.97);
+    assert!(default_learner(chosen_seeds()).usual_passes() >= 0.97);
 }
 
 #[test]

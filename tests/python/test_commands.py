@@ -165,3 +165,21 @@ def test_a_missing_file_is_an_os_error(tmp_path):
     with pytest.raises(OSError, match=r"none\.ron") as caught:
         qmi_sim.run(tmp_path / "none.ron")
     assert isinstance(caught.value, qmi_sim.QmiError)
+
+
+def test_the_scores_are_those_of_the_closed_form(tmp_path):
+    # Half of the crowd pays 0.5 a step on the left, and half pays 1 on the right.
+    game = qmi_sim.Scenario("left-right", set={"discount": 0.5})
+    even = np.full((2, 2), 0.5)
+    assert qmi_sim.mean_return(game, even) == pytest.approx(-1.5)
+    assert qmi_sim.exploitability(game, even) == pytest.approx(0.25)
+    assert qmi_sim.best_response(game, even).tolist() == [[1, 0], [1, 0]]
+    assert qmi_sim.judge(game, even).mean_return == pytest.approx(-1.5)
+
+    exact = qmi_sim.solve("beach-bar-episode")
+    exact.save(tmp_path)
+    for policy in [exact, tmp_path / "policy.csv"]:
+        assert qmi_sim.mean_return("beach-bar-episode", policy) == pytest.approx(exact.mean_return)
+    assert qmi_sim.best_response("beach-bar-episode", exact).shape == exact.policy.shape
+    with pytest.raises(qmi_sim.InputError, match="sum to"):
+        qmi_sim.exploitability(game, even / 2)

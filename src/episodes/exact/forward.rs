@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use crate::basics::error::Result;
-use crate::basics::space::StateId;
+
 use crate::game::Chain;
 use crate::game::layered::{LayerKernel, Tables};
 use crate::referee::exact::{blend, distance, dot, stationary};
@@ -11,6 +11,7 @@ use crate::referee::exact::{blend, distance, dot, stationary};
 const AT_REST: f64 = 1e-14;
 
 /// A crowd, and the game as it is among that crowd.
+#[derive(Clone)]
 pub(crate) struct Course {
     pub flows: Vec<f64>,
     /// By row.
@@ -142,19 +143,15 @@ impl Problem<'_> {
 
     /// How one population of a stationary game moves.
     pub fn chain(&self, population: usize, policy: &[f64], kernel: &LayerKernel) -> Chain {
-        Chain::from_rows(self.model.rows_of(population).map(|row| {
-            let moves = self.model.pairs(row).flat_map(|pair| {
+        let rows = self.model.rows_of(population).map(|row| {
+            self.model.pairs(row).flat_map(|pair| {
                 kernel
                     .table
                     .row(pair)
                     .iter()
                     .map(move |&(next, chance)| (next, policy[pair] * chance))
-            });
-            let mut moves: Vec<(StateId, f64)> =
-                moves.filter(|(_, chance)| *chance > 1e-100).collect();
-            moves.sort_by_key(|(next, _)| *next);
-            let alike = moves.chunk_by(|a, b| a.0 == b.0);
-            alike.map(|moves| (moves[0].0, moves.iter().map(|(_, chance)| chance).sum())).collect()
-        }))
+            })
+        });
+        Chain::merging(self.model.layers.state_count(), rows)
     }
 }

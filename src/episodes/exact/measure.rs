@@ -6,9 +6,11 @@ use crate::basics::error::Result;
 use crate::basics::policy::{Backup, Operator, maximum};
 use crate::basics::random::{Purpose, Stream};
 use crate::basics::statistics::weighted_median;
-use crate::referee::exact::dot;
+use crate::referee::exact::{Equilibrium, dot};
+use crate::referee::{Score, Scored};
 
 /// A policy with its own crowd. It is an equilibrium if it has converged.
+#[derive(Clone)]
 pub(crate) struct Attempt {
     /// The policy without the operator's random choices.
     pub(super) chances: Vec<f64>,
@@ -27,15 +29,58 @@ impl Attempt {
     }
 }
 
+impl From<Attempt> for Equilibrium {
+    fn from(Attempt { policy, course, q, residual, tolerance, .. }: Attempt) -> Self {
+        Self { population: course.masses, policy, q, residual, tolerance }
+    }
+}
+
 impl Problem<'_> {
-    /// What the best deviation gains against the policy's own `course`, as a mean over everyone.
-    /// That is the sum of the policy's regrets, which no rounding of large values can make negative.
+    /// By population: what the best deviation gains against the policy's own `course`.
+    pub fn gains(&self, course: &Course, policy: &[f64]) -> Vec<f64> {
+        self.over_time(&self.regrets(
+            course,
+            policy,
+            &self.q_of_operator(&course.tables, Operator::GREEDY),
+        ))
+    }
+
+    /// By population, from a number for each layer.
+    fn over_time(&self, by_layer: &[f64]) -> Vec<f64> {
+        let count = self.model.layers.population_count();
+        let of = |population: usize| {
+            let times = by_layer[population..].iter().step_by(count).enumerate();
+            times.map(|(time, value)| self.weight_of(time) * value).sum()
+        };
+        (0..count).map(of).collect()
+    }
+
+    pub fn score(&self, course: &Course, policy: &[f64]) -> Scored {
+        let model = self.model;
+        let best_values = self.q_of_operator(&course.tables, Operator::GREEDY);
+        let gains = self.over_time(&self.regrets(course, policy, &best_values));
+        let layers =
+            (0..model.layers.layer_count()).map(|layer| model.pairs_of(model.rows_of(layer)));
+        let earned: Vec<f64> = layers
+            .map(|pairs| dot(&course.flows[pairs.clone()], &course.tables.rewards[pairs]))
+            .collect();
+        let returns = self.over_time(&earned);
+        let shares = model.layers.shares();
+        Scored {
+            score: Score::new(dot(&gains, shares), dot(&returns, shares)),
+            by_population: gains
+                .into_iter()
+                .zip(returns)
+                .map(|(gain, value)| Score::new(gain, value))
+                .collect(),
+            best_values,
+            induced: course.masses.clone(),
+        }
+    }
+
+    /// The mean of [`Self::gains`] over everyone. It is a sum of regrets, which no rounding of large values can make negative.
     pub fn exploitability(&self, course: &Course, policy: &[f64]) -> f64 {
-        let layers = &self.model.layers;
-        let regrets =
-            self.regrets(course, policy, &self.q_of_operator(&course.tables, Operator::GREEDY));
-        let times = regrets.chunks(layers.population_count()).enumerate();
-        times.map(|(time, regrets)| self.weight_of(time) * dot(regrets, layers.shares())).sum()
+        dot(&self.gains(course, policy), self.model.layers.shares())
     }
 
     /// By layer: the mean loss of a decision.

@@ -3,7 +3,7 @@
 
 mod baselines;
 mod distance;
-mod faults;
+
 mod forward;
 mod krylov;
 mod measure;

@@ -2,6 +2,7 @@
 
 use crate::basics::policy::{Backup, Operator};
 use crate::basics::stop::Stop;
+use crate::basics::watch::Watch;
 use crate::game::layered::LayeredModel;
 use crate::referee::Terms;
 
@@ -14,11 +15,20 @@ pub(crate) struct Problem<'a> {
     /// By row: where the crowd of a stationary game sets out, if it matters.
     pub origin: &'a [f64],
     pub stop: Stop,
+    pub watch: Watch<'a>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(model: &'a LayeredModel, discount: f64, operator: Operator, backup: Backup) -> Self {
-        Self { model, discount, operator, backup, origin: &model.start, stop: Stop::default() }
+        Self {
+            model,
+            discount,
+            operator,
+            backup,
+            origin: &model.start,
+            stop: Stop::default(),
+            watch: Watch::default(),
+        }
     }
 
     pub fn of(model: &'a LayeredModel, terms: &Terms) -> Self {

@@ -54,7 +54,7 @@ impl Solver<'_> {
         let mut best = self.measure(even.clone())?;
         for (way, chances) in FROM_AFAR.into_iter().map(|way| (way, even.clone())).chain(uneven) {
             best = better(best, self.follow(way, chances, goal)?);
-            if best.converged() {
+            if best.converged() || !problem.watch.goes_on(format_args!("trying another method")) {
                 break;
             }
         }
@@ -62,9 +62,22 @@ impl Solver<'_> {
     }
 
     /// The equilibrium to compare `policy` with, whose crowd is taken to have `flows`. The search ends at
-    /// one that is `near_enough`.
-    pub fn nearest(&self, policy: &[f64], flows: &[f64], near_enough: f64) -> Result<Attempt> {
-        let (problem, metric) = (&self.problem, Metric(self.problem.model));
+    /// one that is `near_enough`, and turns to the one found `from_afar` if it finds none.
+    pub fn nearest(
+        &self,
+        policy: &[f64],
+        flows: &[f64],
+        near_enough: f64,
+        from_afar: &dyn Fn() -> Result<Attempt>,
+    ) -> Result<Attempt> {
+        let best = self.nearby(policy, flows, near_enough)?;
+        Ok(if best.converged() { best } else { better(best, from_afar()?) })
+    }
+
+    /// The same, of those that `policy` leads to directly.
+    pub fn nearby(&self, policy: &[f64], flows: &[f64], near_enough: f64) -> Result<Attempt> {
+        let problem = &self.problem;
+        let metric = Metric(problem.model);
         let distance = |found: &Attempt| match found.converged() {
             true => metric.distance(&metric.shares(flows), &metric.shares(&found.course.flows)),
             false => f64::INFINITY,
@@ -72,15 +85,13 @@ impl Solver<'_> {
         let own = self.without_random_choices(policy);
         let begun = blend(&own, &uniform_policy(&problem.model.space), 1e-5);
         let mut best = self.measure(own)?;
-        for way in FROM_NEARBY.map(Some).into_iter().chain([None]) {
+        for way in FROM_NEARBY {
             // Once an equilibrium is known, only the implicit steps are likely to find a nearer one.
-            if distance(&best) <= near_enough
-                || best.converged() && !matches!(way, Some(Way::Descend(_)))
+            if distance(&best) <= near_enough || best.converged() && !matches!(way, Way::Descend(_))
             {
                 break;
             }
-            let found =
-                way.map_or_else(|| self.solve_to(1.0), |way| self.follow(way, begun.clone(), 1.0))?;
+            let found = self.follow(way, begun.clone(), 1.0)?;
             best = match distance(&found).total_cmp(&distance(&best)) {
                 Ordering::Less => found,
                 Ordering::Equal => better(best, found),
@@ -88,6 +99,10 @@ impl Solver<'_> {
             };
         }
         Ok(best)
+    }
+
+    pub fn descend_from(&self, chances: Vec<f64>) -> Result<Attempt> {
+        self.descend(chances, SHORT, 1.0)
     }
 
     fn follow(&self, way: Way, chances: Vec<f64>, goal: f64) -> Result<Attempt> {

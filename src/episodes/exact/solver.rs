@@ -1,12 +1,15 @@
 //! Measures how far a policy is from an equilibrium, and descends to one by implicit steps.
 
+use super::forward::Course;
 use super::measure::Attempt;
 use super::problem::Problem;
 use super::stepping::Point;
 use crate::basics::error::Result;
-use crate::basics::policy::{Operator, uniform_policy};
+use crate::basics::figure::Figure;
+use crate::basics::policy::{Backup, Operator, uniform_policy};
 use crate::basics::random::normalise;
-use crate::referee::exact::blend;
+use crate::basics::space::StateId;
+use crate::referee::exact::{FORGIVEN_MISS, Target, Yardstick, blend, greedy_backup};
 
 const SHARP_TOLERANCE: f64 = 1e-6;
 const SOFT_TOLERANCE: f64 = 1e-9;
@@ -46,6 +49,50 @@ impl<'a> Solver<'a> {
         Ok(Self { target: (uniform > self.tolerance()).then_some(gap * uniform), ..self })
     }
 
+    /// Of `policy` among its own `course`.
+    pub fn yardstick(&self, policy: &[f64], course: &Course) -> Result<Yardstick> {
+        let problem = &self.problem;
+        let model = problem.model;
+        let is_greedy = problem.operator == Operator::GREEDY;
+        let backed_up = match is_greedy || problem.backup == Backup::Max {
+            true => {
+                let best = Operator::GREEDY
+                    .policy(&model.space, &problem.q_of_operator(&course.tables, Operator::GREEDY));
+                greedy_backup(&model.space, best, is_greedy.then_some([policy, &course.masses]))
+            }
+            false => policy.to_vec(),
+        };
+        // An episode has rows that nobody can be in at their time.
+        let least_mass = 1e-6 / course.masses.len() as f64;
+        let target = Target {
+            space: &model.space,
+            layers: model.layers.layer_count(),
+            masses: &course.masses,
+            policy,
+            exploitability: problem.gains(course, policy),
+            duration: problem.duration(),
+            blur: 1.0 / problem.operator.inverse_temperature,
+            resolution: (1e-9 * self.choice)
+                .max(8.0 * self.noise)
+                .min(1e-4 * self.choice)
+                .max(8.0 * self.rounding),
+            transitions: model.transition_count,
+            reads_actions: model.rules.reads_actions(),
+            is_open: &|row: StateId| {
+                problem.is_stationary() || course.masses[row.index()] > least_mass
+            },
+        };
+        Yardstick::new(target, &|corner| {
+            let Some(pairs) = corner else {
+                return Ok(problem.q_of_policy(&course.tables, &backed_up));
+            };
+            let mut corner = vec![0.0; policy.len()];
+            pairs.iter().for_each(|pair| corner[*pair] = 1.0);
+            let moved = problem.among(blend(&course.flows, &corner, FORGIVEN_MISS))?;
+            Ok(problem.q_of_policy(&moved.tables, &backed_up))
+        })
+    }
+
     pub(super) fn softened(&self, inverse_temperature: f64) -> Self {
         let operator = self.problem.operator.at(inverse_temperature);
         Self { problem: Problem { operator, ..self.problem.clone() }, target: None, ..*self }
@@ -78,7 +125,12 @@ impl<'a> Solver<'a> {
         let (mut length, mut passes, mut idle, mut milestone) = (length, 0, 0, least);
         while least > goal && passes < MOST_PASSES && length > 1e-9 {
             let is_dear = idle > 4 || passes * problem.model.transition_count > CHEAP;
-            if idle > PATIENCE || is_dear && least <= self.tolerance() {
+            if !problem
+                .watch
+                .goes_on(format_args!("implicit steps, at the residual {}", Figure(least)))
+                || idle > PATIENCE
+                || is_dear && least <= self.tolerance()
+            {
                 break;
             }
             let step = problem.step(&point, length / self.choice, nudge)?;

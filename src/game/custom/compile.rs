@@ -59,6 +59,8 @@ impl Custom {
             motion_tape,
         };
         game.notes.extend(game.probe()?);
+        let floor_binds = game.reward_tape.floor_binds(1.0 / game.space.state_count() as f64);
+        game.notes.extend(floor_binds.then(|| crate::formula::FLOOR_WARNING.to_owned()));
         Ok(game)
     }
 }

@@ -76,6 +76,10 @@ impl Layer {
         Ok(Self { motion, rewards, tape: formulas.tape, reads_time })
     }
 
+    pub fn floor_binds(&self, share: f64) -> bool {
+        self.tape.floor_binds(share)
+    }
+
     pub fn fill_rewards(&self, inputs: &[f64], rewards: &mut [f64]) {
         let slots = self.tape.run(|slot| inputs[slot]);
         rewards

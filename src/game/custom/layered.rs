@@ -54,6 +54,12 @@ impl LayeredCustom {
         })
     }
 
+    /// Whether `ln` raises a positive argument to its floor among an even crowd.
+    pub fn floor_binds(&self) -> bool {
+        let share = 1.0 / self.layers.state_count() as f64;
+        self.compiled.iter().flatten().any(|layer| layer.floor_binds(share))
+    }
+
     fn layer(&self, time: usize, population: PopulationId) -> &Layer {
         let by_time = &self.compiled[population.index()];
         by_time.get(time).unwrap_or(&by_time[0])

@@ -241,6 +241,7 @@ fn checked_start(rules: &dyn LayeredRules, population: PopulationId) -> Result<V
 }
 
 /// What every pair pays and where it leads, among one crowd.
+#[derive(Clone)]
 pub(crate) struct Tables {
     /// By pair.
     pub rewards: Vec<f64>,

@@ -6,9 +6,10 @@
 //! into Q.
 
 use super::pace::Pace;
+use super::rare_states::RareStates;
 use super::step_size::StepSizes;
 use crate::basics::error::Result;
-use crate::basics::policy::{Backup, Operator};
+use crate::basics::policy::{Backup, Operator, maximum};
 use crate::basics::random::Stream;
 use crate::basics::random::alias::{self, Builder, Slot};
 use crate::basics::saved::{StateReader, StateWriter};
@@ -26,6 +27,7 @@ pub(crate) struct CentredQmi {
     step_sizes: StepSizes,
     operator: Operator,
     exploration: f64,
+    rare_states: Option<RareStates>,
     pace: Pace,
     /// Not a number until the first reward, which it starts from.
     pub baseline: f64,
@@ -37,6 +39,8 @@ pub(crate) struct CentredQmi {
     /// By state: its value, and the visits until its policy is renewed.
     values: Vec<f64>,
     visits_left: Vec<u32>,
+    /// By state: the exploration, as of that renewal.
+    explorations: Vec<f64>,
     slots: Vec<Slot>,
     builder: Builder,
 }
@@ -47,6 +51,7 @@ impl CentredQmi {
         step_sizes: StepSizes,
         backup: Backup,
         planned_iterations: u64,
+        rare_states: Option<RareStates>,
     ) -> Self {
         let (states, pairs) = (space.state_count(), space.pair_count());
         Self {
@@ -54,6 +59,8 @@ impl CentredQmi {
             step_sizes,
             operator: Operator::UNIFORM,
             exploration: 0.0,
+            rare_states,
+            explorations: vec![0.0; states],
             pace: Pace::new(planned_iterations),
             baseline: f64::NAN,
             baseline_rate: 0.05 / (states as f64).sqrt(),
@@ -69,10 +76,18 @@ impl CentredQmi {
         }
     }
 
-    pub fn begin(&mut self, stage: Stage, q: &[f64]) {
-        self.pace.begin(stage.iteration(), q);
-        self.step_sizes.begin_iteration();
+    pub fn begin(&mut self, stage: Stage, knowledge: &Knowledge) {
+        self.pace.begin(stage.iteration(), &knowledge.q);
         (self.operator, self.exploration) = (stage.policy, stage.exploration);
+        let Some(rare) = &mut self.rare_states else { return self.step_sizes.begin_iteration() };
+        rare.begin(stage.iteration());
+        let space = &knowledge.space;
+        let kept = space.pairs().zip(&self.chances).map(|((state, _), chance)| {
+            let exploration = self.explorations[state.index()];
+            let taken = (1.0 - exploration) * chance + exploration / space.row(state).len() as f64;
+            rare.kept_visits(knowledge.estimate()[state.index()] * taken)
+        });
+        self.step_sizes.begin_iteration_keeping(kept);
     }
 
     #[inline(always)]
@@ -82,7 +97,7 @@ impl CentredQmi {
         }
         self.visits_left[state.index()] -= 1;
         let row = knowledge.space.row(state);
-        if random.unit() < self.exploration {
+        if random.unit() < self.explorations[state.index()] {
             return ActionId::new(random.below(row.len()));
         }
         ActionId(alias::sample(&self.slots[row], random.bits()))
@@ -110,6 +125,10 @@ impl CentredQmi {
         let row = knowledge.space.row(state);
         let visits = VISITS_BETWEEN_RENEWALS * row.len();
         self.visits_left[state.index()] = visits as u32;
+        let extra = self.rare_states.map(|rare| {
+            rare.exploration(knowledge.estimate()[state.index()], row.len(), self.values.len())
+        });
+        self.explorations[state.index()] = self.exploration.max(extra.unwrap_or(0.0));
         self.operator.apply(knowledge.values(state), &mut self.chances[row.clone()]);
         row.clone().for_each(|pair| self.intended[pair] += visits as f64 * self.chances[pair]);
         self.builder.build(
@@ -146,6 +165,31 @@ impl CentredQmi {
         }
     }
 
+    /// By pair: what `stage` makes of Q. A soft policy keeps some of a rare state's exploration, as Q is
+    /// rough there, and a choice that is wrongly all but certain could hold the crowd for ever.
+    pub fn policy(&self, knowledge: &Knowledge, stage: Stage) -> Vec<f64> {
+        let space = &knowledge.space;
+        let mut policy = stage.policy.policy(space, &knowledge.q);
+        let Some(rare) = self.rare_states.filter(|_| !stage.policy.is_sharp()) else {
+            return policy;
+        };
+        // An action that loses more than the best state has over the worst is ruinous, and gets none.
+        let spread =
+            maximum(&self.values) - self.values.iter().copied().fold(f64::INFINITY, f64::min);
+        for (state, mass) in space.states().zip(knowledge.estimate()) {
+            let q = knowledge.values(state);
+            let doubt = rare.doubt(*mass, q.len(), self.values.len());
+            let least = maximum(q) - spread;
+            let sound = q.iter().filter(|value| **value >= least).count();
+            for (chance, value) in
+                policy[space.row(state)].iter_mut().zip(q).filter(|_| doubt > 0.0 && sound > 0)
+            {
+                *chance += doubt * (f64::from(*value >= least) / sound as f64 - *chance);
+            }
+        }
+        policy
+    }
+
     /// A meeting has changed Q.
     pub fn revised(&mut self, knowledge: &Knowledge) {
         self.expire(&knowledge.space);
@@ -161,6 +205,8 @@ impl CentredQmi {
     pub fn save(&self, out: &mut StateWriter) -> Result<()> {
         out.put("operator", &self.operator)?;
         out.put("exploration", &self.exploration)?;
+        out.put("explorations", &self.explorations)?;
+        out.put("window", &self.rare_states.map_or(0.0, |rare| rare.window))?;
         out.put("pace", &self.pace)?;
         out.put("baseline", &self.baseline)?;
         out.put("chances", &self.chances)?;
@@ -174,6 +220,11 @@ impl CentredQmi {
     pub fn restore(&mut self, space: &Space, saved: StateReader<'_>) -> Result<()> {
         self.operator = saved.get("operator")?;
         self.exploration = saved.get("exploration")?;
+        self.explorations = saved.get_or_default("explorations")?;
+        self.explorations.resize(space.state_count(), self.exploration);
+        if let Some(rare) = &mut self.rare_states {
+            rare.window = saved.get("window")?;
+        }
         self.pace = saved.get("pace")?;
         self.baseline = saved.get("baseline")?;
         self.chances = saved.get("chances")?;

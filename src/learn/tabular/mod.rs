@@ -8,6 +8,7 @@ mod off_policy;
 mod on_policy;
 mod optimistic;
 mod pace;
+mod rare_states;
 mod sampler;
 mod step_size;
 #[cfg(test)]
@@ -18,4 +19,5 @@ pub(crate) use current::{QLearning, SemiSgd};
 pub(crate) use off_policy::OffPolicyQmi;
 pub(crate) use on_policy::OnPolicyQmi;
 pub(crate) use optimistic::OptimisticQmi;
+pub(crate) use rare_states::RareStates;
 pub(crate) use step_size::{StepSize, StepSizes};

@@ -59,6 +59,14 @@ impl StepSizes {
         }
     }
 
+    /// The same, but no count fades below what `kept` gives for its pair.
+    pub fn begin_iteration_keeping(&mut self, kept: impl Iterator<Item = u32>) {
+        let Self::Visits { memory, counts, .. } = self else { return self.begin_iteration() };
+        for (count, kept) in counts.iter_mut().zip(kept) {
+            *count = ((f64::from(*count) * *memory) as u32).max(kept.min(*count));
+        }
+    }
+
     #[inline(always)]
     pub fn next(&mut self, pair: usize) -> f64 {
         match self {

@@ -5,7 +5,7 @@
 'pass'
 """
 
-from ._commands import judge, run, solve
+from ._commands import best_response, exploitability, judge, mean_return, run, solve
 from ._environments import gym_env, parallel_env
 from ._game import Game
 from ._mfglib import from_mfglib
@@ -27,9 +27,12 @@ __all__ = [
     "Simulation",
     "SweepResult",
     "__version__",
+    "best_response",
+    "exploitability",
     "from_mfglib",
     "gym_env",
     "judge",
+    "mean_return",
     "parallel_env",
     "run",
     "solve",

@@ -1,4 +1,4 @@
-"""`run`, `solve` and `judge`. They release the GIL, and stop on Ctrl-C."""
+"""`run`, `solve`, `judge` and the scores. They release the GIL, and stop on Ctrl-C."""
 
 import math
 import os
@@ -49,7 +49,7 @@ def solve(
     Args:
         gap: where to stop. For Traffic it is the relative gap. For a greedy policy in a game with a
             horizon it is the exploitability, as a share of the uniform policy's.
-        time_limit: in seconds, for Traffic.
+        time_limit: in seconds, after which the best attempt is returned.
     """
     ready, most = as_scenario(scenario, None, set), as_threads(threads)
     found = perform(lambda job: ready._for_work().solve(job, most, gap, time_limit), progress)
@@ -79,6 +79,55 @@ def judge(
     result = Result(ruling, ready)
     result.policy = table
     return result
+
+
+def exploitability(
+    scenario: ScenarioLike, policy: ArrayLike | Result | Location, set: Settings = None
+) -> float:
+    """What the best deviation gains against the policy's own population.
+
+    The policy is as for `judge`, and no equilibrium is looked for. To score many policies, give the
+    same `Scenario` each time, so that the game is built once.
+    """
+    return _score(as_scenario(scenario, None, set), policy, 0)
+
+
+def mean_return(
+    scenario: ScenarioLike, policy: ArrayLike | Result | Location, set: Settings = None
+) -> float:
+    """The discounted sum of rewards of a vehicle that follows the policy among its own population.
+
+    For Traffic it is minus the cost of a mean trip.
+    """
+    return _score(as_scenario(scenario, None, set), policy, 1)
+
+
+def best_response(
+    scenario: ScenarioLike, policy: ArrayLike | Result | Location, set: Settings = None
+) -> Floats:
+    """The best deviation against the policy's own population, in the shape of `Scenario.legal`."""
+    ready = as_scenario(scenario, None, set)
+    given = _by_pair(ready, policy)
+    by_pair = perform(lambda job: ready._for_work().best_response(job, given))
+    return ready._layout.spread(by_pair, 0.0)
+
+
+def _score(scenario: Scenario, policy: ArrayLike | Result | Location, which: int) -> float:
+    given = _by_pair(scenario, policy)
+    score = perform(lambda job: scenario._for_work().score(job, given))[which]
+    if score is None:
+        raise InputError(
+            "this policy has no finite score, as its rewards are unbounded or its trips never end"
+        )
+    return score
+
+
+def _by_pair(scenario: Scenario, policy: ArrayLike | Result | Location) -> Floats | Location:
+    """A path stays one."""
+    if isinstance(policy, str | os.PathLike):
+        return policy
+    table = _checked_policy(scenario, policy.policy if isinstance(policy, Result) else policy)
+    return scenario._layout.gather(table)
 
 
 def _checked_policy(scenario: Scenario, policy: ArrayLike | None) -> Floats:

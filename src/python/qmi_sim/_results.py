@@ -69,6 +69,12 @@ class Result(Pickled):
         return dict(json.loads(self._quick_files["summary.json"]))
 
     @property
+    def mean_return(self) -> float | None:
+        """The value of following the policy among its own population, if that is known."""
+        value = self.summary.get("mean_return")
+        return None if value is None else float(value)
+
+    @property
     def history(self) -> Columns:
         """The columns of `history.csv`, ready for `pandas.DataFrame`."""
         return read_columns(self._quick_files.get("history.csv", b""))

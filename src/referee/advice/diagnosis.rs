@@ -3,8 +3,11 @@
 use super::remedy::{Advice, raised, softmax};
 use crate::basics::figure::{Count, Counted, Figure};
 use crate::basics::policy::Operator;
+use crate::learn::tabular::StepSize;
 use crate::referee::evidence::Entry;
+use crate::referee::measurements::PolicyMeasurements;
 use crate::referee::role::Case;
+use crate::referee::terms::Terms;
 use crate::results::{Check, Checks, Feedback, Finding, Stabiliser, Stability};
 
 const MOST_ITERATIONS: u64 = 100_000_000;
@@ -12,14 +15,26 @@ pub(super) const MOST_STEPS: u64 = 100_000_000_000;
 pub(super) const MOST_VEHICLES: u64 = 10_000_000;
 /// So many learners start in each part of a game in about its true share.
 const SURVEYORS: u64 = 5000;
+/// Noise alone does not bring a policy's exploitability below this share of the soft equilibrium's.
+const SHARPER: f64 = 0.75;
+const USUAL_LEARNER: &str =
+    "The default Averaged learner explores, and takes the steps that this game needs.";
 const EARLY_ROUTES: &str = "The averaged flows may still carry the routes of early iterations.";
 /// Four times so many is what averaged flows need in even a small city.
 const FEWEST_FOR_FLOWS: u64 = 25;
 
 /// The first cause that applies, since each would hide those after it. `missed` is the worst check.
 pub(super) fn cause(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Advice> {
-    let causes =
-        [wrong_operator, separate_parts, other_population, exploration, finite_crowd, dynamics];
+    let causes = [
+        wrong_operator,
+        sharper_agent,
+        careless_rival,
+        separate_parts,
+        other_population,
+        exploration,
+        finite_crowd,
+        dynamics,
+    ];
     causes.iter().find_map(|cause| cause(checks, missed, run))
 }
 
@@ -27,6 +42,59 @@ fn wrong_operator(_: &Checks, _: Check, run: &Case<'_>) -> Option<Advice> {
     (run.terms.game.has_flows() && run.terms.operator != Operator::GREEDY).then(|| {
         let cause = "Traffic is judged against Wardrop's equilibrium, in which nobody takes a dearer route.";
         Advice::new(cause, ["policy=Greedy".into()])
+    })
+}
+
+/// A policy that is far less exploitable than the soft equilibrium's misses it on the side of Nash.
+pub(crate) fn too_sharp(terms: &Terms, policy: &PolicyMeasurements) -> Option<Advice> {
+    let own = policy.score.exploitability?;
+    let aim = policy.reference.exploitability.filter(|aim| own < SHARPER * aim)?;
+    (terms.operator != Operator::GREEDY && !terms.game.has_flows()).then(|| {
+        let cause = format!(
+            "The policy fails only because it is sharper than the scenario's soft `policy`: its exploitability \
+             is {}, and that equilibrium's is {}. With `policy: Greedy` it is judged against Nash.",
+            Figure(own),
+            Figure(aim)
+        );
+        Advice::new(cause, ["policy=Greedy".into()])
+    })
+}
+
+/// Only a user's own agent can be sharper than the scenario says.
+fn sharper_agent(checks: &Checks, _: Check, run: &Case<'_>) -> Option<Advice> {
+    let may_be = !run.terms.lead().is_built_in && checks.crowd().finding == Finding::Met;
+    too_sharp(run.terms, &run.measured.policy).filter(|_| may_be)
+}
+
+/// Rivals are part of the census, which the verdict reads and which pays a live learner.
+fn careless_rival(checks: &Checks, _: Check, run: &Case<'_>) -> Option<Advice> {
+    let Case { terms, measured, .. } = *run;
+    let feels_them =
+        terms.lead().feedback == Feedback::Live || checks.crowd().finding != Finding::Met;
+    let share = |index: usize| terms.groups[index].members as f64 / terms.vehicles as f64;
+    let gain = |index: usize| measured.groups[index].score.exploitability.unwrap_or(0.0);
+    let pull = |index: usize| {
+        share(index)
+            * run.vs_equilibrium(index, &run.evidence.groups[index].estimate).unwrap_or(0.0)
+    };
+    let movers = (1..terms.groups.len())
+        .filter(|index| feels_them && pull(*index) > checks.crowd().tolerance / 2.0);
+    let index = movers.max_by(|a, b| (share(*a) * gain(*a)).total_cmp(&(share(*b) * gain(*b))))?;
+    let (group, rival) = (&terms.groups[index], index - 1);
+    (gain(index) > 2.0 * gain(0)).then(|| {
+        let cause = format!(
+            "The group `{}` is {} of the {}, and has the exploitability {} against the learner's {}. It moves the crowd that they share.",
+            group.name,
+            Count(group.members),
+            Counted(terms.vehicles, "vehicle"),
+            Figure(gain(index)),
+            Figure(gain(0))
+        );
+        let setting = match group.step_size {
+            StepSize::Constant(size) if size > 0.02 && !terms.game.has_flows() => "step_size=Constant(0.01)".into(),
+            _ => format!("count={}", if group.is_outside { group.populations } else { 1 }),
+        };
+        Advice::new(cause, [format!("rivals.{rival}.{setting}")])
     })
 }
 
@@ -135,7 +203,11 @@ fn dynamics(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Advice> {
             } else {
                 "is still approaching the equilibrium"
             };
-            let reason = if run.terms.game.has_flows() { EARLY_ROUTES } else { "" };
+            let reason = match (run.terms.game.has_flows(), run.can_change_learner()) {
+                (true, _) => EARLY_ROUTES,
+                (_, true) => USUAL_LEARNER,
+                _ => "",
+            };
             let cause = format!(
                 "After {} iterations the estimate {state}. {reason}",
                 Count(run.terms.iterations)
@@ -163,10 +235,7 @@ pub(super) fn guess(checks: &Checks, run: &Case<'_>) -> Advice {
     let (answer, settings) = if run.terms.game.has_flows() {
         (EARLY_ROUTES, run.longer())
     } else if run.can_change_learner() {
-        (
-            "The default Averaged learner explores, and takes the steps that this game needs.",
-            run.usual_learner(),
-        )
+        (USUAL_LEARNER, run.usual_learner())
     } else if run.terms.operator.is_sharp() {
         ("A greedy policy turns on the least error in Q.", run.softening())
     } else {

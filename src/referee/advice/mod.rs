@@ -4,4 +4,5 @@ mod diagnosis;
 mod explain;
 mod remedy;
 
+pub(super) use diagnosis::too_sharp;
 pub(super) use explain::{advise, headline};

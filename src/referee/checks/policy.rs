@@ -28,17 +28,20 @@ pub(crate) fn read_fault(fault: PolicyFault, tolerances: Tolerances, noise: f64)
 }
 
 /// The worst part, as a multiple of its own limit. Sampling noise excuses only the population.
-pub(crate) fn read_regret(
-    summary: Option<PolicySummary>,
-    tolerances: Tolerances,
-    noise: f64,
-) -> Reading {
+fn read_regret(summary: Option<PolicySummary>, tolerances: Tolerances, noise: f64) -> Reading {
     let Some(summary) = summary else { return Reading::new(None, tolerances.policy, 0.0) };
     let choices = f64::max(
         summary.wrong_decisions / PolicySummary::MOST_WRONG_DECISIONS,
         summary.excess_regret / PolicySummary::MOST_EXCESS_REGRET,
     );
+    let choices = summary
+        .lost_share
+        .map_or(choices, |lost| choices.min(lost / PolicySummary::NEGLIGIBLE_SHARE));
     let worst = choices.max(summary.induced_vs_equilibrium / tolerances.equilibrium);
     let noise = if choices > tolerances.policy { 0.0 } else { noise / tolerances.equilibrium };
     Reading::new(Some(worst), tolerances.policy, noise)
+}
+
+pub(crate) fn is_acceptable(summary: Option<PolicySummary>, tolerances: Tolerances) -> bool {
+    read_regret(summary, tolerances, 0.0).value.is_some_and(|value| value <= tolerances.policy)
 }

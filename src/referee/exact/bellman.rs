@@ -5,6 +5,9 @@ use crate::basics::policy::{Operator, maximum};
 use crate::basics::space::StateId;
 use crate::game::{Chain, Kernel, Model};
 
+/// Beyond so many, one Newton step costs as much as hundreds of sweeps.
+const MANY_STATES: usize = 300;
+
 pub(crate) struct Mdp<'a> {
     pub model: &'a Model,
     pub rewards: Vec<f64>,
@@ -37,7 +40,8 @@ impl<'a> Mdp<'a> {
             return self.cheapest_trips();
         }
         // Sweeps settle most of the choices, and are far cheaper than Newton steps if rows are short.
-        let count = (400 * self.model.state_count() / self.model.successors.len()).min(40);
+        let most = if self.model.state_count() > MANY_STATES { 400 } else { 40 };
+        let count = (10 * most * self.model.state_count() / self.model.successors.len()).min(most);
         let sweeps = (0..count).fold(vec![0.0; self.model.state_count()], |values, _| {
             self.back_up(Operator::GREEDY, &self.action_values(&values))
         });

@@ -6,6 +6,7 @@ use super::newton::Point;
 use super::problem::{Equilibrium, Problem};
 use super::sensitivity::Coupling;
 use super::stationary::induced;
+use crate::basics::figure::Figure;
 use crate::basics::policy::Operator;
 
 /// How hard a branch of equilibria is followed.
@@ -54,6 +55,9 @@ impl Problem<'_> {
         let mut factor = 2.0f64;
         let mut folds = 0;
         for _ in 0..persistence.steps {
+            if !self.watch.goes_on(format_args!("sharpening the policy, at {}", Figure(reached))) {
+                break;
+            }
             let next = self.at(f64::min(reached * factor, goal));
             let Some(solved) = next.newton(coupling, point.clone(), 12) else {
                 if factor > 1.01 {

@@ -36,11 +36,14 @@ impl Problem<'_> {
             if other.residual < one.residual { other } else { one }
         };
         let mut best = self.follow(coupling.as_ref(), start);
-        if !best.converged() {
+        let needs_more = |best: &Equilibrium| {
+            !best.converged() && self.watch.goes_on(format_args!("trying another method"))
+        };
+        if needs_more(&best) {
             best =
                 better(best.clone(), self.relax(coupling.as_ref(), &best.population, usize::MAX));
         }
-        if !best.converged() {
+        if needs_more(&best) {
             best = better(best, self.drift(coupling.as_ref(), start));
         }
         best
@@ -85,6 +88,9 @@ impl Problem<'_> {
         let mut population = guess.to_vec();
         let (mut weight, mut last_move) = (0.25, vec![0.0; guess.len()]);
         for round in 1..rounds {
+            if !self.watch.goes_on(format_args!("damped iteration, round {round}")) {
+                break;
+            }
             let target = self.respond(&population);
             let next_move = difference(&target, &population);
             let arrived = largest(next_move.iter().copied()) < 0.01 * SOFT_TOLERANCE;
@@ -107,7 +113,10 @@ impl Problem<'_> {
     /// a kink, such as a cell that is just full, which an exact iteration would jump across.
     fn drift(&self, coupling: Option<&Coupling>, start: &[f64]) -> Equilibrium {
         let mut point = self.point(start.to_vec());
-        for _ in 0..(10_000_000 / self.model.successors.len()).min(20_000) {
+        for tick in 0..(10_000_000 / self.model.successors.len()).min(20_000) {
+            if !self.watch.goes_on(format_args!("following the crowd, tick {tick}")) {
+                break;
+            }
             let mdp = self.mdp(&point.population);
             let q = mdp.action_values(&point.values);
             let later = mdp.chain(&self.policy(self.operator, &q)).advance(&point.population);

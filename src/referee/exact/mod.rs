@@ -9,11 +9,11 @@ mod distance;
 mod equilibrium;
 mod finite_crowd;
 mod fold;
+mod jacobian;
 mod linear;
 mod metrics;
 mod newton;
 mod parts;
-mod policy_faults;
 mod problem;
 mod reward_level;
 mod search;
@@ -21,6 +21,7 @@ mod sensitivity;
 mod stationary;
 #[cfg(test)]
 mod tests;
+mod yardstick;
 
 pub(crate) use baselines::{Baseline, Iterate};
 pub(crate) use bellman::Mdp;
@@ -29,5 +30,6 @@ pub(crate) use linear::{Matrix, blend, dot};
 pub(crate) use metrics::Assessment;
 pub(crate) use parts::Parts;
 pub(crate) use problem::{Equilibrium, Problem};
-pub(crate) use search::{Guess, count_stationary};
+pub(crate) use search::{Guess, SAME, count_distinct, count_stationary, far_starts};
 pub(crate) use stationary::{Stationary, induced, stationary};
+pub(crate) use yardstick::{FORGIVEN_MISS, Target, Yardstick, greedy_backup};

@@ -4,12 +4,11 @@
 //! order.
 
 use super::Problem;
-use super::linear::{Factors, Matrix, difference, dot, largest};
+use super::linear::{Factors, Matrix, difference, largest};
 use super::parts::Parts;
 use super::sensitivity::Coupling;
-use crate::basics::policy::Operator;
+use crate::basics::figure::Figure;
 use crate::basics::random::normalise;
-use crate::basics::space::StateId;
 
 /// Each costs a solve in every step.
 const MOST_PARTS: usize = 300;
@@ -53,7 +52,7 @@ fn masses_by_part(parts: Option<&Parts>, unknowns: &[f64]) -> Vec<f64> {
 }
 
 impl<'a> Linearisation<'a> {
-    fn new(
+    pub fn new(
         matrix: Matrix,
         size: usize,
         parts: Option<&'a Parts>,
@@ -99,7 +98,13 @@ impl Problem<'_> {
             return None;
         }
         let is_rounding = |size: f64| size < 1e-9f64.max(self.soft_tolerance());
-        for _ in 0..most_steps {
+        let sharpness = Figure(self.operator.inverse_temperature);
+        for step in 1..=most_steps {
+            if !self.watch.goes_on(format_args!(
+                "Newton's step {step}, at the inverse temperature {sharpness}"
+            )) {
+                return None;
+            }
             let linear = self.linearise(coupling, &point, parts)?;
             let step = linear.step(self.residual(&point))?;
             let size = self.size_of_step(&point, &step);
@@ -136,95 +141,5 @@ impl Problem<'_> {
         let mut residual = difference(&point.values, &mdp.back_up(self.backup_operator(), &q));
         residual.extend(difference(&point.population, &later));
         residual
-    }
-
-    pub(super) fn linearise<'p>(
-        &self,
-        coupling: &Coupling,
-        point: &Point,
-        parts: Option<&'p Parts>,
-    ) -> Option<Linearisation<'p>> {
-        let (model, count) = (self.model, self.model.state_count());
-        let mdp = self.mdp(&point.population);
-        let q = mdp.action_values(&point.values);
-        let policy = self.policy(self.operator, &q);
-        let soft = self.policy(Operator::softmax(self.operator.inverse_temperature), &q);
-        let gain = (1.0 - self.operator.epsilon) * self.operator.inverse_temperature;
-        let slopes = mdp.backup_slopes(self.backup_operator(), &q);
-        let sensitivity = coupling.differentiate(model, &point.population);
-
-        let masses = &point.population;
-        let whole = [model.space.states().collect()];
-        let fullest = |part: &Vec<StateId>| {
-            part.iter().map(|state| state.index()).max_by(|&a, &b| masses[a].total_cmp(&masses[b]))
-        };
-        let members = parts.map_or(&whole[..], |parts| &parts.members);
-        let pinned_rows: Vec<usize> =
-            members.iter().filter_map(fullest).map(|state| count + state).collect();
-        let (mut matrix, mut is_pinned) = (Matrix::zero(2 * count), vec![false; 2 * count]);
-        for &row in &pinned_rows {
-            matrix.add(row, row, 1.0);
-            is_pinned[row] = true;
-        }
-        let mut add = |row: usize, column, value| {
-            if !is_pinned[row] {
-                matrix.add(row, column, value);
-            }
-        };
-
-        let mut outflow = vec![0.0; count];
-        for state in model.space.states() {
-            let (here, row) = (state.index(), model.space.row(state));
-            let (mass, discount) = (masses[here], model.discounts[here]);
-            let steps = model.transitions(row.start).start..model.transitions(row.end - 1).end;
-            let mut reached: Vec<usize> =
-                model.successors[steps].iter().map(|next| next.index()).collect();
-            reached.sort_unstable();
-            reached.dedup();
-
-            // One unknown's effect on this state's value and on what flows out of this state,
-            // given its effect on the state's Q row and its direct effect on each move's flow.
-            let mut add_column = |column: usize, on_q: &[f64], on_flow: &dyn Fn(usize) -> f64| {
-                add(here, column, -dot(&slopes[row.clone()], on_q));
-                let mean = dot(&soft[row.clone()], on_q);
-                for (pair, on_q) in row.clone().zip(on_q) {
-                    let on_policy = gain * soft[pair] * (on_q - mean);
-                    for step in model.transitions(pair) {
-                        outflow[model.successors[step].index()] +=
-                            mass * on_policy * mdp.kernel[step] + policy[pair] * on_flow(step);
-                    }
-                }
-                for &next in &reached {
-                    add(count + next, column, -std::mem::take(&mut outflow[next]));
-                }
-            };
-            let per_pair =
-                |effect: &dyn Fn(usize) -> f64| row.clone().map(effect).collect::<Vec<f64>>();
-            for &next in &reached {
-                let on_q = per_pair(&|pair| {
-                    let there = model
-                        .transitions(pair)
-                        .filter(|&step| model.successors[step].index() == next);
-                    discount * there.map(|step| mdp.kernel[step]).sum::<f64>()
-                });
-                add_column(next, &on_q, &|_| 0.0);
-            }
-            for &source in coupling.reads(state) {
-                let on_q = per_pair(&|pair| {
-                    let later = model.transitions(pair).map(|step| {
-                        sensitivity.transition(step, source)
-                            * point.values[model.successors[step].index()]
-                    });
-                    sensitivity.reward(pair, source) + discount * later.sum::<f64>()
-                });
-                add_column(count + source.index(), &on_q, &|step| {
-                    mass * sensitivity.transition(step, source)
-                });
-            }
-            add_column(count + here, &vec![0.0; row.len()], &|step| mdp.kernel[step]);
-            add(here, here, 1.0);
-            add(count + here, count + here, 1.0);
-        }
-        Linearisation::new(matrix, 2 * count, parts, pinned_rows)
     }
 }

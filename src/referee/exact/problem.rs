@@ -5,6 +5,7 @@ use super::linear::largest;
 use super::reward_level::RewardLevel;
 use crate::basics::policy::maximum;
 use crate::basics::policy::{Backup, Operator};
+use crate::basics::watch::Watch;
 use crate::game::Model;
 
 /// A game together with the notion of equilibrium that a method aims for.
@@ -13,6 +14,7 @@ pub(crate) struct Problem<'a> {
     pub model: &'a Model,
     pub operator: Operator,
     pub backup: Backup,
+    pub watch: Watch<'a>,
     pub(super) level: RewardLevel,
     /// By pair: the softmax weighs each action by this too.
     pub(super) prior: Option<&'a [f64]>,
@@ -26,10 +28,19 @@ impl<'a> Problem<'a> {
             model,
             operator,
             backup,
+            watch: Watch::default(),
             level: RewardLevel::of(model),
             prior: None,
             reward_shift: None,
         }
+    }
+
+    pub fn with_operator(&self, operator: Operator) -> Self {
+        Self { operator, ..*self }
+    }
+
+    pub fn watched(self, watch: Watch<'a>) -> Self {
+        Self { watch, ..self }
     }
 
     pub fn at(&self, inverse_temperature: f64) -> Self {

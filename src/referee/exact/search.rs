@@ -13,7 +13,7 @@ use crate::basics::random::{Purpose, Stream};
 use crate::game::Model;
 
 /// Two populations count as one up to this distance.
-const SAME: f64 = 0.01;
+pub(crate) const SAME: f64 = 0.01;
 /// The same equilibrium, found again, may seem nearer by this much.
 const ROUNDING: f64 = 1e-9;
 /// Up to this many states the game is solved from several starts.
@@ -29,7 +29,7 @@ pub(crate) struct Guess<'a> {
 }
 
 /// Populations that are heavy on one state each, and random ones, as many as the game can afford.
-fn far_starts(model: &Model) -> Vec<Vec<f64>> {
+pub(crate) fn far_starts(model: &Model) -> Vec<Vec<f64>> {
     let usable: Vec<usize> = model.usable_states().map(|state| state.index()).collect();
     let count = if usable.len() > MOST_SEARCHED_STATES {
         0
@@ -59,7 +59,7 @@ pub(crate) fn count_stationary(model: &Model, policy: &[f64], known: &[f64]) -> 
     count_distinct(known, reached)
 }
 
-fn count_distinct(first: &[f64], others: impl Iterator<Item = Vec<f64>>) -> u32 {
+pub(crate) fn count_distinct(first: &[f64], others: impl Iterator<Item = Vec<f64>>) -> u32 {
     let mut distinct = vec![first.to_vec()];
     for other in others {
         if distinct.iter().all(|known| distance(known, &other) > SAME) {
@@ -72,6 +72,15 @@ fn count_distinct(first: &[f64], others: impl Iterator<Item = Vec<f64>>) -> u32 
 impl Problem<'_> {
     /// Of the equilibria found, the nearest to `guess`; the best attempt if none was.
     pub fn nearest(&self, guess: Guess<'_>) -> Equilibrium {
+        self.search(guess, usize::MAX)
+    }
+
+    /// The same, of those that `guess` leads to directly.
+    pub fn nearby(&self, guess: Guess<'_>) -> Equilibrium {
+        self.search(guess, if self.operator.is_sharp() { 3 } else { 2 })
+    }
+
+    fn search(&self, guess: Guess<'_>, most_attempts: usize) -> Equilibrium {
         let (model, coupling) = (self.model, Coupling::of(self.model));
         let coupling = coupling.as_ref();
         let parts = Parts::of(model, guess.crowd);
@@ -102,7 +111,9 @@ impl Problem<'_> {
             false => 2.0 + found.residual,
         };
         let mut best: Option<Equilibrium> = None;
-        for found in attempts.chain(self.found_from_afar(coupling, parts.as_ref())) {
+        for found in
+            attempts.chain(self.found_from_afar(coupling, parts.as_ref())).take(most_attempts)
+        {
             let nearer =
                 best.take().filter(|best| rank(best) <= rank(&found) + ROUNDING).unwrap_or(found);
             if rank(best.insert(nearer)) < 1.5 * SAME {
@@ -112,15 +123,19 @@ impl Problem<'_> {
         best.expect("there is a first attempt")
     }
 
-    /// How many equilibria besides `known` were found. `None` if the game is too large to search.
-    pub fn count_others(&self, known: &Equilibrium) -> Option<u32> {
-        (self.model.usable_states().count() <= MOST_SEARCHED_STATES).then(|| {
+    /// Whether the game is small enough to be solved from several starts.
+    pub fn is_searched(&self) -> bool {
+        self.model.usable_states().count() <= MOST_SEARCHED_STATES
+    }
+
+    /// The equilibria that those lead to.
+    pub fn others(&self, known: &Equilibrium) -> Option<Vec<Equilibrium>> {
+        self.is_searched().then(|| {
             let (coupling, parts) =
                 (Coupling::of(self.model), Parts::of(self.model, &known.population));
-            let found = self
-                .found_from_afar(coupling.as_ref(), parts.as_ref())
-                .filter(Equilibrium::converged);
-            count_distinct(&known.population, found.map(|found| found.population)) - 1
+            self.found_from_afar(coupling.as_ref(), parts.as_ref())
+                .filter(Equilibrium::converged)
+                .collect()
         })
     }
 
@@ -128,8 +143,9 @@ impl Problem<'_> {
     /// to the nearest that is found.
     pub fn distance_to_nash(&self, soft: &Equilibrium) -> Option<f64> {
         const ENOUGH: f64 = 1e-4;
-        let coupling = Coupling::of(self.model).filter(|_| self.model.state_count() <= 20_000)?;
-        let is_tiny = self.model.successors.len() <= 2000;
+        let coupling = Coupling::of(self.model)
+            .filter(|_| self.model.state_count() <= 20_000 && !self.has_long_rows())?;
+        let is_tiny = self.model.is_tiny();
         let persistence = if is_tiny {
             Persistence::FULL
         } else {

@@ -9,6 +9,8 @@ use crate::game::Model;
 
 /// Beyond this many groups the Jacobian is too dense to be worth forming.
 const MOST_GROUPS: usize = 600;
+/// A kernel that reads the population has one for each group and transition. These take 160 MB.
+const MOST_KERNEL_DERIVATIVES: usize = 20_000_000;
 
 /// Who reads whom, and the groups of states that can be nudged together.
 pub(super) struct Coupling {
@@ -43,7 +45,9 @@ impl Coupling {
             group_of.push(barred_for.iter().position(|&barred| barred != state)?);
         }
         let groups = group_of.iter().max().map_or(0, |last| last + 1);
-        Some(Self { reads, group_of, groups })
+        let derivatives =
+            if model.game.motion_reads_population() { groups * model.successors.len() } else { 0 };
+        (derivatives <= MOST_KERNEL_DERIVATIVES).then_some(Self { reads, group_of, groups })
     }
 
     pub fn reads(&self, state: StateId) -> &[StateId] {

@@ -1,13 +1,13 @@
 //! Measures a finished run.
 
 use super::solver::Populations;
-use super::table_game::{Comparison, TableGame};
+use super::table_game::{Benchmark, Comparison, TableGame};
 use crate::basics::figure::finite;
 use crate::basics::policy::uniform_policy;
 use crate::game::{Catalogue, Chain};
-use crate::referee::checks::policy::read_regret;
+use crate::referee::checks::policy::is_acceptable;
 use crate::referee::evidence::Evidence;
-use crate::referee::exact::{Equilibrium, induced, mse};
+use crate::referee::exact::{Assessment, Equilibrium, induced, mse};
 use crate::referee::measurements::{
     Gap, GroupMeasurements, Measurements, PolicyFault, ResultTables, SamplingNoise,
 };
@@ -26,14 +26,10 @@ impl TableGame {
             .iter()
             .zip(&evidence.groups)
             .map(|(group, own)| {
-                let agreed = &own.consensus;
-                let start = &evidence.census_at_freeze;
                 self.compare(
                     &self.problem(terms, group),
-                    &agreed.policy,
-                    &agreed.q,
-                    Some(&agreed.estimate),
-                    start,
+                    &own.consensus,
+                    &evidence.census_at_freeze,
                 )
             })
             .collect();
@@ -46,7 +42,13 @@ impl TableGame {
         let untrained_population = &untrained.induced.population[..];
         let (noise, ideal_visits) = self.noise(terms, evidence, lead);
 
-        let mut policy = self.policy_measurements(terms, lead, &untrained, evidence.detail);
+        let mut policy = self.policy_measurements(
+            terms,
+            lead.policy,
+            [&lead.assessment, &untrained],
+            &lead.benchmark,
+            evidence.detail,
+        );
         let studied = found.filter(|_| evidence.detail == Detail::Full);
         policy.reference.assumptions =
             studied.map(|found| self.problem(terms, terms.lead()).assumptions(found));
@@ -56,7 +58,7 @@ impl TableGame {
         let gap = |masses: &[f64]| self.solver.relative_gap(model, masses);
         let groups = compared.iter().map(|group| GroupMeasurements {
             equilibrium: group.equilibrium().map(|found| model.compared(&found.population)),
-            exploitability: finite(group.assessment.exploitability),
+            score: self.score_of(&group.assessment),
         });
         let usable_pairs: usize =
             model.usable_states().map(|state| model.space.row(state).len()).sum();
@@ -72,7 +74,7 @@ impl TableGame {
             reference_error: found.map_or(0.0, |found| self.reference_error(found)),
             samples_per_pair: terms.shared_samples() / usable_pairs as f64,
             passes_untrained: found
-                .is_some_and(|found| self.passes_untrained(terms, untrained_population, found)),
+                .is_some_and(|_| self.passes_untrained(terms, &untrained, &lead.benchmark)),
             worst_place: self.jam(estimate, equilibrium.unwrap_or(untrained_population)),
             flows: self
                 .solver
@@ -144,13 +146,17 @@ impl TableGame {
         self.state_distance(&by_state.collect::<Vec<f64>>(), &found.population)
     }
 
-    fn passes_untrained(&self, terms: &Terms, population: &[f64], found: &Equilibrium) -> bool {
-        let tolerances = terms.tolerances;
-        let regret = || self.regret(terms, &uniform_policy(&self.model.space), population, found);
-        self.state_distance(population, &found.population) <= tolerances.equilibrium
-            && read_regret(regret(), tolerances, 0.0)
-                .value
-                .is_none_or(|value| value <= tolerances.policy)
+    fn passes_untrained(
+        &self,
+        terms: &Terms,
+        untrained: &Assessment,
+        benchmark: &Benchmark,
+    ) -> bool {
+        let regret =
+            || self.regret(terms, &uniform_policy(&self.model.space), untrained, benchmark);
+        self.state_distance(&untrained.induced.population, &benchmark.attempt.population)
+            <= terms.tolerances.equilibrium
+            && (self.model.is_undiscounted() || is_acceptable(regret(), terms.tolerances))
     }
 
     fn jam(&self, estimate: &[f64], usual: &[f64]) -> Option<String> {

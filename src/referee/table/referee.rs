@@ -7,10 +7,10 @@ use crate::basics::error::Result;
 use crate::game::{Catalogue, Chain, Model};
 use crate::referee::evidence::Consensus;
 use crate::referee::exact::{Guess, Parts, induced};
-use crate::referee::measurements::GivenPolicy;
+use crate::referee::measurements::{GivenPolicy, Scored};
 use crate::referee::role::{Case, Referee};
 use crate::referee::settling::Forecast;
-use crate::referee::terms::{Detail, Terms};
+use crate::referee::terms::Terms;
 use crate::results::{Assumptions, Stabiliser, Stability};
 
 /// Solving for a state's value costs about as much as reading so many transitions.
@@ -22,12 +22,16 @@ impl Referee for TableGame {
     }
 
     fn measure_policy(&self, terms: &Terms, policy: &[f64]) -> Result<GivenPolicy> {
-        let own =
-            self.compare(&self.problem(terms, terms.lead()), policy, &[], None, &self.model.start);
-        Ok(GivenPolicy {
-            measured: self.policy_measurements(terms, &own, &self.untrained(terms), Detail::Full),
-            induced: own.induced().to_vec(),
-            equilibrium: own.equilibrium().map(|found| found.population.clone()),
+        Ok(self.measure_given(terms, policy))
+    }
+
+    fn score(&self, terms: &Terms, policy: &[f64]) -> Result<Scored> {
+        let own = self.problem(terms, terms.lead()).assess(policy, &[], &self.model.start);
+        Ok(Scored {
+            score: self.score_of(&own),
+            by_population: Vec::new(),
+            best_values: own.best_values,
+            induced: own.induced.population,
         })
     }
 

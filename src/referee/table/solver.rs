@@ -5,7 +5,7 @@ use crate::game::Model;
 use crate::referee::exact::{Equilibrium, Guess, Problem, distance};
 use crate::results::Flows;
 
-/// The defaults are those of any discounted game.
+/// The defaults are Newton's method, for any discounted game.
 pub(crate) trait TableSolver: Send + Sync {
     /// The backup of the equilibrium that a learner with the backup `own` is judged against.
     fn backup(&self, own: Backup) -> Backup {
@@ -25,6 +25,22 @@ pub(crate) trait TableSolver: Send + Sync {
     /// The equilibrium to compare a learner or a policy with.
     fn nearest(&self, problem: &Problem<'_>, guess: Guess<'_>) -> Equilibrium {
         problem.nearest(guess)
+    }
+
+    /// The same from a short search around `guess` alone.
+    fn nearby(&self, problem: &Problem<'_>, guess: Guess<'_>) -> Equilibrium {
+        problem.nearby(guess)
+    }
+
+    /// The equilibria that far starts lead to, which may repeat `known`. `None` if the game is too
+    /// large to search.
+    fn others(&self, problem: &Problem<'_>, known: &Equilibrium) -> Option<Vec<Equilibrium>> {
+        problem.others(known)
+    }
+
+    /// From a soft equilibrium to the Nash equilibrium that it turns into, or else to one near it.
+    fn distance_to_nash(&self, problem: &Problem<'_>, soft: &Equilibrium) -> Option<f64> {
+        problem.distance_to_nash(soft)
     }
 
     /// How far `population` is from being an equilibrium.
@@ -47,15 +63,16 @@ pub(crate) trait TableSolver: Send + Sync {
         None
     }
 
-    /// The memory that it takes for each state, erring on the high side.
-    fn bytes_per_state(&self) -> f64 {
-        6000.0
+    /// The memory that it takes beyond the game's own tables, erring on the high side.
+    ///
+    /// The factors of a grid's matrix take about 750·log₂(states) bytes a state. Where moves reach far,
+    /// a block of them is dense, and about as wide as the game is.
+    fn bytes(&self, model: &Model) -> f64 {
+        let states = model.state_count() as f64;
+        let block = states.min(2.0 * model.width() as f64);
+        1000.0 * states.log2().max(6.0) * states + (100.0 * block * block).min(2e9)
     }
 }
-
-pub(crate) struct DiscountedSolver;
-
-impl TableSolver for DiscountedSolver {}
 
 /// A population, with those to show beside it.
 #[derive(Clone, Copy)]

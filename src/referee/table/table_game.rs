@@ -1,14 +1,17 @@
 //! A game with one table of states, with its solver, and what they say of any policy.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::solver::TableSolver;
+use super::solver::{Populations, TableSolver};
 use crate::basics::figure::finite;
 use crate::basics::policy::uniform_policy;
 use crate::game::{Catalogue, Model};
 use crate::learn::Group;
-use crate::referee::exact::{Assessment, Equilibrium, Guess, Problem, count_stationary};
-use crate::referee::measurements::{Gap, PolicyFault, PolicyMeasurements};
+use crate::referee::evidence::Consensus;
+use crate::referee::exact::{
+    Assessment, Equilibrium, Guess, Problem, Yardstick, count_distinct, count_stationary,
+};
+use crate::referee::measurements::{Gap, PolicyFault, PolicyMeasurements, Score};
 use crate::referee::terms::{Detail, Terms};
 use crate::results::{Feedback, PolicySummary, Reference, Untrained};
 
@@ -17,19 +20,37 @@ use crate::results::{Feedback, PolicySummary, Reference, Untrained};
 pub(crate) struct TableGame {
     pub model: Arc<Model>,
     pub solver: Arc<dyn TableSolver>,
+    /// Found when the first policy is judged. The best attempt stands for them if none converged.
+    pub(super) benchmarks: Arc<OnceLock<Vec<Benchmark>>>,
+}
+
+/// The referee's attempt at an equilibrium, with what is worked out of it when first needed.
+pub(super) struct Benchmark {
+    pub attempt: Equilibrium,
+    yardstick: OnceLock<Option<Yardstick>>,
+    pub reference: OnceLock<Reference>,
+}
+
+impl Benchmark {
+    pub fn new(attempt: Equilibrium) -> Self {
+        Self { attempt, yardstick: OnceLock::new(), reference: OnceLock::new() }
+    }
+
+    pub fn equilibrium(&self) -> Option<&Equilibrium> {
+        Some(&self.attempt).filter(|attempt| attempt.converged())
+    }
 }
 
 /// A policy beside its nearest equilibrium.
 pub(super) struct Comparison<'a> {
     pub policy: &'a [f64],
     pub assessment: Assessment,
-    /// The referee's best attempt, found or not.
-    pub attempt: Equilibrium,
+    pub benchmark: Benchmark,
 }
 
 impl Comparison<'_> {
     pub fn equilibrium(&self) -> Option<&Equilibrium> {
-        Some(&self.attempt).filter(|attempt| attempt.converged())
+        self.benchmark.equilibrium()
     }
 
     pub fn induced(&self) -> &[f64] {
@@ -38,6 +59,10 @@ impl Comparison<'_> {
 }
 
 impl TableGame {
+    pub fn new(model: Arc<Model>, solver: Arc<dyn TableSolver>) -> Self {
+        Self { model, solver, benchmarks: Arc::default() }
+    }
+
     /// The equilibrium problem that `group` is trying to solve.
     pub fn problem(&self, terms: &Terms, group: &Group) -> Problem<'_> {
         Problem::new(&self.model, terms.operator, self.solver.backup(group.backup))
@@ -47,24 +72,34 @@ impl TableGame {
         self.solver.distance(&self.model.compared(masses), &self.model.compared(other))
     }
 
-    /// With no `estimate`, the equilibrium is sought near the policy's own population. `start`
-    /// decides between several of those.
+    /// The equilibrium is sought near `estimate`. `start` decides between the policy's own populations.
     pub(super) fn compare<'a>(
         &self,
         problem: &Problem<'_>,
-        policy: &'a [f64],
-        q: &[f64],
-        estimate: Option<&[f64]>,
+        own: &'a Consensus,
         start: &[f64],
     ) -> Comparison<'a> {
-        let assessment = problem.assess(policy, q, start);
-        let induced = &assessment.induced.population[..];
-        let guess = match estimate {
-            Some(population) => Guess { population, policy, crowd: start },
-            None => Guess { population: induced, policy, crowd: induced },
+        let Consensus { policy, q, estimate, .. } = own;
+        let attempt =
+            self.solver.nearest(problem, Guess { population: estimate, policy, crowd: start });
+        Comparison {
+            policy,
+            assessment: problem.assess(policy, q, start),
+            benchmark: Benchmark::new(attempt),
+        }
+    }
+
+    /// A trip's return is its cost, which does not carry on into the next.
+    pub fn score_of(&self, assessment: &Assessment) -> Score {
+        let own = &assessment.induced.population[..];
+        let mean_return = match self
+            .solver
+            .flows(&self.model, Populations { own, crowd: None, equilibrium: None })
+        {
+            Some(flows) => -flows.summary.mean_trip_cost.unwrap_or(f64::NAN),
+            None => assessment.mean_return,
         };
-        let attempt = self.solver.nearest(problem, guess);
-        Comparison { policy, assessment, attempt }
+        Score::new(assessment.exploitability, mean_return)
     }
 
     /// Of a policy that acts at random.
@@ -76,21 +111,27 @@ impl TableGame {
         )
     }
 
-    /// The lead group's `policy`, which leads to `induced`, against the equilibrium `found`.
+    /// `None` if it is no equilibrium, or if the game has trips.
+    fn yardstick<'a>(&self, terms: &Terms, benchmark: &'a Benchmark) -> Option<&'a Yardstick> {
+        let found = benchmark.equilibrium().filter(|_| !self.model.is_undiscounted())?;
+        let make = || {
+            let problem = self.problem(terms, terms.lead());
+            let own = problem.assess(&found.policy, &[], &found.population).exploitability;
+            problem.yardstick(&found.policy, &found.population, own).ok()
+        };
+        benchmark.yardstick.get_or_init(make).as_ref()
+    }
+
+    /// The lead group's `policy`, against `benchmark`.
     pub(super) fn regret(
         &self,
         terms: &Terms,
         policy: &[f64],
-        induced: &[f64],
-        found: &Equilibrium,
+        own: &Assessment,
+        benchmark: &Benchmark,
     ) -> Option<PolicySummary> {
-        let faults = (!self.model.is_undiscounted())
-            .then(|| self.problem(terms, terms.lead()).policy_faults(policy, found))?;
-        Some(PolicySummary {
-            wrong_decisions: finite(faults.wrong_decisions)?,
-            excess_regret: finite(faults.excess_regret)?,
-            induced_vs_equilibrium: finite(self.state_distance(induced, &found.population))?,
-        })
+        let off_by = self.state_distance(&own.induced.population, &benchmark.attempt.population);
+        self.yardstick(terms, benchmark)?.measure(policy, &[own.exploitability], off_by)
     }
 
     /// A policy that leads in circles ends no trip, and wastes all that it spends.
@@ -103,40 +144,74 @@ impl TableGame {
     pub(super) fn policy_measurements(
         &self,
         terms: &Terms,
-        own: &Comparison<'_>,
-        untrained: &Assessment,
+        policy: &[f64],
+        [own, untrained]: [&Assessment; 2],
+        benchmark: &Benchmark,
         detail: Detail,
     ) -> PolicyMeasurements {
-        let Assessment { induced, exploitability, .. } = &own.assessment;
-        let most = self.problem(terms, terms.lead()).most_exploitability(untrained.exploitability);
-        let regret = || self.regret(terms, own.policy, own.induced(), own.equilibrium()?);
+        let problem = self.problem(terms, terms.lead());
+        let induced = &own.induced.population[..];
+        let score = self.score_of(own);
         let untrained_distance = |found: &Equilibrium| {
             finite(self.state_distance(&untrained.induced.population, &found.population))
         };
         PolicyMeasurements {
-            induced: self.model.compared(own.induced()),
-            induced_is_unique: induced.is_unique,
-            induced_found: match induced.is_unique || detail == Detail::Lean {
-                true => 1,
-                false => count_stationary(&self.model, own.policy, own.induced()),
+            induced: self.model.compared(induced),
+            induced_is_unique: own.induced.is_unique,
+            induced_found: match (own.induced.is_unique, detail) {
+                (true, _) => 1,
+                (false, Detail::Lean) => 0,
+                (false, Detail::Full) => count_stationary(&self.model, policy, induced),
             },
-            exploitability: finite(*exploitability),
-            is_plainly_exploitable: *exploitability > most,
-            fault: match self.policy_gap(own.induced()) {
+            score,
+            by_population: Vec::new(),
+            at_stake: match self.yardstick(terms, benchmark) {
+                Some(yardstick) => yardstick.at_stake(),
+                None if self.model.is_undiscounted() => score.mean_return.map(f64::abs),
+                None => problem
+                    .yardstick(policy, induced, own.exploitability)
+                    .ok()
+                    .and_then(|own| own.at_stake()),
+            },
+            is_plainly_exploitable: own.exploitability
+                > problem.most_exploitability(untrained.exploitability),
+            fault: match self.policy_gap(induced) {
                 Some(gap) => PolicyFault::RelativeGap(Gap { value: Some(gap), noise: 0.0 }),
-                None => PolicyFault::Regret(regret()),
+                None => PolicyFault::Regret(self.regret(terms, policy, own, benchmark)),
             },
-            reference: self.reference(terms, &own.attempt, detail),
+            reference: *benchmark
+                .reference
+                .get_or_init(|| self.reference(terms, &problem, &benchmark.attempt, detail)),
             untrained: Untrained {
-                estimate_vs_equilibrium: own.equilibrium().and_then(untrained_distance),
+                estimate_vs_equilibrium: benchmark.equilibrium().and_then(untrained_distance),
                 exploitability: finite(untrained.exploitability),
             },
         }
     }
 
+    fn count_others(&self, problem: &Problem<'_>, found: &Equilibrium) -> Option<u32> {
+        let others: Vec<Vec<f64>> = match self.benchmarks.get().filter(|_| problem.is_searched()) {
+            Some(known) => {
+                known.iter().filter_map(|one| Some(one.equilibrium()?.population.clone())).collect()
+            }
+            None => self
+                .solver
+                .others(problem, found)?
+                .into_iter()
+                .map(|other| other.population)
+                .collect(),
+        };
+        Some(count_distinct(&found.population, others.into_iter()) - 1)
+    }
+
     /// The figures of the referee's best attempt, without the theorem's assumptions.
-    pub fn reference(&self, terms: &Terms, attempt: &Equilibrium, detail: Detail) -> Reference {
-        let problem = self.problem(terms, terms.lead());
+    pub fn reference(
+        &self,
+        terms: &Terms,
+        problem: &Problem<'_>,
+        attempt: &Equilibrium,
+        detail: Detail,
+    ) -> Reference {
         let found = Some(attempt).filter(|attempt| attempt.converged());
         let studied = found.filter(|_| detail == Detail::Full && !self.model.has_flows());
         let is_live = terms.lead().feedback == Feedback::Live;
@@ -151,14 +226,14 @@ impl TableGame {
             converged: attempt.converged(),
             residual: finite(attempt.residual),
             exploitability: found.and_then(|found| {
-                finite(problem.assess(&found.policy, &found.q, &found.population).exploitability)
+                finite(problem.assess(&found.policy, &[], &found.population).exploitability)
             }),
             assumptions: None,
-            others_found: studied.and_then(|found| problem.count_others(found)),
+            others_found: studied.and_then(|found| self.count_others(problem, found)),
             softness_is_default: terms.has_usual_softness(),
             distance_to_nash: studied
                 .filter(|_| terms.has_usual_softness())
-                .and_then(|found| problem.distance_to_nash(found)),
+                .and_then(|found| self.solver.distance_to_nash(problem, found)),
             distance_to_finite_crowd: studied
                 .filter(|_| is_live)
                 .and_then(distance_to_finite_crowd),

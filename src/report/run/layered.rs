@@ -72,6 +72,7 @@ fn first_layer(
         space: Arc::new(Space::new(pairs().map(|pairs| pairs.len()))),
         rows: None,
         sparse_policy: None,
+        rival_policies: Vec::new(),
         history: Vec::new(),
         groups: Vec::new(),
         links: Vec::new(),

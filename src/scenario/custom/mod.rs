@@ -55,8 +55,9 @@ pub(super) fn build(spec: &CustomSpec, source: &ScenarioSource) -> Result<BuiltG
             populations: layers.population_names().len(),
         };
         let rules = LayeredCustom::new(rules, layers, inputs, start.as_ref())?;
+        let floor = rules.floor_binds().then(|| crate::formula::FLOOR_WARNING.to_owned());
         let mut model = LayeredModel::new(Box::new(rules))?;
-        model.notes = model.try_extreme_crowds()?.into_iter().chain(unused).collect();
+        model.notes = model.try_extreme_crowds()?.into_iter().chain(floor).chain(unused).collect();
         return Ok(BuiltGame::Layered(model.into()));
     }
     let mut game = Custom::new(rules)?;

@@ -13,7 +13,7 @@ use crate::basics::random::{Purpose, Stream};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{PopulationId, StateId};
 use crate::learn::{FixedPolicy, Group, Knowledge};
-use crate::sim::entities::{all, misfit};
+use crate::sim::entities::all;
 use crate::sim::setup::Setup;
 use crate::sim::vehicle::Vehicle;
 use crate::sim::workers::Workers;
@@ -157,8 +157,9 @@ pub(crate) fn members(world: &World, group: usize) -> Vec<&Learner> {
     in_order(all::<Learner>(world).into_iter().filter(|learner| learner.group == group))
 }
 
-pub(crate) fn first_learner(world: &World) -> Result<&Learner> {
-    all::<Learner>(world).into_iter().find(|learner| learner.vehicle.0 == 0).ok_or_else(misfit)
+pub(crate) fn first_learner(world: &World, group: usize) -> Option<(Entity, &Learner)> {
+    let mut learners = world.try_query::<(Entity, &Learner)>()?;
+    learners.iter(world).filter(|(_, one)| one.group == group).min_by_key(|(_, one)| one.vehicle.0)
 }
 
 /// Does `work` on every learner, where one takes about `nanoseconds`. Of several errors, that of

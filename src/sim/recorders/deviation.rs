@@ -11,62 +11,109 @@ use serde::{Deserialize, Serialize};
 use super::freeze::Freeze;
 use crate::basics::error::Result;
 use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::StateId;
 use crate::basics::statistics::Interval;
-use crate::referee::Settling;
+use crate::referee::exact::dot;
+use crate::referee::{Gains, Settling};
+use crate::sim::census::Census;
 use crate::sim::clock::{Clock, Phase};
+use crate::sim::entities::misfit;
 use crate::sim::finite_game::{SAMPLES_PER_STRETCH, Sums};
+use crate::sim::learners::first_learner;
 use crate::sim::setup::Setup;
+use crate::sim::vehicle::{Sampled, Vehicle, VersionedPosition};
 
 /// The fitting stretch is as long as this many valuing ones.
 const FITTING: u64 = 8;
 const VALUING: usize = 16;
 
-#[derive(Resource, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Probe {
+/// By group. It is empty until the crowd has settled.
+#[derive(Resource, Debug, Default)]
+pub(crate) struct Probes(Vec<Probe>);
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+struct Probe {
     ticks_per_sample: u64,
     sums: Sums,
     deviation: Option<Vec<f64>>,
+    /// By stretch: the mean over the populations, and each one's. The second is saved apart, as earlier
+    /// formats had none.
     gains: Vec<f64>,
+    #[serde(skip)]
+    by_population: Vec<Vec<f64>>,
 }
 
-impl Probe {
+impl Probes {
     /// `window` is the stretch over which the census was found steady.
-    pub(super) fn start(&mut self, window: u64, has_episodes: bool) {
+    pub(super) fn start(&mut self, groups: usize, window: u64, has_episodes: bool) {
         let spaced = (window / 4 / SAMPLES_PER_STRETCH).clamp(1, 256);
-        self.ticks_per_sample = if has_episodes { 1 } else { spaced };
+        let ticks_per_sample = if has_episodes { 1 } else { spaced };
+        self.0 = (0..groups).map(|_| Probe { ticks_per_sample, ..Probe::default() }).collect();
     }
 
-    pub(super) fn gain(&self) -> Option<Interval> {
-        Interval::of(&self.gains)
+    pub fn gains(&self, group: usize) -> Gains {
+        let Some(Probe { gains, by_population, .. }) = self.0.get(group) else {
+            return Gains::default();
+        };
+        let of = |population: usize| {
+            Interval::of(
+                &by_population.iter().map(|stretch| stretch[population]).collect::<Vec<_>>(),
+            )
+        };
+        Gains {
+            overall: Interval::of(gains),
+            by_population: (0..by_population.first().map_or(0, Vec::len)).map(of).collect(),
+        }
     }
 
     pub fn save(&self, out: &mut StateWriter) -> Result<()> {
-        out.put("probe", self)?;
-        out.put("probed_moves", &self.sums.moves)
+        let Some((lead, rivals)) = self.0.split_first() else { return Ok(()) };
+        lead.save(out)?;
+        rivals.iter().try_for_each(|probe| out.part("rival_probe", |out| probe.save(out)))
     }
 
     pub fn restore(saved: StateReader<'_>) -> Result<Self> {
-        let mut probe: Self = saved.get_or_default("probe")?;
+        let all = [saved]
+            .into_iter()
+            .chain(saved.parts("rival_probe"))
+            .filter(|saved| saved.has("probe"));
+        all.map(Probe::restore).collect::<Result<_>>().map(Self)
+    }
+}
+
+impl Probe {
+    fn save(&self, out: &mut StateWriter) -> Result<()> {
+        out.put("probe", self)?;
+        out.put("probed_moves", &self.sums.moves)?;
+        out.put("probed_populations", &self.by_population)
+    }
+
+    fn restore(saved: StateReader<'_>) -> Result<Self> {
+        let mut probe: Self = saved.get("probe")?;
         probe.sums.moves = saved.get_or_default("probed_moves")?;
+        probe.by_population = saved.get_or_default("probed_populations")?;
         Ok(probe)
     }
 
-    fn take_sample(&mut self, world: &World) -> Result<()> {
+    fn take_sample(&mut self, world: &World, group: usize) -> Result<()> {
         let setup = world.resource::<Setup>();
         let game = &*setup.finite_game;
-        game.sample(world, &mut self.sums)?;
+        game.sample(world, group, &mut self.sums)?;
         self.sums.samples += 1;
         let stretches = if self.deviation.is_none() { FITTING } else { 1 };
         if self.sums.samples < stretches * game.samples_per_stretch(setup.vehicles) {
             return Ok(());
         }
         let sums = std::mem::take(&mut self.sums);
+        let Some(deviation) = &self.deviation else {
+            self.deviation = Some(game.fit(world, sums)?);
+            return Ok(());
+        };
         let settled = world.resource::<Freeze>().settling.as_ref().and_then(Settling::last_window);
-        match &self.deviation {
-            None => self.deviation = Some(game.fit(world, sums)?),
-            Some(deviation) => {
-                self.gains.push(game.gain(world, sums, deviation, settled.unwrap_or_default())?)
-            }
+        let gains = game.gain(world, group, sums, deviation, settled.unwrap_or_default())?;
+        if !gains.is_empty() {
+            self.gains.push(dot(&gains, setup.game.population_shares()));
+            self.by_population.push(gains);
         }
         Ok(())
     }
@@ -74,14 +121,30 @@ impl Probe {
 
 pub(crate) fn probe_deviation(world: &mut World) -> Result<()> {
     let tick = world.resource::<Clock>().tick;
-    if !tick.is_multiple_of(world.resource::<Probe>().ticks_per_sample) {
-        return Ok(());
+    let mut probes = std::mem::take(&mut *world.resource_mut::<Probes>());
+    for (group, probe) in probes.0.iter_mut().enumerate() {
+        if tick.is_multiple_of(probe.ticks_per_sample) {
+            probe.take_sample(world, group)?;
+        }
     }
-    let mut probe = std::mem::take(&mut *world.resource_mut::<Probe>());
-    probe.take_sample(world)?;
-    if probe.gains.len() == VALUING {
+    if probes.0.first().is_none_or(|lead| lead.gains.len() == VALUING) {
         world.resource_mut::<Clock>().phase = Phase::Judging;
     }
-    *world.resource_mut::<Probe>() = probe;
+    *world.resource_mut::<Probes>() = probes;
     Ok(())
+}
+
+/// Where the census has the vehicle whose place the deviator takes: the group's first learner, or in a
+/// crowd with no learners the first follower.
+pub(crate) fn deviator(world: &World, group: usize) -> Result<StateId> {
+    let code = world.resource::<Census>().code;
+    let Some(learner) = first_learner(world, group) else {
+        let mut sampled = world
+            .try_query_filtered::<(&Vehicle, &VersionedPosition), With<Sampled>>()
+            .ok_or_else(misfit)?;
+        let first = sampled.iter(world).find(|(vehicle, _)| vehicle.0 == 0).ok_or_else(misfit)?;
+        return Ok(code.census_position(*first.1));
+    };
+    let place = world.get::<VersionedPosition>(learner.0);
+    Ok(place.map_or(learner.1.counted_at, |place| code.census_position(*place)))
 }

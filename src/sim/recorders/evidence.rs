@@ -2,6 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
+use super::deviation::Probes;
 use super::history::History;
 use crate::basics::error::Result;
 use crate::referee::{Entry, GroupEvidence};
@@ -60,6 +61,7 @@ pub(super) fn group_evidence(world: &World, index: usize) -> GroupEvidence {
         estimates: estimates.collect(),
         consensus,
         numbers_communicated: world.resource::<Communication>().0[index],
+        gains: world.resource::<Probes>().gains(index),
     }
 }
 

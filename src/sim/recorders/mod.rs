@@ -7,7 +7,8 @@ mod history;
 mod replay;
 mod settle;
 
-pub(super) use deviation::{Probe, probe_deviation};
+pub(crate) use deviation::deviator;
+pub(super) use deviation::{Probes, probe_deviation};
 pub(super) use evidence::record_history;
 pub(crate) use freeze::Freeze;
 pub(super) use history::History;

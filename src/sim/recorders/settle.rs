@@ -3,7 +3,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::deviation::Probe;
+use super::deviation::Probes;
 use super::evidence::{group_evidence, trips};
 use super::freeze::{Ending, Freeze};
 use super::history::History;
@@ -93,8 +93,9 @@ pub(crate) fn close_window(
         false if world.resource::<Freeze>().settled.is_some() => Phase::Judging,
         _ => return Ok(()),
     };
+    let groups = setup.groups.len();
     let has_episodes = setup.game.episode_ticks().is_some();
-    world.resource_mut::<Probe>().start(window, has_episodes);
+    world.resource_mut::<Probes>().start(groups, window, has_episodes);
     world.resource_mut::<Clock>().phase = phase;
     Ok(())
 }
@@ -105,6 +106,7 @@ fn is_pointless(world: &World, so_far: &Settled) -> Result<bool> {
     let has_cost =
         |ticks: u64| ticks.saturating_mul(setup.vehicles + TICK_OVERHEAD) >= COST_OF_ASKING;
     if !setup.referee.is_quick()
+        || setup.learners() == 0
         || !has_cost(so_far.ticks)
         || has_cost(so_far.ticks - so_far.window)
     {
@@ -133,7 +135,7 @@ fn evidence(world: &World, settled: Settled, groups: usize, detail: Detail) -> E
         window_gap: freeze.window_gap,
         history: world.resource::<History>().entries.clone(),
         trips,
-        deviation_gain: world.resource::<Probe>().gain(),
+
         replay: match detail {
             Detail::Full => world.resource::<ReplayRecorder>().replay.clone(),
             Detail::Lean => Replay::default(),

@@ -148,10 +148,10 @@ impl CrowdKernel for TableKernel {
     }
 
     fn memory(&self, _: &Terms, versions: usize) -> f64 {
-        let TableGame { model, solver } = &self.0;
+        let TableGame { model, solver, .. } = &self.0;
         PER_TRANSITION * model.successors.len() as f64
             + PER_VERSION_TRANSITION * versions as f64 * model.motion().successors.len() as f64
-            + solver.bytes_per_state() * model.state_count() as f64
+            + solver.bytes(model)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The finite game of a table. The deviator takes the place of the first learner.
+//! The finite game of a table.
 
 use bevy_ecs::prelude::*;
 
@@ -6,16 +6,18 @@ use super::crowd::TableKernel;
 use crate::basics::error::Result;
 use crate::basics::policy::Operator;
 use crate::game::{Model, Population};
-use crate::referee::exact::{Mdp, dot};
+use crate::referee::exact::{Mdp, dot, stationary};
 use crate::sim::census::Census;
 use crate::sim::finite_game::{FiniteGame, Sums};
-use crate::sim::learners::{Published, first_learner};
+use crate::sim::learners::Published;
+use crate::sim::recorders::deviator;
+use crate::sim::setup::Setup;
 
 impl FiniteGame for TableKernel {
-    fn sample(&self, world: &World, sums: &mut Sums) -> Result<()> {
+    fn sample(&self, world: &World, group: usize, sums: &mut Sums) -> Result<()> {
         let model = &*self.0.model;
         let census = world.resource::<Census>();
-        let counted_at = first_learner(world)?.counted_at;
+        let counted_at = deviator(world, group)?;
         let motion_varies = model.game.motion_reads_population();
         sums.rewards.resize(model.space.pair_count(), 0.0);
         sums.kernel.resize(if motion_varies { model.successors.len() } else { 0 }, 0.0);
@@ -41,13 +43,20 @@ impl FiniteGame for TableKernel {
     fn gain(
         &self,
         world: &World,
+        group: usize,
         sums: Sums,
         deviation: &[f64],
-        population: &[f64],
-    ) -> Result<f64> {
+        settled: &[f64],
+    ) -> Result<Vec<f64>> {
         let mdp = mean(&self.0.model, sums);
-        let value = |policy| dot(&mdp.evaluate(policy), population);
-        Ok(value(deviation) - value(&world.resource::<Published>().groups[0].policy))
+        let policy = &world.resource::<Published>().groups[group].policy;
+        // A run's verdict is about its crowd, so there the deviator is drawn from that.
+        let population = match group == 0 && world.resource::<Setup>().learners() > 0 {
+            true => settled.to_vec(),
+            false => stationary(&mdp.chain(policy), settled).population,
+        };
+        let value = |policy| dot(&mdp.evaluate(policy), &population);
+        Ok(vec![value(deviation) - value(policy)])
     }
 }
 

@@ -24,6 +24,9 @@ pub(super) fn ensure_trips_finish(world: &World, model: &Model) -> Result<()> {
     }
     let Some((home, ticks)) = game.home().zip(game.trip_ticks()) else { return Ok(()) };
     let lead = members(world, 0);
+    if lead.is_empty() {
+        return Ok(());
+    }
     let at_home: f64 = lead.iter().map(|one| one.knowledge().estimate()[home.index()]).sum();
     let (mean_trip, steps) = (lead.len() as f64 / at_home, clock.samples(setup));
     // Circling that ends within the first quarter fades from an averaged estimate.

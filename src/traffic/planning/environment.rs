@@ -14,7 +14,7 @@ use crate::basics::error::{Error, Result};
 use crate::basics::random::Stream;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Position, StateId};
-use crate::learn::{Agent, Knowledge, Observation, Stage};
+use crate::learn::{Agent, Knowledge, Observation, Stage, TripDraws};
 use crate::network::LinkId;
 use crate::sim::{Batch, Decider, DynAgent, Environment, LearnerState, of_one_type};
 use crate::traffic::game::Traffic;
@@ -31,6 +31,7 @@ impl LiveCosts {
 
 pub(super) struct RoadEnvironment {
     city: Arc<City>,
+    trips: TripDraws,
     pub travels: Travels,
     /// Scratch space: by link, its visits that are not yet in the log, and the links that have any.
     unlogged: Vec<u32>,
@@ -68,8 +69,9 @@ pub(super) fn has_finished_a_trip(knowledge: &Knowledge) -> bool {
 }
 
 impl RoadEnvironment {
-    pub fn new(city: Arc<City>, random: &mut Stream) -> Self {
+    pub fn new(city: Arc<City>, trips: TripDraws, random: &mut Stream) -> Self {
         Self {
+            trips,
             travels: Travels { swept: random.unit(), ..Travels::default() },
             unlogged: vec![0; city.traffic.roads.streets.link_count()],
             unlogged_links: Vec::new(),
@@ -187,7 +189,10 @@ impl Environment for RoadEnvironment {
             true => 2.0 / estimate[self.city.between_trips() as usize],
             false => traffic.least_trip_ticks,
         };
-        self.travels.stride = (trip_ticks / steps as f64).min(1.0);
+        self.travels.stride = match self.trips {
+            TripDraws::Stratified => (trip_ticks / steps as f64).min(1.0),
+            TripDraws::Independent => 1.0,
+        };
         self.travels.weight = stage.iteration() as f64 + 1.0;
         self.travels.costs = traffic.charges(estimate);
     }

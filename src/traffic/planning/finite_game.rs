@@ -1,4 +1,4 @@
-//! The finite game of a city. The deviator takes the place of the first learner, and pays each link's
+//! The finite game of a city. The deviator pays each link's
 //! cost with itself on it. As with exploitability, its gain is on the rest of its trip.
 
 use bevy_ecs::prelude::*;
@@ -7,15 +7,15 @@ use super::crowd::RoadCrowd;
 use super::kernel::RoadKernel;
 use crate::basics::error::Result;
 use crate::referee::exact::dot;
-use crate::sim::{Census, FiniteGame, Sums, Workers, first_learner};
+use crate::sim::{Census, FiniteGame, Sums, Workers, deviator};
 use crate::traffic::loading::Loading;
 use crate::traffic::search::{Prices, Search};
 
 impl FiniteGame for RoadKernel {
-    fn sample(&self, world: &World, sums: &mut Sums) -> Result<()> {
+    fn sample(&self, world: &World, group: usize, sums: &mut Sums) -> Result<()> {
         let links = self.traffic.roads.costs.len();
         let mut counts = world.resource::<Census>().counts.clone();
-        first_learner(world)?.own.trail(1).for_each(|at| counts[at.index()] -= 1.0);
+        counts[deviator(world, group)?.index()] -= 1.0;
         counts[..links].iter_mut().for_each(|count| *count += 1.0);
         counts[links] = counts[links].max(1.0);
         sums.rewards.resize(links, 0.0);
@@ -59,7 +59,17 @@ impl FiniteGame for RoadKernel {
         Ok(more_often.into_iter().map(|count| count / vehicles).collect())
     }
 
-    fn gain(&self, _: &World, sums: Sums, deviation: &[f64], _: &[f64]) -> Result<f64> {
-        Ok(dot(deviation, &sums.rewards) / sums.samples as f64)
+    /// Only the lead group's routes are kept.
+    fn gain(
+        &self,
+        _: &World,
+        group: usize,
+        sums: Sums,
+        deviation: &[f64],
+        _: &[f64],
+    ) -> Result<Vec<f64>> {
+        Ok(Vec::from_iter(
+            (group == 0).then(|| dot(deviation, &sums.rewards) / sums.samples as f64),
+        ))
     }
 }

@@ -46,6 +46,8 @@ const PER_OLDER_EXIT: f64 = 32.0;
 const PER_WRITTEN_EXIT: f64 = 60.0;
 const PER_TRIP_LINK: f64 = 16.0;
 const PER_STATE: f64 = 250.0;
+/// With its copies in a checkpoint.
+const PER_JOURNEY: f64 = 45.0;
 const PER_DRIVER: f64 = 2000.0;
 const PER_DRIVER_LINK: f64 = 96.0;
 const PER_DRIVER_NODE: f64 = 24.0;
@@ -134,7 +136,7 @@ impl Environments for RoadKernel {
             .no_actions
             .get_or_init(|| Arc::new(Space::new(vec![0; self.traffic.map_position_count()])));
         (
-            Box::new(RoadEnvironment::new(self.city(), random)),
+            Box::new(RoadEnvironment::new(self.city(), group.trips, random)),
             Knowledge::of_arrivals(Arc::clone(space), group.averaging),
         )
     }
@@ -283,13 +285,14 @@ impl CrowdKernel for RoadKernel {
         to_vehicles(world, &saved.get::<Vec<Journey>>("journeys")?)
     }
 
-    fn memory(&self, _: &Terms, versions: usize) -> f64 {
+    fn memory(&self, terms: &Terms, versions: usize) -> f64 {
         let tables = match self.traffic.state_count() {
             Some(states) => PER_STATE * states as f64,
             None => PER_WRITTEN_EXIT * self.exits(),
         };
-        (PER_EXIT + PER_OLDER_EXIT * (versions - 1) as f64) * self.exits()
+        (PER_EXIT + PER_OLDER_EXIT * versions.saturating_sub(1) as f64) * self.exits()
             + PER_TRIP_LINK * self.links_on_trips()
+            + PER_JOURNEY * terms.vehicles as f64
             + tables
     }
 }

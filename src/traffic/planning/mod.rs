@@ -5,6 +5,7 @@ mod demand;
 mod environment;
 mod finite_game;
 mod frozen;
+mod given;
 mod journey;
 mod kernel;
 mod planner;
@@ -15,4 +16,4 @@ mod table_on_roads;
 mod tests;
 
 pub(crate) use kernel::RoadKernel;
-pub(crate) use referee::{RoadReferee, measure_routes};
+pub(crate) use referee::{RoadReferee, measure_routes, score_routes};

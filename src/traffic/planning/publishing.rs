@@ -94,5 +94,5 @@ pub(super) fn beliefs(world: &World) -> Option<Vec<f64>> {
             .zip(agent.0.beliefs())
             .for_each(|(mean, own)| *mean += own / lead.len() as f64);
     }
-    Some(means)
+    (!lead.is_empty()).then_some(means)
 }

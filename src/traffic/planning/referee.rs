@@ -1,7 +1,7 @@
 //! The referee of a city. It works on link flows and on the routes that were used, so nothing here has
 //! an entry for every destination and link. Populations are by map position.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::publishing::untrained_routes;
 use crate::basics::error::Result;
@@ -10,7 +10,7 @@ use crate::basics::space::Space;
 use crate::game::Catalogue;
 use crate::referee::{
     Evidence, Gap, GivenPolicy, GroupMeasurements, Measurements, PolicyFault, PolicyMeasurements,
-    Referee, ResultTables, SamplingNoise, Terms,
+    Referee, ResultTables, SamplingNoise, Score, Scored, TableGame, Terms,
 };
 use crate::results::{Reference, Rows, Untrained};
 use crate::sim::Workers;
@@ -23,18 +23,39 @@ use crate::traffic::routes::Routes;
 use crate::traffic::tables::StateTables;
 use crate::traffic::tabular::TabularTraffic;
 
-pub(crate) struct RoadReferee(pub Arc<Traffic>);
+pub(crate) struct RoadReferee {
+    traffic: Arc<Traffic>,
+    /// Made when the first policy is judged.
+    table: OnceLock<TableGame>,
+}
+
+impl RoadReferee {
+    pub fn new(traffic: Arc<Traffic>) -> Self {
+        Self { traffic, table: OnceLock::new() }
+    }
+
+    fn table(&self) -> Result<&TableGame> {
+        if let Some(table) = self.table.get() {
+            return Ok(table);
+        }
+        let table = Arc::new(TabularTraffic::new(Arc::clone(&self.traffic))?).table_game()?;
+        Ok(self.table.get_or_init(|| table))
+    }
+}
 
 impl Referee for RoadReferee {
     fn distance(&self, masses: &[f64], other: &[f64]) -> f64 {
-        self.0.distance(masses, other)
+        self.traffic.distance(masses, other)
     }
 
     /// A policy with a row for each state may depend on the link that a vehicle comes from, so it
     /// takes the table to follow it.
     fn measure_policy(&self, terms: &Terms, policy: &[f64]) -> Result<GivenPolicy> {
-        let table = Arc::new(TabularTraffic::new(Arc::clone(&self.0))?).table_game()?;
-        table.measure_policy(terms, policy)
+        self.table()?.measure_policy(terms, policy)
+    }
+
+    fn score(&self, terms: &Terms, policy: &[f64]) -> Result<Scored> {
+        self.table()?.score(terms, policy)
     }
 
     fn describe_assumptions(&self, _: &Terms) -> Vec<(&'static str, String)> {
@@ -61,8 +82,12 @@ impl Comparison {
     ) -> Self {
         let (solved, residual) = solve_near(traffic, routes, workers);
         let solved = Some(solved).filter(|_| residual <= TOLERANCE);
-        let equilibrium = solved
-            .map(|solved| (solved.flows.clone(), traffic.state_count().map(|_| solved.routes())));
+        let solved = solved.map(|solved| (solved.routes(), solved.flows));
+        let gain_at_equilibrium = solved
+            .as_ref()
+            .and_then(|(routes, _)| finite(Loading::of(traffic, routes, workers).exploitability));
+        let equilibrium =
+            solved.map(|(routes, flows)| (flows, traffic.state_count().map(|_| routes)));
         let induced = (!traps_vehicles).then(|| Loading::of(traffic, routes, workers));
         let untrained = Loading::of(traffic, &untrained_routes(traffic, workers), workers);
         let untrained_distance = |(flows, _): &(Vec<f64>, _)| {
@@ -70,6 +95,7 @@ impl Comparison {
         };
         // Those who never arrive waste all that they spend.
         let gap = induced.as_ref().map_or(1.0, |induced| relative_gap(traffic, &induced.flows));
+        let score = induced.as_ref().map(|induced| score_of(traffic, induced)).unwrap_or_default();
         let measured = PolicyMeasurements {
             induced: induced
                 .as_ref()
@@ -77,15 +103,16 @@ impl Comparison {
                 .unwrap_or_default(),
             // Every trip ends, and `restart` forgets it.
             induced_is_unique: !traps_vehicles,
-            induced_found: 1,
-            exploitability: induced.as_ref().and_then(|induced| finite(induced.exploitability)),
+            induced_found: induced.iter().len() as u32,
+            score,
+            by_population: Vec::new(),
+            at_stake: score.mean_return.map(f64::abs),
             is_plainly_exploitable: gap > terms.tolerances.relative_gap,
             fault: PolicyFault::RelativeGap(Gap { value: finite(gap.abs()), noise: 0.0 }),
             reference: Reference {
                 converged: equilibrium.is_some(),
                 residual: finite(residual),
-                // Nobody gains at Wardrop's equilibrium, and the residual says how near this is.
-                exploitability: equilibrium.as_ref().map(|_| 0.0),
+                exploitability: gain_at_equilibrium,
                 ..Reference::default()
             },
             untrained: Untrained {
@@ -94,6 +121,23 @@ impl Comparison {
             },
         };
         Self { induced, equilibrium, measured }
+    }
+}
+
+fn score_of(traffic: &Traffic, induced: &Loading) -> Score {
+    Score::new(
+        induced.exploitability,
+        -traffic.roads.total_cost(&induced.flows) / traffic.total_demand,
+    )
+}
+
+/// Routes that trap vehicles have no scores.
+pub(crate) fn score_routes(traffic: &Traffic, policy: &RoutePolicy, threads: usize) -> Scored {
+    let induced = (!policy.traps_vehicles)
+        .then(|| Loading::of(traffic, &policy.routes, &Workers::new(threads)));
+    Scored {
+        score: induced.map(|induced| score_of(traffic, &induced)).unwrap_or_default(),
+        ..Scored::default()
     }
 }
 
@@ -155,7 +199,7 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
     let steps = terms.iterations as f64 * terms.steps as f64 * lead.count as f64;
     let groups = (0..terms.groups.len()).map(|index| GroupMeasurements {
         equilibrium: equilibrium.clone(),
-        exploitability: own.measured.exploitability.filter(|_| index == 0),
+        score: if index == 0 { own.measured.score } else { Score::default() },
     });
     let (rows, sparse_policy) = match crowd {
         None => (None, Some(Rows::new(SparseRows { traffic: Arc::clone(&traffic), routes }))),

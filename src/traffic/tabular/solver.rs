@@ -20,7 +20,7 @@ use crate::traffic::routes::{Index, Routes};
 impl TabularTraffic {
     pub fn table_game(self: &Arc<Self>) -> Result<TableGame> {
         let model = Model::new(Arc::<Self>::clone(self), 1.0)?;
-        Ok(TableGame { model: Arc::new(model), solver: Arc::new(TrafficSolver(Arc::clone(self))) })
+        Ok(TableGame::new(Arc::new(model), Arc::new(TrafficSolver(Arc::clone(self)))))
     }
 }
 
@@ -57,8 +57,8 @@ impl TableSolver for TrafficSolver {
     }
 
     /// Its sparse factors fall apart by destination, and fill in little.
-    fn bytes_per_state(&self) -> f64 {
-        1200.0
+    fn bytes(&self, model: &Model) -> f64 {
+        1200.0 * model.state_count() as f64
     }
 
     fn nearest(&self, problem: &Problem<'_>, guess: Guess<'_>) -> Equilibrium {

@@ -30,7 +30,7 @@ impl Decider for &mut CentredQmi {
 
 impl DynAgent for CentredAgent {
     fn begin(&mut self, learner: &mut LearnerState, stage: Stage) {
-        self.qmi.begin(stage, &learner.knowledge.q);
+        self.qmi.begin(stage, &learner.knowledge);
     }
 
     fn drive(
@@ -48,7 +48,7 @@ impl DynAgent for CentredAgent {
         let lift = baseline / (1.0 - self.discount);
         let knowledge = &learner.knowledge;
         let values = knowledge.q.iter().map(|value| value + lift).collect();
-        Ok(Intent { policy: Some(stage.policy.policy(&knowledge.space, &knowledge.q)), values })
+        Ok(Intent { policy: Some(self.qmi.policy(knowledge, stage)), values })
     }
 
     fn intended_visits(&mut self, learner: &LearnerState, _: Stage) -> Result<Option<Vec<f64>>> {
