@@ -71,9 +71,9 @@ pub use learn::{Agent, Choices, Knowledge, LearningRule, Observation, SharingRul
 pub use record::{EarlierWork, RunOptions, run_in_folder};
 pub use results::{
     ActionTable, Assumptions, Check, Checks, CountSummary, Feedback, Finding, Findings,
-    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, Outcome, PolicyChecks,
-    PolicySummary, PopulationSummary, Reference, Ruling, Scores, SettlingSummary, Stabiliser,
-    TripRow, TripSummary, Trips, Untrained, Verdict,
+    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, NashGap, Outcome,
+    PolicyChecks, PolicySummary, PopulationSummary, Reference, Ruling, Scores, SettlingSummary,
+    Stabiliser, TripRow, TripSummary, Trips, Untrained, Verdict,
 };
 pub use run::{
     Solution, SolveOptions, best_response, exploitability, judge, judge_file, mean_return, run,
@@ -81,7 +81,7 @@ pub use run::{
 };
 pub use scenario::{Scenario, ScenarioBuilder};
 pub use sim::{
-    Census, Clock, Learner, Observations, Phase, Simulation, TickSet, Vehicle, Vehicles,
+    Census, Clock, Learner, Observations, Phase, Player, Simulation, TickSet, Vehicle, Vehicles,
 };
 #[cfg(feature = "sweep")]
 pub use sweep::{Sweep, SweepBuilder, SweepOutcome, SweepRun};

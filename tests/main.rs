@@ -16,6 +16,7 @@ mod kept_work;
 mod many_learners;
 mod networks;
 mod planning;
+mod players;
 mod referee;
 mod report;
 mod rust_game;

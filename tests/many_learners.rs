@@ -40,7 +40,13 @@ fn sixteen_pooled_learners_have_a_fraction_of_the_error_of_one() {
         let runs = (1..=20).map(|seed| {
             run(
                 "sioux-falls-pooled",
-                &[count, &format!("seed={seed}"), "crowd.vehicles=500", "crowd.ticks=20"],
+                &[
+                    count,
+                    &format!("seed={seed}"),
+                    "learner.steps=5000",
+                    "crowd.vehicles=500",
+                    "crowd.ticks=20",
+                ],
             )
         });
         runs.map(|outcome| outcome.mse().unwrap()).sum::<f64>()

@@ -45,6 +45,18 @@ impl Case {
             .with("crowd", format!("(vehicles: {count}, ticks: 1)"))
     }
 
+    /// Everyone on the beach learns alone.
+    pub fn players(vehicles: u64) -> Self {
+        let case = Self {
+            scenario: "beach-bar",
+            threads: 1,
+            ticks: 10_000_000 / vehicles,
+            steps_per_tick: vehicles,
+            ..Self::default()
+        };
+        case.with("learner.count", "All").with("crowd.vehicles", vehicles)
+    }
+
     /// All of the shipped ring's training, per learner step.
     pub fn training(films: bool) -> Self {
         Self {

@@ -3,7 +3,7 @@
 //! `QMI_SIMD` caps the instruction set.
 //!
 //! With `QMI_BASELINE` set to a command that prints a JSON object of nanoseconds, with the keys
-//! `crowd_10000`, `crowd_1000000`, `on_policy` and `off_policy`, each figure gets its ratio to that.
+//! `crowd_10000`, `crowd_1000000`, `on_policy`, `off_policy`, `live_10000` or `live_100000`, each figure gets its ratio to that.
 //! A shared machine's speed wanders, so everything is timed in turns. Medians are printed, and in
 //! brackets the ratio of each side's best round.
 
@@ -59,6 +59,8 @@ fn rows() -> Vec<Row> {
         row("planning crowd, 1e6", Case::crowd("grid-city", 1_000_000), million),
         row(learner, on_policy(1, 1_000_000), "on_policy"),
         row("off-policy learner, ring", Case::learners("OffPolicy", 1, 1_000_000), "off_policy"),
+        row("players, 1e4", Case::players(10_000), "live_10000"),
+        row("players, 1e5", Case::players(100_000), "live_100000"),
         row("tenfold: 1e5 vehicles", ring(100_000), thousands),
         row("tenfold: 1e7 vehicles", ring(10_000_000), million),
         row("tenfold: 500 cells, a step", wide, learner),

@@ -45,6 +45,8 @@ pub(crate) const STEPS: Limit = Limit::new("steps in an iteration", 100_000_000_
 pub(crate) const TICKS: Limit = Limit::new("ticks", 100_000_000_000);
 pub(crate) const THREADS: Limit = Limit::new("threads", 1024);
 pub(crate) const LEARNERS: Limit = Limit::new("learners in a group", 10_000_000);
+pub(crate) const PLAYER_ACTIONS: Limit = Limit::new("actions in a state for an actor-critic", 4096);
+pub(crate) const ROUTES: Limit = Limit::new("routes to choose from", 100);
 pub(crate) const RIVALS: Limit = Limit::new("rivals", 32);
 pub(crate) const NAME: Limit = Limit::new("bytes in a name", 1000);
 

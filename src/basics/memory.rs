@@ -1,4 +1,4 @@
-//! How much memory this process may use.
+//! How much memory this process may use, and in what pages.
 
 use std::fs;
 use std::path::Path;
@@ -29,6 +29,26 @@ static MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
         .filter(|bytes| *bytes > 0)
         .min()
 });
+
+/// Asks Linux to hold these ranges of addresses in pages of 2 MiB, wherever they fill half of one. Scattered
+/// reads then wait less for their addresses to be translated. A refusal changes nothing else.
+pub(crate) fn ask_for_huge_pages(ranges: impl Iterator<Item = std::ops::Range<usize>>) {
+    const PAGE: usize = 2 << 20;
+    let mut filled = std::collections::BTreeMap::<usize, usize>::new();
+    for range in ranges {
+        for page in range.start / PAGE..range.end.div_ceil(PAGE) {
+            *filled.entry(page).or_default() +=
+                range.end.min((page + 1) * PAGE) - range.start.max(page * PAGE);
+        }
+    }
+    #[cfg(target_os = "linux")]
+    for (page, _) in filled.into_iter().filter(|(_, bytes)| *bytes >= PAGE / 2) {
+        /// `MADV_COLLAPSE`, which not every C library names.
+        const COLLAPSE: libc::c_int = 25;
+        // SAFETY: this advice changes neither what memory holds nor who may use it.
+        unsafe { libc::madvise(std::ptr::without_provenance_mut(page * PAGE), PAGE, COLLAPSE) };
+    }
+}
 
 /// Refuses work that cannot fit in memory. `what` is the subject of the message.
 pub(crate) fn admit_memory(what: &str, bytes: f64) -> Result<()> {

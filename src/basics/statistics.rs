@@ -28,6 +28,10 @@ impl Interval {
         values.iter().copied().collect::<Moments>().interval()
     }
 
+    pub(crate) fn exact(mean: f64) -> Self {
+        Self { mean, low: mean, high: mean }
+    }
+
     fn around(mean: f64, reach: f64) -> Option<Self> {
         reach.is_finite().then_some(Self { mean, low: mean - reach, high: mean + reach })
     }

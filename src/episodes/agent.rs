@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::environment::{LayeredEnvironment, Stepper};
+use super::environment::{Choice, LayeredEnvironment, Stepper};
 use crate::basics::error::{Error, Result};
 use crate::basics::random::Stream;
 use crate::basics::saved::{StateReader, StateWriter};
@@ -138,6 +138,10 @@ impl DynAgent for EpisodicAgent {
     ) -> Result<()> {
         let layered = environment.of_type_mut::<LayeredEnvironment>();
         let layered = layered.ok_or_else(|| Error::input("it needs a game with layers"))?;
+        // It chooses within its own loop, so the census has it at its latest step.
+        if matches!(std::mem::replace(&mut layered.choice, Choice::InStep), Choice::Asked) {
+            return Ok(());
+        }
         self.play(own, layered.stepper(batch)?, batch)
     }
 

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::RunSystemOnce;
 
-use super::learners::{LiveLearners, tell_estimates};
+use super::environment::draw_first_row;
+use super::learners::{LiveLearners, choose_first, tell_estimates};
 use super::measure::measure;
 use super::motions::Motions;
 use super::payoffs::{CensusPayoffs, LivePayoffs};
@@ -16,12 +17,14 @@ use crate::basics::policy::uniform_policy;
 use crate::basics::random::Purpose;
 use crate::basics::random::keyed::TickKey;
 use crate::basics::saved::{StateReader, StateWriter};
-use crate::game::layered::LayeredModel;
+use crate::basics::space::Position;
+use crate::game::layered::{LayerKernel, LayeredModel};
 use crate::referee::{FIRST_WINDOW, Measure, Terms};
 use crate::sim::{
-    Census, Clock, CrowdKernel, CrowdSystems, Followers, Freeze, Learner, Phase, PositionCode,
-    Published, Sampled, Setup, Tally, Teammate, Vehicle, VersionedPosition, Versions, all,
-    is_sound, keep_fault, misfit, roll,
+    Census, Clock, CrowdKernel, CrowdSystems, Departure, Followers, Freeze, Learner, Phase,
+    Players, PositionCode, Published, Round, Sampled, Setup, Tally, Teammate, Vehicle,
+    VersionedPosition, Versions, all, bytes_of_players, is_sound, keep_fault, misfit, roll,
+    spawn_players,
 };
 
 /// The first window in which the crowd is watched.
@@ -47,7 +50,7 @@ pub(super) struct LayeredCrowd {
     /// By population, learners included.
     pub vehicles: Vec<u64>,
     motions: Motions,
-    /// By row of the present time: the vehicles with a place in the crowd.
+    /// By row of the present time: the vehicles with a place in the crowd, players included.
     followers: Vec<f64>,
     row_tally: Tally,
     pair_tally: Tally,
@@ -60,6 +63,7 @@ impl CrowdKernel for LayeredKernel {
         let model = &self.0;
         let setup = world.resource::<Setup>().clone();
         let vehicles = spawn_places(world, model, &setup);
+        spawn_players(world, 1);
         let motions =
             Motions::new(model, Versions::new(uniform_policy(&model.space), setup.versions()));
         let rows = model.start.len();
@@ -82,7 +86,8 @@ impl CrowdKernel for LayeredKernel {
     }
 
     fn systems(&self) -> CrowdSystems {
-        let before_learning = (tell_estimates.pipe(keep_fault), prepare_tick);
+        let before_learning =
+            (tell_estimates.pipe(keep_fault), choose_first.pipe(keep_fault), prepare_tick);
         CrowdSystems {
             before_learning: Some(before_learning.chain().run_if(is_sound)),
             after_learning: None,
@@ -161,10 +166,11 @@ impl CrowdKernel for LayeredKernel {
         Ok(())
     }
 
-    fn memory(&self, _: &Terms, versions: usize) -> f64 {
+    fn memory(&self, terms: &Terms, versions: usize) -> f64 {
         let pairs = self.0.space.pair_count() as f64;
         let transitions = self.0.transition_count as f64;
-        PER_RESULT_PAIR * pairs
+        bytes_of_players(terms)
+            + PER_RESULT_PAIR * pairs
             + f64::min(PER_SOLVER_PAIR * pairs, MOST_FOR_SOLVER)
             + PER_TRANSITION * transitions
             + PER_VERSION_TRANSITION * versions as f64 * (transitions + pairs)
@@ -241,6 +247,7 @@ impl LayeredCrowd {
     /// tick's cost free of the horizon.
     fn count_rows(&mut self, census: &mut Census, live: &mut LiveLearners) {
         self.row_tally.drain_into(1, &mut self.followers);
+        live.players.crowd.count_states(&*self.model, &mut self.followers);
         census.counts[census.code.present()].fill(0.0);
         census.code.first = self.model.rows_at(self.time).start as u32;
         census.counts[census.code.present()].copy_from_slice(&self.followers);
@@ -260,6 +267,8 @@ impl LayeredCrowd {
         if chosen {
             self.pair_tally.drain_into(1, &mut self.pair_counts);
             flows[pairs.clone()].copy_from_slice(&self.pair_counts[..pairs.len()]);
+            let choices = live.players.crowd.choices(model).flatten();
+            flows[pairs].iter_mut().zip(choices).for_each(|(count, players)| *count += players);
         } else {
             flows[pairs].fill(0.0);
             for (row, count) in model.rows_at(time).zip(&self.followers) {
@@ -272,6 +281,47 @@ impl LayeredCrowd {
                 .iter_mut()
                 .for_each(|count| *count /= *size as f64);
         }
+    }
+
+    /// The players go to the start, each by a draw of its own.
+    fn line_up_players(&self, players: &mut Players) {
+        let code = PositionCode::new(self.model.start.len());
+        players.place(code, &|_, population, draw| {
+            Position(draw_first_row(&self.model, population, draw).0)
+        });
+    }
+
+    /// `flows` are those of the present time, and `kernel` is `None` at an episode's last.
+    fn move_players(
+        &self,
+        players: &mut Players,
+        flows: &[f64],
+        kernel: Option<&LayerKernel>,
+        discount: f64,
+    ) -> Result<()> {
+        if players.crowd.is_empty() {
+            return Ok(());
+        }
+        let model = &*self.model;
+        let mut rewards = vec![0.0; flows.len()];
+        model.rules.rewards(self.time, flows, &mut rewards)?;
+        let later = model.layers.after(self.time).unwrap_or(0);
+        let states = model.layers.state_count() as u32;
+        let round = Round {
+            rewards: &rewards,
+            discount: kernel.map_or(0.0, |_| discount),
+            next: PositionCode {
+                first: model.rows_at(later).start as u32,
+                ..PositionCode::new(model.start.len())
+            },
+        };
+        players.play(round, move |from: Departure, draw| {
+            let state = match kernel {
+                Some(kernel) => kernel.draw(from.pair, draw),
+                None => model.draw_start(from.population, draw),
+            };
+            Position(from.population.0 * states + state.0)
+        })
     }
 
     fn live_payoffs(&self, flows: &[f64]) -> LivePayoffs {
@@ -292,8 +342,9 @@ fn place_crowd(
     mut census: ResMut<Census>,
     setup: Res<Setup>,
 ) {
-    live.start(&crowd.model);
+    live.start(&crowd.model, setup.steps == setup.ticks);
     crowd.line_up(&mut followers, setup.seed, 0);
+    crowd.line_up_players(&mut live.players);
     crowd.count_rows(&mut census, &mut live);
     if !live.is_empty() {
         for time in 0..crowd.model.layers.time_count() {
@@ -324,6 +375,7 @@ fn prepare_tick(
         live.set_out(&crowd.model, has_episodes);
         if has_episodes {
             crowd.line_up(&mut followers, setup.seed, 2 * clock.tick - 1);
+            crowd.line_up_players(&mut live.players);
             crowd.count_rows(census, &mut live);
         }
     }
@@ -371,13 +423,18 @@ fn move_crowd(
     }
     crowd.acted_at = time;
     census.latest_pairs = model.pairs_at(time);
-    let Some(later) = later else {
+    let flows = &census.flows[model.pairs_at(time)];
+    let kernel = later.map(|_| model.kernel(time, flows)).transpose()?;
+    crowd.move_players(&mut live.players, flows, kernel.as_deref(), setup.discount)?;
+    let Some((later, kernel)) = later.zip(kernel) else {
         crowd.line_up(&mut followers, setup.seed, 2 * clock.tick);
         return Ok(());
     };
-    let kernel = model.kernel(time, &census.flows[model.pairs_at(time)])?;
     let key = TickKey::new(setup.seed, Purpose::CrowdMove, 2 * clock.tick + 1);
-    followers.step(crowd.motions.step(time, &kernel), key, &mut crowd.row_tally);
+    // Folding a kernel takes longer than a small crowd of players does.
+    if !followers.is_empty() {
+        followers.step(crowd.motions.step(time, &kernel), key, &mut crowd.row_tally);
+    }
     crowd.time = later;
     Ok(())
 }

@@ -65,6 +65,8 @@ impl Environments for LayeredEnvironments {
             is_live: group.feedback == Feedback::Live,
             tables: None,
             keys: Vec::new(),
+            keeps_time: false,
+            choice: Choice::InStep,
         };
         (
             Box::new(environment),
@@ -109,6 +111,24 @@ pub(super) struct LayeredEnvironment {
     pub tables: Option<Arc<Tables>>,
     /// By time, if it is live.
     pub keys: Vec<Keys>,
+    /// Whether it is live and takes one step in each of the crowd's ticks.
+    pub keeps_time: bool,
+    pub choice: Choice,
+}
+
+/// When a learner chooses its next action.
+#[derive(Clone, Copy)]
+pub(super) enum Choice {
+    InStep,
+    /// Now, and it takes the step when it is next driven.
+    Asked,
+    Made(ActionId),
+}
+
+impl Choice {
+    pub fn action(self) -> Option<ActionId> {
+        if let Self::Made(action) = self { Some(action) } else { None }
+    }
 }
 
 /// A live learner's [keys](super::payoffs) at one time.
@@ -234,13 +254,21 @@ impl Environment for LayeredEnvironment {
         decider: &mut dyn Decider,
         batch: Batch<'_>,
     ) -> Result<()> {
+        if matches!(self.choice, Choice::Asked) {
+            self.choice =
+                Choice::Made(decider.choose(&own.knowledge, own.state(), &mut own.random));
+            return Ok(());
+        }
+        let mut chosen = std::mem::replace(&mut self.choice, Choice::InStep).action();
         let full_discount = self.discount;
         let mut stepper = self.stepper(batch)?;
         let model = stepper.model;
         for _ in 0..batch.steps {
             let state = own.state();
             let time = state.index() / model.start.len();
-            let action = decider.choose(&own.knowledge, state, &mut own.random);
+            let action = chosen
+                .take()
+                .unwrap_or_else(|| decider.choose(&own.knowledge, state, &mut own.random));
             let draw = own.random.bits();
             let (reward, next) = stepper.step(time, state, action, true, draw)?;
             let (next_state, discount) =

@@ -11,11 +11,13 @@ use super::payoffs::{CensusPayoffs, Move, key, moves_vehicles};
 use crate::basics::error::Result;
 use crate::basics::policy::Operator;
 use crate::basics::random::{Purpose, Stream};
-use crate::basics::space::StateId;
+use crate::basics::space::{PopulationId, StateId};
 use crate::game::Transitions;
 use crate::game::layered::{LayerKernel, LayeredModel, Tables};
 use crate::referee::exact::{dot, stationary};
-use crate::sim::{Census, Clock, FiniteGame, Published, SAMPLES_PER_STRETCH, Setup, Sums};
+use crate::sim::{
+    Census, Clock, FiniteGame, Published, SAMPLES_PER_STRETCH, Setup, Sums, final_policies,
+};
 
 /// A stretch has fewer episodes where it would take more ticks, or read more pairs, than this.
 const MOST_TICKS: u64 = 4096;
@@ -73,10 +75,27 @@ impl FiniteGame for LayeredKernel {
         Ok(())
     }
 
-    fn fit(&self, world: &World, sums: Sums) -> Result<Vec<f64>> {
+    fn fit(&self, world: &World, sums: &Sums) -> Result<Vec<f64>> {
         let problem = Problem::of(&self.0, world.resource::<Setup>());
-        let q = problem.q_of_operator(&mean(&self.0, &sums)?, Operator::GREEDY);
+        let q = problem.q_of_operator(&mean(&self.0, sums)?, Operator::GREEDY);
         Ok(Operator::GREEDY.policy(&self.0.space, &q))
+    }
+
+    fn nash_gaps(
+        &self,
+        world: &World,
+        group: usize,
+        sums: &Sums,
+        deviation: &[f64],
+        settled: &[f64],
+    ) -> Result<Vec<Vec<f64>>> {
+        let deviator = Deviator::new(&self.0, world, sums, deviation, settled)?;
+        let gaps = self.0.layers.populations().map(|population| {
+            final_policies(world, group, population)
+                .map(|policy| deviator.gain(&policy, &deviator.values(&policy), population))
+                .collect()
+        });
+        Ok(gaps.collect())
     }
 
     fn gain(
@@ -87,31 +106,64 @@ impl FiniteGame for LayeredKernel {
         deviation: &[f64],
         settled: &[f64],
     ) -> Result<Vec<f64>> {
-        let model = &*self.0;
-        let problem = Problem::of(model, world.resource::<Setup>());
-        let tables = mean(model, &sums)?;
+        let deviator = Deviator::new(&self.0, world, &sums, deviation, settled)?;
         let policy = &world.resource::<Published>().groups[group].policy[..];
-        let [deviating, keeping] = [deviation, policy].map(|policy| {
-            let q = problem.q_of_policy(&tables, policy);
-            let pairs = model.rows_at(0).map(|row| model.pairs(row));
-            pairs.map(|pairs| dot(&policy[pairs.clone()], &q[pairs])).collect::<Vec<f64>>()
-        });
-        let settled = model.masses(settled);
-        let gain = |population: usize| {
-            let rows = model.rows_of(population);
-            let start = match problem.is_stationary() {
-                true => {
-                    stationary(
-                        &problem.chain(population, policy, &tables.kernels[0]),
-                        &settled[rows.clone()],
-                    )
-                    .population
-                }
-                false => model.start[rows.clone()].to_vec(),
-            };
-            dot(&start, &deviating[rows.clone()]) - dot(&start, &keeping[rows])
+        let values = deviator.values(policy);
+        Ok(self
+            .0
+            .layers
+            .populations()
+            .map(|population| deviator.gain(policy, &values, population))
+            .collect())
+    }
+}
+
+/// One vehicle among the mean of some samples.
+struct Deviator<'a> {
+    problem: Problem<'a>,
+    tables: Tables,
+    /// These two are by row of the first time. The first is the value of deviating.
+    deviating: Vec<f64>,
+    settled: Vec<f64>,
+}
+
+impl<'a> Deviator<'a> {
+    fn new(
+        model: &'a LayeredModel,
+        world: &'a World,
+        sums: &Sums,
+        deviation: &[f64],
+        settled: &[f64],
+    ) -> Result<Self> {
+        let mut deviator = Self {
+            problem: Problem::of(model, world.resource::<Setup>()),
+            tables: mean(model, sums)?,
+            deviating: Vec::new(),
+            settled: model.masses(settled),
         };
-        Ok((0..model.layers.population_count()).map(gain).collect())
+        deviator.deviating = deviator.values(deviation);
+        Ok(deviator)
+    }
+
+    fn values(&self, policy: &[f64]) -> Vec<f64> {
+        let model = self.problem.model;
+        let q = self.problem.q_of_policy(&self.tables, policy);
+        let pairs = model.rows_at(0).map(|row| model.pairs(row));
+        pairs.map(|pairs| dot(&policy[pairs.clone()], &q[pairs])).collect()
+    }
+
+    /// Over `policy`, which has these `values`.
+    fn gain(&self, policy: &[f64], values: &[f64], population: PopulationId) -> f64 {
+        let model = self.problem.model;
+        let rows = model.rows_of(population.index());
+        let start = match self.problem.is_stationary() {
+            true => {
+                let chain = self.problem.chain(population.index(), policy, &self.tables.kernels[0]);
+                stationary(&chain, &self.settled[rows.clone()]).population
+            }
+            false => model.start[rows.clone()].to_vec(),
+        };
+        dot(&start, &self.deviating[rows.clone()]) - dot(&start, &values[rows])
     }
 }
 

@@ -6,12 +6,14 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::environment::{Keys, LayeredEnvironment, draw_first_row};
+use super::environment::{Choice, Keys, LayeredEnvironment, draw_first_row};
 use super::payoffs::key;
 use crate::basics::error::Result;
 use crate::basics::space::{ActionId, PopulationId, Position, StateId};
 use crate::game::layered::{LayeredModel, Tables};
-use crate::sim::{Clock, Learner, Phase, Setup, Teammate, VersionedPosition, in_order, join};
+use crate::sim::{
+    Batch, Clock, Learner, Phase, Players, Setup, Teammate, VersionedPosition, in_order, join,
+};
 
 fn environment(learner: &mut Learner) -> Option<&mut LayeredEnvironment> {
     learner.environment.of_type_mut()
@@ -59,11 +61,31 @@ fn freeze_tables(members: &mut [&mut Learner], populations: usize) -> Result<()>
     Ok(())
 }
 
+/// Live learners that take one step a tick choose before the census is taken, so that it holds the
+/// joint action that they are about to play.
+pub(super) fn choose_first(
+    mut learners: Query<&mut Learner, Without<VersionedPosition>>,
+    clock: Res<Clock>,
+    setup: Res<Setup>,
+) -> Result<()> {
+    if clock.phase != Phase::Training || setup.steps != setup.ticks {
+        return Ok(());
+    }
+    for learner in
+        in_order(learners.iter_mut().map(Mut::into_inner).filter(|one| !chooses_ahead(one)))
+    {
+        environment(learner).into_iter().for_each(|own| own.choice = Choice::Asked);
+        learner.drive(&setup, Batch { steps: 0, ..Batch::SINGLE })?;
+    }
+    Ok(())
+}
+
 /// The learners that are paid by the census, and so are counted in it at their own steps.
 #[derive(SystemParam)]
 pub(super) struct LiveLearners<'w, 's> {
     learners: Query<'w, 's, &'static mut Learner, Without<VersionedPosition>>,
     teammates: Query<'w, 's, &'static mut Teammate, Without<VersionedPosition>>,
+    pub players: Players<'w, 's>,
 }
 
 /// Whether it keeps the crowd's time, and chooses its action before its step.
@@ -77,13 +99,15 @@ impl LiveLearners<'_, '_> {
     }
 
     /// Until it has been at a time, each is taken to be there in its first state.
-    pub fn start(&mut self, model: &LayeredModel) {
+    pub fn start(&mut self, model: &LayeredModel, keeps_time: bool) {
         for learner in self.learners.iter_mut().map(Mut::into_inner) {
             let row_at = |time: usize| learner.state().index() + time * model.start.len();
             let keys =
                 (0..model.layers.time_count()).map(|time| model.pairs(row_at(time)).start as u32);
             let keys = keys.map(|key| Keys { latest: key, counted: key }).collect();
-            environment(learner).into_iter().zip([keys]).for_each(|(own, keys)| own.keys = keys);
+            let Some(own) = environment(learner) else { continue };
+            own.keys = keys;
+            own.keeps_time = keeps_time;
         }
     }
 
@@ -91,7 +115,9 @@ impl LiveLearners<'_, '_> {
     pub fn count_rows(&mut self, model: &LayeredModel, time: usize, counts: &mut [f64]) {
         for learner in self.learners.iter_mut().map(Mut::into_inner) {
             let state = learner.state();
-            let is_there = chooses_ahead(learner) && state.index() / model.start.len() == time;
+            let keeps_time =
+                chooses_ahead(learner) || environment(learner).is_some_and(|own| own.keeps_time);
+            let is_there = keeps_time && state.index() / model.start.len() == time;
             let latest =
                 environment(learner).filter(|_| !is_there).map(|own| own.keys[time].latest);
             learner.counted_at = latest.map_or(state, |key| model.space.state_of(key as usize));
@@ -113,8 +139,9 @@ impl LiveLearners<'_, '_> {
             key(model, reads_actions, row, model.space.pair(row, action))
         };
         for learner in self.learners.iter_mut().map(Mut::into_inner) {
-            let chosen =
-                chooses_ahead(learner).then(|| key_of(learner.own.position, learner.own.action));
+            let ahead = chooses_ahead(learner).then_some(learner.own.action);
+            let chosen = ahead.or_else(|| environment(learner)?.choice.action());
+            let chosen = chosen.map(|action| key_of(learner.own.position, action));
             let Some(keys) = environment(learner).map(|own| &mut own.keys[time]) else { continue };
             keys.counted = chosen.map_or(keys.latest, |key| key as u32);
             counts[keys.counted as usize] += 1.0;

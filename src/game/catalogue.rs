@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use super::{Layers, Shape};
 use crate::basics::figure::Counted;
-use crate::basics::space::{ActionId, Space, StateId};
+use crate::basics::space::{ActionId, PopulationId, Space, StateId};
 
 pub(crate) trait Catalogue: Send + Sync {
     /// One line, such as "a ring road of 50 cells and 50 speeds".
@@ -108,6 +108,10 @@ pub(crate) trait Catalogue: Send + Sync {
     /// Each population's share of everyone.
     fn population_shares(&self) -> &[f64] {
         self.layers().map_or(&[1.0], Layers::shares)
+    }
+
+    fn population_of(&self, state: StateId) -> PopulationId {
+        self.layers().map_or(PopulationId::new(0), |layers| layers.about(state).population)
     }
 
     /// The ticks of an episode, or `None` for a stationary game.

@@ -26,7 +26,7 @@ pub(crate) struct Model {
     pub discounts: Vec<f64>,
     /// The possible next states of every pair, one pair after another.
     pub successors: Vec<StateId>,
-    successor_starts: Vec<u32>,
+    pub successor_starts: Vec<u32>,
     /// How vehicles are spread at first: evenly over the usable states.
     pub start: Vec<f64>,
     kernel_at_start: Vec<f64>,

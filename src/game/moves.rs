@@ -48,9 +48,14 @@ impl Moves {
 
     #[inline(always)]
     pub fn draw(&self, model: &Model, pair: usize, random: &mut Stream) -> u32 {
+        self.pick(model, pair, random.bits())
+    }
+
+    #[inline(always)]
+    pub fn pick(&self, model: &Model, pair: usize, draw: u32) -> u32 {
         match self {
-            Self::Binary(slots) => slots[pair].pick(random.bits()),
-            Self::General(slots) => alias::sample(&slots[model.transitions(pair)], random.bits()),
+            Self::Binary(slots) => slots[pair].pick(draw),
+            Self::General(slots) => alias::sample(&slots[model.transitions(pair)], draw),
         }
     }
 }

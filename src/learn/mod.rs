@@ -1,6 +1,7 @@
 //! Agents, and QM iteration with its relatives. Nothing here can see the game, the crowd or the
 //! referee: a learner knows how many actions each state has, and what it observes.
 
+pub(crate) mod actor_critic;
 mod agent;
 mod averaging;
 mod choice;
@@ -8,6 +9,7 @@ pub(crate) mod episodic;
 mod fixed;
 mod group;
 mod knowledge;
+mod lanes;
 mod layered;
 mod observation;
 mod publication;

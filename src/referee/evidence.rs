@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::settling::Settled;
 use super::terms::Detail;
 use crate::basics::statistics::Interval;
-use crate::results::{Replay, Trips};
+use crate::results::{NashGap, Replay, Trips};
 
 pub(crate) struct Evidence {
     pub detail: Detail,
@@ -45,6 +45,8 @@ pub(crate) struct Gains {
     /// The mean over the populations, by their shares.
     pub overall: Option<Interval>,
     pub by_population: Vec<Option<Interval>>,
+    /// In an N-player game: the whole group's, and then each named population's.
+    pub nash_gaps: Vec<NashGap>,
 }
 
 /// For a lone learner, this is simply its own estimate, policy and values.

@@ -217,6 +217,8 @@ fn group_summary(case: &Case<'_>, index: usize) -> GroupSummary {
         deviation_gain: evidence.gains.overall,
         learner_mse: finite(squares.iter().sum::<f64>() / squares.len() as f64),
         spread: evidence.consensus.spread,
+        nash_gap: evidence.gains.nash_gaps.first().cloned(),
+        nash_gap_by_population: evidence.gains.nash_gaps.iter().skip(1).cloned().collect(),
         learner_distances: distances.len().checked_sub(1).map(quartiles),
     }
 }
@@ -245,6 +247,7 @@ fn history(case: &Case<'_>) -> Vec<HistoryRow> {
             exploitability,
             q_gap,
             noise: (measured.noise.at_equilibrium * noisier.sqrt()).min(1.0),
+            relative_gap: terms.is_n_player.then(|| referee.relative_gap(estimate)).flatten(),
             mse_noise: (measured.noise.mse * noisier).min(1.0),
         }
     });

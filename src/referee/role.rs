@@ -32,6 +32,11 @@ pub(crate) trait Referee: Send + Sync {
         f64::INFINITY
     }
 
+    /// That of compared link flows, if it is cheap enough for every row of the history.
+    fn relative_gap(&self, _masses: &[f64]) -> Option<f64> {
+        None
+    }
+
     /// Refuses a game that makes no sense among a learner's estimate.
     fn check_at(&self, _estimate: &[f64]) -> Result<()> {
         Ok(())
@@ -105,6 +110,15 @@ impl Case<'_> {
     /// From compared `masses` to the equilibrium of the group with this number.
     pub fn vs_equilibrium(&self, group: usize, masses: &[f64]) -> Option<f64> {
         Some(self.referee.distance(masses, self.measured.groups[group].equilibrium.as_ref()?))
+    }
+
+    /// A group's mean Nash gap beyond the equilibrium's own exploitability, as a share of what is at stake.
+    pub fn excess_gap(&self, group: usize) -> Option<f64> {
+        let policy = &self.measured.policy;
+        let excess = self.evidence.groups[group].gains.nash_gaps.first()?.mean
+            - policy.reference.exploitability?;
+        let at_stake = policy.at_stake?;
+        Some(if excess > 0.0 { (excess / at_stake).min(f64::MAX) } else { 0.0 })
     }
 
     pub fn mse(&self, group: usize, masses: &[f64]) -> Option<f64> {

@@ -22,6 +22,8 @@ pub(crate) struct Terms {
     pub vehicles: u64,
     /// The most that the crowd may take to settle.
     pub settling_ticks: u64,
+    /// Whether its learners act once on each census, and the verdict is on their crowd.
+    pub is_n_player: bool,
     pub tolerances: Tolerances,
     pub usual: Usual,
 }
@@ -54,6 +56,8 @@ pub(crate) struct Usual {
     /// Each learner's steps in a whole run.
     pub samples: u64,
     pub live_vehicles: u64,
+    /// Whether `learner.count: All` can be added to the scenario as it was written.
+    pub lead_can_be_all: bool,
 }
 
 /// How much a world keeps besides its verdict. It never changes what the vehicles do.
@@ -78,6 +82,15 @@ impl Terms {
     /// Whether the scenario asks for more than the one learner that each population needs.
     pub fn has_many_learners(&self) -> bool {
         self.groups.len() > 1 || self.lead().count > 1
+    }
+
+    pub fn has_players(&self) -> bool {
+        self.groups.iter().any(|group| group.is_of_players)
+    }
+
+    /// Whether a tick is a day.
+    pub fn has_commuters(&self) -> bool {
+        self.game.has_flows() && self.lead().is_counted_by_crowd()
     }
 
     /// The vehicles that do not learn.

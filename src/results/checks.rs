@@ -109,6 +109,8 @@ impl Check {
 pub struct Checks(Vec<(String, Check)>);
 
 impl Checks {
+    pub(crate) const CENSUS: &str = "census";
+    pub(crate) const NASH_GAP: &str = "nash_gap";
     pub(crate) const CROWD: &str = "crowd";
     pub(crate) const EQUILIBRIUM: &str = "equilibrium";
     pub(crate) const POLICY: &str = "policy";
@@ -119,7 +121,8 @@ impl Checks {
         Self(checks.into_iter().map(|(name, check)| (name.to_owned(), check)).collect())
     }
 
-    /// The check with this name, such as `crowd`, `equilibrium`, `policy` or `relative_gap`.
+    /// The check with this name, such as `crowd`, `equilibrium`, `policy`, `relative_gap`, `census` or
+    /// `nash_gap`.
     pub fn get(&self, name: &str) -> Option<Check> {
         self.iter().find_map(|(own, check)| (own == name).then_some(check))
     }
@@ -149,6 +152,8 @@ impl Checks {
     pub(crate) fn labelled(&self) -> impl Iterator<Item = (String, Check)> {
         self.iter().map(|(name, check)| match name {
             Self::CROWD | Self::EQUILIBRIUM => (format!("estimate vs {name}"), check),
+            Self::CENSUS => ("census vs equilibrium".into(), check),
+            Self::NASH_GAP => ("Nash gap".into(), check),
             _ => (name.replace('_', " "), check),
         })
     }

@@ -153,6 +153,53 @@ pub struct GroupSummary {
     /// The least, lower quartile, median, upper quartile and most of its learners' own distances
     /// to the equilibrium.
     pub learner_distances: Option<[f64; 5]>,
+    /// In an N-player game: what its learners would gain by deviating from their own final policies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nash_gap: Option<NashGap>,
+    /// The same for each population, if the game has several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub nash_gap_by_population: Vec<NashGap>,
+}
+
+/// What a vehicle gains by its best deviation in the real crowd, over some learners.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NashGap {
+    /// `None` for a whole group.
+    pub population: Option<String>,
+    /// In the unit of the rewards, as are the quantiles.
+    pub mean: f64,
+    /// How many were measured.
+    pub players: u64,
+    /// Each share of them, with the gap that they stay within.
+    pub quantiles: Vec<(f64, f64)>,
+}
+
+impl NashGap {
+    /// The gap that this `share` of them stays within, if it is one of the `quantiles`.
+    pub fn quantile(&self, share: f64) -> Option<f64> {
+        self.quantiles.iter().find_map(|(own, gap)| (*own == share).then_some(*gap))
+    }
+}
+
+impl GroupSummary {
+    /// Whether its learners drive one trip a day.
+    pub(crate) fn commutes(&self) -> bool {
+        self.method == "Commuter"
+    }
+
+    #[cfg(feature = "report")]
+    pub(crate) fn is_of_players(&self) -> bool {
+        self.commutes() || self.method == "ActorCritic"
+    }
+
+    /// Each of its Nash gaps with a name.
+    pub(crate) fn nash_gaps(&self) -> impl Iterator<Item = (String, &NashGap)> {
+        self.nash_gap.iter().chain(&self.nash_gap_by_population).map(|gap| match &gap.population {
+            Some(population) => (format!("{}, {population}", self.name), gap),
+            None => (self.name.clone(), gap),
+        })
+    }
 }
 
 /// One recorded outer iteration: a row of `history.csv`.
@@ -183,6 +230,9 @@ pub struct HistoryRow {
     pub noise: f64,
     /// The same for `mse`.
     pub mse_noise: f64,
+    /// Among commuters: that of the day's habits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative_gap: Option<f64>,
 }
 
 /// One group at one recorded iteration: a row of `groups.csv`.
@@ -242,10 +292,15 @@ impl Findings {
             (false, Verdict::Fail) => "not waited for, as the miss is certain; stopped",
             (false, _) => "still not settled",
         };
-        figures.push((
-            "budget",
-            format!("{} of {}", Counted(self.iterations, "iteration"), Counted(self.steps, "step")),
-        ));
+        let budget = match self.groups.iter().any(GroupSummary::commutes) {
+            true => Counted(self.iterations, "day").to_string(),
+            false => format!(
+                "{} of {}",
+                Counted(self.iterations, "iteration"),
+                Counted(self.steps, "step")
+            ),
+        };
+        figures.push(("budget", budget));
         figures
             .push(("crowd", format!("{vehicles}, {state} after {}", Counted(ticks, "more tick"))));
         figures.extend((!self.induced_is_unique).then(|| not_unique(self.induced_found)));

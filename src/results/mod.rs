@@ -23,7 +23,8 @@ pub(crate) use assumptions::Spectrum;
 pub(crate) use assumptions::Stability;
 pub use checks::{Check, Checks, Finding, Verdict};
 pub use findings::{
-    Findings, GroupRow, GroupSummary, HistoryRow, SettlingSummary, TripSummary, Trips, Untrained,
+    Findings, GroupRow, GroupSummary, HistoryRow, NashGap, SettlingSummary, TripSummary, Trips,
+    Untrained,
 };
 pub use flows::{CountSummary, FlowSummary, Flows, LinkRow, TripRow};
 pub use outcome::Outcome;

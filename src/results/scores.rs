@@ -54,7 +54,12 @@ pub(super) fn figures(
     figures.extend(gain.map(|gain| {
         let [mean, low, high] = [gain.mean, gain.low, gain.high].map(Figure);
         let crowd = Counted(vehicles, "vehicle");
-        ("deviation gain", format!("{mean} among {crowd} (95% interval {low} to {high})"))
+        let interval = if gain.low < gain.high {
+            format!("95% interval {low} to {high}")
+        } else {
+            "exact".into()
+        };
+        ("deviation gain", format!("{mean} among {crowd} ({interval})"))
     }));
     figures.extend(populations.iter().map(|own| {
         let [exploitability, mean_return] = [own.exploitability, own.mean_return].map(Maybe);
@@ -71,7 +76,7 @@ pub(super) fn share_of_stake(
     at_stake: Option<f64>,
 ) -> Option<(&'static str, String)> {
     let [percent, at_stake] = [100.0 * share?, at_stake?].map(Figure);
-    Some(("Nash gap", format!("the exploitability is {percent}% of what is at stake, {at_stake}")))
+    Some(("at stake", format!("{at_stake}, of which the exploitability is {percent}%")))
 }
 
 impl fmt::Display for Scores {

@@ -45,7 +45,24 @@ impl fmt::Display for Outcome {
                 )?;
             }
         }
-        for group in found.groups.iter().filter(|_| found.groups.len() > 1) {
+        let gaps: Vec<_> = found.groups.iter().flat_map(|group| group.nash_gaps()).collect();
+        if !gaps.is_empty() {
+            writeln!(
+                out,
+                "\n  {:<20}{:>9}{:>11}{:>11}{:>10}{:>14}",
+                "Nash gap", "measured", "mean", "median", "99%", "largest"
+            )?;
+        }
+        for (name, gap) in &gaps {
+            let [median, most, largest] = [0.5, 0.99, 1.0].map(|share| Maybe(gap.quantile(share)));
+            writeln!(
+                out,
+                "  {name:<20}{:>9}{:>11}{median:>11}{most:>10}{largest:>14}",
+                Count(gap.players),
+                Figure(gap.mean)
+            )?;
+        }
+        for group in found.groups.iter().filter(|_| found.groups.len() > 1 && gaps.is_empty()) {
             let Some(gain) = group.deviation_gain else { continue };
             let [mean, low, high] = [gain.mean, gain.low, gain.high].map(Figure);
             let exploitability = Maybe(group.exploitability);

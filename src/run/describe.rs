@@ -14,10 +14,13 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         } else {
             String::new()
         };
-        let settings = format!(
-            "{}, {:?}, feedback from {:?}{sharing}",
-            group.method, group.stabiliser, group.feedback
-        );
+        let stabiliser = if group.is_counted_by_crowd() {
+            String::new()
+        } else {
+            format!(", {:?}", group.stabiliser)
+        };
+        let settings =
+            format!("{}{stabiliser}, feedback from {:?}{sharing}", group.method, group.feedback);
         if index == 0 {
             ("learner", settings)
         } else {
@@ -39,6 +42,9 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         (
             "budget",
             match setup.most_iterations > setup.iterations {
+                _ if setup.has_commuters() => {
+                    format!("{}, with one trip for each vehicle", Counted(setup.iterations, "day"))
+                }
                 true => format!(
                     "{iterations} of {steps}, and up to {} until the learner settles",
                     Count(setup.most_iterations)
@@ -55,7 +61,12 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         let listed: Vec<_> =
             shares.map(|(name, share)| format!("{name} {}", Figure(*share))).collect();
         let learners = Counted(setup.lead().members_per_population(), "learner");
-        ("populations", format!("{}; each has {learners}", listed.join(", ")))
+        let dealt = if setup.lead().is_of_players {
+            "actor-critics are dealt by these shares".into()
+        } else {
+            format!("each has {learners}")
+        };
+        ("populations", format!("{}; {dealt}", listed.join(", ")))
     }));
     lines.extend(setup.referee.describe_assumptions(setup));
     lines

@@ -4,20 +4,26 @@
 use std::sync::Arc;
 
 use super::capabilities::Kind;
-use super::defaults::Defaults;
+use super::defaults::{Defaults, VEHICLES};
+use super::players::Field;
 use super::spec::{LearnerSpec, Method, Spec};
 use super::values::Allowed;
 use super::{layered, planning};
 use crate::basics::error::Result;
+use crate::basics::limits;
+use crate::basics::space::StateId;
 use crate::episodes::{AnySolver, LayeredEnvironments, LayeredKernel, LayeredReferee};
 use crate::game::layered::LayeredModel;
 use crate::game::{Catalogue, FullGame, Game, Model};
+use crate::learn::Group;
 use crate::referee::{Referee, TableGame};
 use crate::results::Feedback;
 use crate::sim::{
     AgentFactory, CrowdKernel, FiniteGame, Recipe, States, TableEnvironments, TableKernel,
 };
-use crate::traffic::{RoadKernel, RoadReferee, TabularTraffic, Traffic};
+use crate::traffic::{CommuterKernel, RoadKernel, RoadReferee, TabularTraffic, Traffic};
+
+const MOST_ADVISED_COMMUTERS: u64 = 1_000_000;
 
 pub(super) enum BuiltGame {
     Table(Arc<dyn FullGame>, Box<Defaults>),
@@ -33,7 +39,7 @@ pub(crate) enum Exact {
     Assignment(Arc<Traffic>),
 }
 
-type RecipeMaker = Box<dyn Fn(AgentFactory, Feedback) -> Recipe>;
+type RecipeMaker = Box<dyn Fn(Option<AgentFactory>, &Group) -> Recipe>;
 
 pub(super) struct Parts {
     pub game: Arc<dyn Catalogue>,
@@ -56,6 +62,41 @@ pub(super) struct Parts {
 impl BuiltGame {
     pub fn new(game: impl FullGame, defaults: Defaults) -> Self {
         Self::Table(Arc::new(game), Box::new(defaults))
+    }
+
+    pub fn field(&self) -> Field {
+        let of_rows =
+            |actions: &mut dyn Iterator<Item = usize>, populations: u64, episode_ticks: u64| {
+                let actions: Vec<u64> = actions.map(|count| count as u64).collect();
+                Field {
+                    demand: None,
+                    populations,
+                    states: actions.len() as u64 / populations,
+                    pairs: actions.iter().fold(0u64, |sum, count| sum.saturating_add(*count))
+                        / populations,
+                    most_actions: actions.iter().copied().max().unwrap_or(0),
+                    episode_ticks,
+                }
+            };
+        match self {
+            Self::Table(game, _) => {
+                // A larger game is refused when its tables are built.
+                let states =
+                    (0..game.state_count().min(limits::STATES.most as usize)).map(StateId::new);
+                of_rows(&mut states.map(|state| game.action_count(state)), 1, 1)
+            }
+            Self::Layered(model) => {
+                let mut actions = model.space.states().map(|row| model.space.row(row).len());
+                of_rows(
+                    &mut actions,
+                    model.layers.population_count() as u64,
+                    model.episode_ticks().unwrap_or(1),
+                )
+            }
+            Self::Traffic(traffic) => {
+                Field { demand: Some(traffic.total_demand), ..of_rows(&mut [].into_iter(), 1, 1) }
+            }
+        }
     }
 
     /// Names the method of each group that will plan, since that decides what the game is to it.
@@ -82,6 +123,7 @@ impl BuiltGame {
             Self::Traffic(_) if group.method == Some(Method::Planning) => {
                 vec![Kind::PlanningTraffic]
             }
+            Self::Traffic(_) if group.method == Some(Method::Commuter) => vec![Kind::Commuting],
             Self::Traffic(_) => vec![Kind::TabularTraffic],
         }
     }
@@ -108,7 +150,7 @@ fn of_table(table: TableGame, discount: f64, defaults: Defaults) -> Parts {
     let kernel = Arc::new(TableKernel(table.clone()));
     let states = States { resolution: model.resolution() as u32, ..States::of(model.clone()) };
     let environments = Arc::new(TableEnvironments::new(Arc::clone(&model)));
-    let recipe = move |agent, _| Recipe {
+    let recipe = move |agent, _: &Group| Recipe {
         states: states.clone(),
         environments: environments.clone(),
         agent,
@@ -138,11 +180,11 @@ fn of_layers(model: Arc<LayeredModel>, spec: &mut Spec) -> Result<Parts> {
     let discount = allowed.fill("discount", &mut spec.discount, defaults.discount)?;
     let kernel = Arc::new(LayeredKernel(Arc::clone(&model)));
     let environments = Arc::new(LayeredEnvironments { model: Arc::clone(&model), discount });
-    let recipe = move |agent, feedback| Recipe {
+    let recipe = move |agent, group: &Group| Recipe {
         states: States::of(environments.model.clone()),
         environments: environments.clone(),
         agent,
-        has_place: feedback == Feedback::Estimate,
+        has_place: group.feedback == Feedback::Estimate,
     };
     Ok(Parts {
         game: model.clone(),
@@ -160,9 +202,43 @@ fn of_layers(model: Arc<LayeredModel>, spec: &mut Spec) -> Result<Parts> {
     })
 }
 
+/// A baseline solver needs the table of states.
+fn of_commuters(traffic: Arc<Traffic>, has_solver: bool) -> Result<Parts> {
+    let exact = match has_solver {
+        true => {
+            let game = TabularTraffic::new(Arc::clone(&traffic))
+                .map_err(|error| error.in_field("solver"))?;
+            Exact::Table(Arc::new(game).table_game().map_err(|error| error.in_field("game"))?)
+        }
+        false => Exact::Assignment(Arc::clone(&traffic)),
+    };
+    let kernel = Arc::new(CommuterKernel(Arc::clone(&traffic)));
+    let positions = traffic.map_position_count();
+    Ok(Parts {
+        game: traffic.clone(),
+        referee: Arc::new(RoadReferee::new(Arc::clone(&traffic))),
+        crowd_kernel: kernel.clone(),
+        finite_game: kernel,
+        exact,
+        recipe: Some(Box::new(CommuterKernel::recipe)),
+        planning_recipe: None,
+        model: None,
+        discount: 1.0,
+        defaults: Defaults {
+            live_vehicles: (traffic.total_demand as u64).clamp(VEHICLES, MOST_ADVISED_COMMUTERS),
+            ..Defaults::traffic(positions, positions)
+        },
+        traffic: Some(traffic),
+        remarks: Vec::new(),
+    })
+}
+
 /// The crowd follows routes if any group plans, and otherwise a table.
 fn of_traffic(traffic: Arc<Traffic>, spec: &mut Spec) -> Result<Parts> {
     let discount = Allowed::NO_DISCOUNT.fill("discount", &mut spec.discount, 1.0)?;
+    if spec.learner.commutes() {
+        return of_commuters(traffic, spec.solver.is_some());
+    }
     let choice = planning::choose_learners(spec);
     let table = choice.table_field.map(|field| {
         let game = TabularTraffic::new(Arc::clone(&traffic)).map(Arc::new);

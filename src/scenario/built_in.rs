@@ -56,6 +56,8 @@ const SCENARIO_FILES: &[BuiltIn] = shipped![
 const SWEEP_FILES: &[BuiltIn] = shipped![
     "sweeps/steps",
     "sweeps/learners",
+    "sweeps/samples",
+    "sweeps/nash-gap",
     "sweeps/live-ring",
     "sweeps/live-sioux-falls",
     "paper/ring-comparison",

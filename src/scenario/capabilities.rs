@@ -18,9 +18,10 @@ pub(super) enum Kind {
     /// With a start, ν or populations, and no horizon.
     Layered,
     Episode,
-    /// Traffic, as a learner with a table has it and as a planning driver does.
+    /// Traffic, as a learner with a table has it, as a planning driver does, and as a commuter does.
     TabularTraffic,
     PlanningTraffic,
+    Commuting,
 }
 
 use Kind::{
@@ -83,6 +84,44 @@ pub(super) const FEATURES: &[Feature] = &[
     everywhere("on-policy QMI", &["learner.method=OnPolicy"]),
     everywhere("optimistic QMI", &["learner.method=Optimistic"]),
     everywhere("a baseline solver", &["solver=(method: FictitiousPlay, iterations: 300)"]),
+    everywhere("every vehicle learns", &["learner=(count: All)"]),
+    everywhere("all, and they gossip", &["learner=(count: All, sharing: Gossip)"]),
+    everywhere(
+        "shares, beside followers",
+        &["learner=(share: 0.4)", "rivals=[(share: 0.2, sharing: Pooled)]"],
+    ),
+    everywhere(
+        "all, with agents in Rust",
+        &["learner=(count: All)", r#"rivals=[(count: 30, method: Rust("agent"))]"#],
+    ),
+    Feature {
+        name: "the actor-critic",
+        example: &["learner=(method: ActorCritic, share: 0.5)"],
+        limits: Some(Limits {
+            asked: Asked::ByGroup(|group| {
+                (group.method == Some(Method::ActorCritic)).then_some("method")
+            }),
+            refusals: &[(
+                &[TabularTraffic, PlanningTraffic],
+                "an actor-critic keeps a row for every destination and link, and drives too few trips to fill them",
+            )],
+            help: "use `method: Commuter`",
+        }),
+    },
+    Feature {
+        name: "the commuter",
+        example: &["learner=(method: Commuter, share: 0.5)"],
+        limits: Some(Limits {
+            asked: Asked::ByGroup(|group| {
+                group.commutes().then_some(if group.routes.is_some() { "routes" } else { "method" })
+            }),
+            refusals: &[(
+                &[Stationary, Layered, Episode],
+                "commuters and their routes need a road map and trips, so they are for Traffic only",
+            )],
+            help: "leave it out",
+        }),
+    },
     Feature {
         name: "off-policy QMI",
         example: &["learner.method=OffPolicy"],

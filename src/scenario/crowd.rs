@@ -45,7 +45,7 @@ pub(super) fn fill(
         let message = format!("{vehicles} vehicles cannot include {learners} learners");
         return Err(Error::input(message).in_field("crowd.vehicles"));
     }
-    let sharing = groups.iter().filter(|group| group.sharing.is_some());
+    let sharing = groups.iter().filter(|group| group.sharing.is_some() && !group.is_of_players);
     let exchanges = sharing.map(|group| steps.div_ceil(group.share_every)).max().unwrap_or(1);
     let folding = model.map_or(0, |model| 4 * model.successors.len().min(8 * model.state_count()));
     let work_per_tick = vehicles + LEARNER_COST * learners + folding as u64;

@@ -164,6 +164,11 @@ impl Context<'_> {
             trips: TripDraws::Independent,
             is_outside,
             is_team: is_outside && members > populations && is_pooled,
+            is_of_players: false,
+            routes: spec
+                .routes
+                .map(|routes| count(&field("routes"), &mut Some(routes), 1, 1, limits::ROUTES))
+                .transpose()?,
             step_size,
             backup,
             stabiliser,
@@ -204,6 +209,8 @@ impl Context<'_> {
             trips: spec.trips.unwrap_or_default(),
             is_outside: false,
             is_team: false,
+            is_of_players: false,
+            routes: None,
             is_built_in: false,
             estimate_rate: None,
             plan: Plan {
@@ -219,6 +226,29 @@ impl Context<'_> {
             sharing_name,
             sharing: sharing.filter(|_| learners > 1),
             share_every,
+        })
+    }
+
+    /// Its defaults are filled in already.
+    pub fn player_group(
+        &self,
+        spec: &mut LearnerSpec,
+        prefix: &str,
+        default_name: String,
+    ) -> Result<Group> {
+        let mut group = self.planning_group(spec, prefix, default_name)?;
+        group.plan.sharpening = spec.sharpening.unwrap_or(Sharpening::Off);
+        group.plan.exploration = spec.exploration.unwrap_or(Exploration::Off);
+        check_plan(&group.plan, &format!("{prefix}.sharpening"), &format!("{prefix}.exploration"))?;
+        let commutes = spec.commutes();
+        Ok(Group {
+            method: format!("{:?}", if commutes { Method::Commuter } else { Method::ActorCritic }),
+            backup: if commutes { Backup::Max } else { Backup::Expected },
+            averaging: averaging(spec, &group.plan, prefix)?,
+            counts_exploration: true,
+            is_of_players: true,
+            populations: self.game.population_shares().len() as u64,
+            ..group
         })
     }
 
@@ -335,8 +365,8 @@ impl Context<'_> {
             Method::TwoTimescale => {
                 (tabular(move |known| RuleAgent(QLearning::new(known, sizes.clone()))), Backup::Max)
             }
-            Method::Planning => {
-                return Err(Error::input("this game has no road map").in_field(field));
+            Method::Planning | Method::ActorCritic | Method::Commuter => {
+                return Err(Error::input("this method keeps no table").in_field(field));
             }
             Method::Outside => {
                 let agent: AgentFactory = Arc::new(|own| {

@@ -89,10 +89,14 @@ fn is_outside(group: &LearnerSpec) -> bool {
     group.method == Some(Method::Outside)
 }
 
-/// Its learners in all populations. Outside agents are counted so, and all others for each population.
+/// Its learners in all populations. Outside agents and players are counted so, and all others for each population.
 pub(super) fn members(group: &LearnerSpec, populations: u64) -> u64 {
     let count = group.count.map_or(1, |Whole(count)| count);
-    if is_outside(group) { count } else { count.saturating_mul(populations) }
+    if is_outside(group) || group.is_of_players() {
+        count
+    } else {
+        count.saturating_mul(populations)
+    }
 }
 
 /// Fills in what the usual defaults would get wrong. A field that is out of range is refused afterwards.
@@ -210,7 +214,8 @@ fn fill_ticks(
     };
     let given_ticks = spec.crowd.ticks.map_or(u64::MAX, |Whole(ticks)| ticks.max(1));
     let shares = |group: &&mut LearnerSpec| {
-        group.count.is_some_and(|Whole(count)| count > 1)
+        !group.is_of_players()
+            && group.count.is_some_and(|Whole(count)| count > 1)
             && group.sharing != Some(Sharing::Independent)
     };
     for group in spec.groups_mut().filter(shares) {

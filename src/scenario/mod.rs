@@ -18,6 +18,7 @@ mod groups;
 mod layered;
 pub(crate) mod outline;
 mod planning;
+mod players;
 #[cfg(feature = "python")]
 mod portable;
 mod references;

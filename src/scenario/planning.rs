@@ -11,6 +11,9 @@ use crate::traffic::Traffic;
 const STEPS_PER_LINK: f64 = 50.0;
 const FEWEST_STEPS: f64 = 5000.0;
 const FEWEST_TRIPS: f64 = 30.0;
+/// So many drivers that do not pool each get a lone one's steps, and more share out that many.
+const MOST_ALONE: f64 = 16.0;
+const MOST_GOSSIPING: f64 = 8.0;
 /// A cost is a high power of a count, so it is far noisier than the count.
 const LIVE_VEHICLES_PER_LINK: f64 = 2000.0;
 /// The error falls as one over the iterations. So many are afforded of a millisecond each, and a
@@ -77,7 +80,8 @@ pub(super) fn fill(spec: &mut Spec, traffic: &Traffic) {
     let (links, trip) = (traffic.roads.costs.len() as f64, traffic.least_trip_ticks);
     let sharers = match spec.learner.sharing {
         None | Some(Sharing::Pooled) => size(&spec.learner),
-        _ => 1.0,
+        Some(Sharing::Independent) => (size(&spec.learner) / MOST_ALONE).max(1.0),
+        _ => (size(&spec.learner) / MOST_GOSSIPING).max(1.0),
     };
     let steps = one_digit(
         (f64::max(STEPS_PER_LINK * links, FEWEST_STEPS) / sharers).max(FEWEST_TRIPS * trip),

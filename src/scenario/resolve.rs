@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::budget::Budget;
+use super::players::Sizing;
+use crate::results::Feedback;
 
 use super::checked::Solver;
 
@@ -11,7 +13,7 @@ use super::groups::{Context, check_plan};
 use super::source::{DefaultsOf, ScenarioSource};
 use super::spec::{FORMAT, LearnerSpec, Method, PolicySpec, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
-use super::{Scenario, capabilities, crowd, format_1, games, ron_text};
+use super::{Scenario, capabilities, crowd, format_1, games, players, ron_text};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::Operator;
@@ -39,6 +41,8 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     limits::NAME.admit(name.len() as u64).map_err(|error| error.in_field("name"))?;
     let Whole(seed) = *spec.seed.get_or_insert(Whole(1));
     let built = games::build(&mut spec.game, source)?;
+    let sizing =
+        if is_format_1 { Sizing::default() } else { players::fill(&mut spec, &built.field())? };
     built.choose_learners(&mut spec);
     capabilities::admit(&spec, |group| built.kinds(group, source.extensions.game_gives_tables))?;
     let parts = built.into_parts(&mut spec)?;
@@ -82,8 +86,11 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
             recipes.extend(parts.planning_recipe.clone());
             return context.planning_group(spec, field, name);
         }
-        let (group, agent) = context.group(spec, field, name)?;
-        recipes.extend(parts.recipe.as_ref().map(|recipe| recipe(agent, group.feedback)));
+        let (group, agent) = match spec.is_of_players() {
+            true => (context.player_group(spec, field, name)?, None),
+            false => context.group(spec, field, name).map(|(group, agent)| (group, Some(agent)))?,
+        };
+        recipes.extend(parts.recipe.as_ref().map(|recipe| recipe(agent, &group)));
         Ok(group)
     };
     let mut groups = vec![group(&mut spec.learner, "learner", "learner".into())?];
@@ -130,6 +137,11 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     let measures_deviation = *check.deviation.get_or_insert(false);
     let solver = spec.solver.as_mut().map(|spec| solver(spec, operator)).transpose()?;
     let notes = [source.notes.clone(), game.notes()].concat();
+    let learners: u64 = groups.iter().map(|group| group.members).sum();
+    let keeps_time =
+        steps == crowd.ticks && groups.iter().all(|group| group.feedback == Feedback::Live);
+    let is_n_player = groups.iter().any(Group::is_counted_by_crowd)
+        || keeps_time && learners == crowd.vehicles && learners > 1;
     let setup = Setup {
         is_driven_from_outside: groups.iter().any(|group| group.is_outside),
         terms: Terms {
@@ -143,11 +155,13 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
             groups,
             vehicles: crowd.vehicles,
             settling_ticks: crowd.settling_ticks,
+            is_n_player,
             tolerances,
             usual: Usual {
                 inverse_temperature,
                 samples: usual_samples,
                 live_vehicles: defaults.live_vehicles,
+                lead_can_be_all: sizing.lead_can_be_all,
             },
         },
         referee: parts.referee,
@@ -163,7 +177,7 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
         setup,
         traffic: parts.traffic,
         exact: parts.exact,
-        warnings: [source.warnings.clone(), parts.remarks].concat(),
+        warnings: [source.warnings.clone(), sizing.remarks, parts.remarks].concat(),
         solver,
         source: Arc::new(source.clone()),
         format_1_ron,

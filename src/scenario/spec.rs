@@ -139,7 +139,12 @@ pub(crate) struct LearnerSpec {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trips: Option<crate::learn::TripDraws>,
     pub feedback: Option<Feedback>,
+    #[serde(default, with = "super::values::count_or_all")]
     pub count: Option<Whole>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub share: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub routes: Option<Whole>,
     pub sharing: Option<Sharing>,
     pub share_every: Option<Whole>,
 }
@@ -152,6 +157,8 @@ pub(crate) enum Method {
     SemiSgd,
     TwoTimescale,
     Planning,
+    ActorCritic,
+    Commuter,
     /// Its actions come from the calling program.
     Outside,
     Rust(String),
@@ -203,6 +210,16 @@ pub(crate) struct SolverSpec {
     pub iterations: Option<Whole>,
     pub sharpening: Option<Sharpening>,
     pub tolerance: Option<f64>,
+}
+
+impl LearnerSpec {
+    pub fn is_of_players(&self) -> bool {
+        matches!(self.method, Some(Method::ActorCritic | Method::Commuter))
+    }
+
+    pub fn commutes(&self) -> bool {
+        self.method == Some(Method::Commuter) || self.routes.is_some()
+    }
 }
 
 impl Spec {

@@ -14,6 +14,46 @@ use crate::basics::limits::Limit;
 #[serde(transparent)]
 pub(crate) struct Whole(pub u64);
 
+impl Whole {
+    /// Stands for `count: All` until the size of the crowd is known.
+    pub const ALL: Self = Self(u64::MAX);
+}
+
+/// A group's `count`. RON drops a bare name unless it is asked for one, so the text is read first.
+pub(super) mod count_or_all {
+    use ron::value::RawValue;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::Whole;
+
+    #[derive(Serialize, Deserialize)]
+    enum Name {
+        All,
+    }
+
+    pub fn serialize<S: Serializer>(count: &Option<Whole>, out: S) -> Result<S::Ok, S::Error> {
+        if *count == Some(Whole::ALL) {
+            Some(Name::All).serialize(out)
+        } else {
+            count.serialize(out)
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Whole>, D::Error> {
+        let Some(raw) = Option::<Box<RawValue>>::deserialize(input)? else { return Ok(None) };
+        let text = raw.trim().get_ron();
+        match ron::from_str::<Whole>(text) {
+            Ok(count) if count != Whole::ALL => Ok(Some(count)),
+            _ if ron::from_str::<Name>(text).is_ok() => Ok(Some(Whole::ALL)),
+            _ => Err(Error::custom(format!(
+                "expected a whole number or `All`, found `{}`",
+                &text[..text.floor_char_boundary(40)]
+            ))),
+        }
+    }
+}
+
 /// An id, which may be written as a number or as text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Name(pub String);

@@ -21,7 +21,25 @@ pub(crate) trait FiniteGame: Send + Sync {
     fn sample(&self, world: &World, group: usize, sums: &mut Sums) -> Result<()>;
 
     /// The best deviation against the mean of `sums`, in any form.
-    fn fit(&self, world: &World, sums: Sums) -> Result<Vec<f64>>;
+    fn fit(&self, world: &World, sums: &Sums) -> Result<Vec<f64>>;
+
+    /// By population, for some or all of the group's learners: what `deviation` gains over the
+    /// learner's own final policy, against the mean of `sums`.
+    fn nash_gaps(
+        &self,
+        _: &World,
+        _group: usize,
+        _: &Sums,
+        _deviation: &[f64],
+        _settled: &[f64],
+    ) -> Result<Vec<Vec<f64>>> {
+        Ok(Vec::new())
+    }
+
+    /// Whether those gaps rest on no sample, so that their mean is the group's gain.
+    fn is_exact(&self) -> bool {
+        false
+    }
 
     /// By population: what `deviation` gains over the group's policy against the mean of `sums`.
     /// It is

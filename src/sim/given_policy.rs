@@ -31,8 +31,10 @@ pub(crate) fn gains_in_a_crowd(
         Setup { is_driven_from_outside: false, adoption: 1.0, ticks: 0, ..setup.clone() };
     setup.terms.groups.truncate(1);
     setup.recipes.truncate(1);
+    setup.terms.is_n_player = false;
     let lead = &mut setup.terms.groups[0];
-    (lead.members, lead.is_team, lead.is_outside) = (0, false, false);
+    (lead.members, lead.is_team, lead.is_outside, lead.is_of_players) = (0, false, false, false);
+    lead.routes = None;
     lead.feedback = crate::results::Feedback::Estimate;
 
     let mut simulation = Simulation::of(&setup, Detail::Lean, threads);

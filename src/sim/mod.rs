@@ -11,6 +11,7 @@ mod fault;
 mod finite_game;
 mod given_policy;
 mod learners;
+mod players;
 mod recorders;
 mod schedule;
 mod setup;
@@ -29,7 +30,7 @@ pub use clock::{Clock, Phase};
 pub use learners::{Learner, Observations};
 pub use schedule::TickSet;
 pub use simulation::Simulation;
-pub use vehicle::Vehicle;
+pub use vehicle::{Player, Vehicle};
 pub use vehicles::Vehicles;
 
 pub(crate) use crowd::SimdLevel;
@@ -50,9 +51,10 @@ pub(crate) use entities::{all, misfit, of_vehicles, to_vehicles};
 pub(crate) use fault::{is_sound, keep_fault};
 pub(crate) use finite_game::{FiniteGame, SAMPLES_PER_STRETCH, Sums};
 pub(crate) use learners::{
-    Batch, Decider, DynAgent, Environment, Environments, Intent, LearnerState, Published,
-    STEP_COST, States, Teammate, in_order, join, members, of_one_type, roll,
+    Batch, Communication, Decider, DynAgent, Environment, Environments, Intent, LearnerState,
+    Published, STEP_COST, States, Teammate, in_order, join, members, of_one_type, roll,
 };
-pub(crate) use recorders::{Freeze, deviator};
+pub(crate) use players::{Departure, Players, Round, bytes_of_players, spawn_players};
+pub(crate) use recorders::{Freeze, deviator, final_policies};
 pub(crate) use vehicle::{PositionCode, Sampled, VersionedPosition};
 pub(crate) use workers::Workers;

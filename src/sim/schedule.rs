@@ -14,6 +14,7 @@ use super::learners::{
     begin_iteration, conclude_iteration, follow_places, hand_to_crowd, has_teams, publish, run_on,
     share_knowledge, step_learners, step_teammates,
 };
+use super::players::{has_players, hold_meetings, publish_players};
 use super::recorders::{
     close_window, freeze_policy, observe_crowd, probe_deviation, record_history, record_replay,
     retire_learners,
@@ -79,7 +80,8 @@ impl TickSchedule {
         tick.add(Learn, learn.chain().run_if(is_sound));
         crowd.after_learning.into_iter().for_each(|systems| tick.add(Learn, systems));
 
-        tick.add(Share, share_knowledge.pipe(keep_fault).run_if(learners_share));
+        let share = (share_knowledge.pipe(keep_fault), hold_meetings.run_if(has_players));
+        tick.add(Share, share.chain().run_if(learners_share));
         tick.add(Move, crowd.moving);
 
         let settle = (time_trips, observe_crowd.pipe(close_window).pipe(keep_fault));
@@ -97,6 +99,7 @@ impl TickSchedule {
             ensure_everyone_is_there.pipe(keep_fault),
             conclude_iteration.pipe(keep_fault),
             run_on,
+            publish_players.run_if(has_players),
             publish.pipe(keep_fault),
             hand_to_crowd.pipe(keep_fault),
             record_history.pipe(keep_fault),

@@ -45,7 +45,8 @@ impl std::ops::Deref for Setup {
 pub(crate) struct Recipe {
     pub states: States,
     pub environments: Arc<dyn Environments>,
-    pub agent: AgentFactory,
+    /// `None` for players, which the crowd makes.
+    pub agent: Option<AgentFactory>,
     /// Whether they have a [place in the crowd](super::VersionedPosition).
     pub has_place: bool,
 }
@@ -61,8 +62,9 @@ impl Setup {
     /// The peak memory of a run in bytes, erring on the high side.
     pub fn memory(&self) -> f64 {
         let learners = self.groups.iter().zip(&self.recipes).map(|(group, recipe)| {
+            let teammates = if group.is_team { group.members - group.tables() } else { 0 };
             recipe.environments.bytes_per_learner(self, group) * group.tables() as f64
-                + PER_TEAMMATE * (group.members - group.tables()) as f64
+                + PER_TEAMMATE * teammates as f64
         });
         BASE + PER_FOLLOWER * self.followers() as f64
             + learners.sum::<f64>()
@@ -71,12 +73,16 @@ impl Setup {
 
     /// Likewise for the game and its referee alone.
     pub fn memory_without_vehicles(&self) -> f64 {
-        BASE + self.crowd_kernel.memory(self, 0)
+        let terms = Terms { groups: Vec::new(), vehicles: 0, ..self.terms.clone() };
+        BASE + self.crowd_kernel.memory(&terms, 0)
     }
 
     /// The steps of all learners together, and of all followers together, during training.
     pub fn work(&self) -> [f64; 2] {
-        [self.steps as f64 * self.learners() as f64, self.ticks as f64 * self.followers() as f64]
+        let steps = self.groups.iter().map(|group| {
+            group.members as f64 * if group.is_of_players { self.ticks } else { self.steps } as f64
+        });
+        [steps.sum(), self.ticks as f64 * self.followers() as f64]
             .map(|each| each * self.iterations as f64)
     }
 }

@@ -16,6 +16,7 @@ use super::learners::{
     Communication, HalfWay, Observations, Published, consensus, hand_out_actions, members,
     observations, spawn_learners, spawn_teammates,
 };
+use super::players::{PlayerCrowd, publish_players};
 use super::recorders::{Finished, Freeze, History, Probes, ReplayRecorder};
 use super::schedule::{TickSchedule, TickSet};
 use super::setup::Setup;
@@ -25,7 +26,7 @@ use super::workers::Workers;
 use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, StateId};
-use crate::referee::Detail;
+use crate::referee::{Consensus, Detail};
 use crate::results::{ActionTable, Outcome};
 
 /// A scenario's world, to step and to look at between steps.
@@ -64,12 +65,16 @@ impl Simulation {
         world.init_resource::<Freeze>();
         world.init_resource::<HalfWay>();
         world.init_resource::<Probes>();
-        world.init_resource::<Published>();
+        world.init_resource::<PlayerCrowd>();
+        world.insert_resource(Published { groups: vec![Consensus::default(); setup.groups.len()] });
         with_room_for(&mut world, setup.vehicles, |world| {
             spawn_learners(world, setup);
             spawn_teammates(world, setup);
             setup.crowd_kernel.spawn(world);
         });
+        if !world.resource::<PlayerCrowd>().is_empty() {
+            publish_players(&mut world);
+        }
         Self {
             world,
             schedule: TickSchedule::new(setup.crowd_kernel.systems()),
@@ -135,6 +140,9 @@ impl Simulation {
 
     /// The learner's M, or the mean of its group's, in the order of the [`Census`].
     pub fn estimate(&self) -> Vec<f64> {
+        if self.setup().lead().is_counted_by_crowd() {
+            return self.world.resource::<Published>().lead_masses(self.setup());
+        }
         let lead = members(&self.world, 0);
         let populations = self.setup().lead().populations as usize;
         let mut mean = vec![0.0; self.census().counts.len()];
@@ -166,9 +174,9 @@ impl Simulation {
         if let Some([policy, q]) = setup.crowd_kernel.policy_as_table(&self.world)? {
             return Ok((policy, Some(q)));
         }
-        let agreed = match self.is_training() {
+        let agreed = match self.is_training() && !setup.lead().is_of_players {
             true => consensus(&members(&self.world, 0), setup.lead(), self.clock().iteration)?,
-            false => self.world.resource::<Published>().groups[0].clone(),
+            false => self.world.resource::<Published>().judged(setup).into_owned(),
         };
         let table = |numbers| ActionTable::new(setup.game.space(), numbers);
         Ok((table(agreed.policy), Some(agreed.q).filter(|values| !values.is_empty()).map(table)))

@@ -13,11 +13,13 @@ use super::learners::{
     Communication, HalfWay, Learner, Published, consensus, in_order, members, restore_teammates,
     save_teammates,
 };
+use super::players::{restore_players, save_players};
 use super::recorders::{Freeze, History, Probes, ReplayRecorder};
 use super::setup::Setup;
 use super::vehicle::VersionedPosition;
 use crate::basics::error::Result;
 use crate::basics::saved::{StateReader, StateWriter};
+use crate::referee::Consensus;
 
 /// A user's resource that checkpoints keep.
 pub(super) struct KeptResource {
@@ -73,6 +75,7 @@ pub(super) fn save(world: &World, kept: &[KeptResource], out: &mut StateWriter) 
     out.put("half_way", world.resource::<HalfWay>())?;
     world.resource::<Probes>().save(out)?;
     save_teammates(world, out)?;
+    save_players(world, out)?;
     out.put("positions", &of_vehicles::<VersionedPosition>(world))?;
     setup.crowd_kernel.save(world, out)?;
     in_order(all::<Learner>(world)).into_iter().try_for_each(|learner| {
@@ -98,7 +101,8 @@ pub(super) fn restore(world: &mut World, saved: StateReader<'_>) -> Result<()> {
     world.insert_resource(Probes::restore(saved)?);
     restore_vehicles(world, &setup, saved)?;
     restore_publications(world, &setup, saved)?;
-    setup.crowd_kernel.restore(world, saved)
+    setup.crowd_kernel.restore(world, saved)?;
+    restore_players(world, saved)
 }
 
 fn restore_vehicles(world: &mut World, setup: &Setup, saved: StateReader<'_>) -> Result<()> {
@@ -122,14 +126,18 @@ fn restore_vehicles(world: &mut World, setup: &Setup, saved: StateReader<'_>) ->
 fn restore_publications(world: &mut World, setup: &Setup, saved: StateReader<'_>) -> Result<()> {
     let clock = *world.resource::<Clock>();
     let agreed = |(index, group)| consensus(&members(world, index), group, clock.iteration);
-    let groups = match saved.has("published") {
+    let mut groups = match saved.has("published") {
         true => saved.get("published")?,
         false => setup.groups.iter().enumerate().map(agreed).collect::<Result<Vec<_>>>()?,
     };
+    // One that was stored before the first publication may have none.
+    groups.resize(setup.groups.len(), Consensus::default());
     let mut freeze = Freeze::restore(saved)?;
-    let frozen = groups.first().filter(|_| clock.phase == Phase::Settling);
-    freeze.forecast = frozen.and_then(|lead| setup.referee.forecast(setup, &lead.policy));
+    let published = Published { groups };
+    if clock.phase == Phase::Settling {
+        freeze.forecast = setup.referee.forecast(setup, &published.judged(setup).policy);
+    }
     world.insert_resource(freeze);
-    world.insert_resource(Published { groups });
+    world.insert_resource(published);
     Ok(())
 }

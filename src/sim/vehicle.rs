@@ -5,7 +5,7 @@ use std::ops::Range;
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::basics::space::StateId;
+use crate::basics::space::{PopulationId, StateId};
 
 /// A vehicle's number, which keys its random draws. Learners come first.
 #[derive(
@@ -18,6 +18,32 @@ impl Vehicle {
     /// Its number, counted from 0.
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+/// Tags a vehicle that learns with `method: ActorCritic` or `method: Commuter`. It has no
+/// [`Learner`](crate::Learner), as its memory is far smaller than that.
+#[derive(Component, Clone, Copy, Debug)]
+pub struct Player {
+    group: u8,
+    population: u8,
+}
+
+impl Player {
+    pub(crate) fn new(group: usize, population: PopulationId) -> Self {
+        Self { group: group as u8, population: population.0 as u8 }
+    }
+
+    /// 0 for the scenario's `learner`, and from 1 for its `rivals`.
+    #[inline]
+    pub fn group(self) -> usize {
+        self.group.into()
+    }
+
+    /// The population that it belongs to; the first in a game that has only one.
+    #[inline]
+    pub fn population(self) -> PopulationId {
+        PopulationId(self.population.into())
     }
 }
 

@@ -25,6 +25,8 @@ pub(super) const FIGURES: &[(&str, &str)] = &[
     ("spectral_radius", "spectral radius"),
     ("mixing_time", "mixing time"),
     ("iterations", "iterations"),
+    ("nash_gap", "mean Nash gap of the learners"),
+    ("nash_gap_99", "Nash gap of the worst 1%"),
 ];
 
 /// 1 for a verdict of `pass` or a solver that converged, and otherwise 0.

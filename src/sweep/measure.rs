@@ -115,6 +115,8 @@ fn learned(
         ("equilibrium_exploitability", found.equilibrium.exploitability),
         ("q_gap", found.q_gap),
         ("deviation_gain", found.deviation_gain.map(|gain| gain.mean)),
+        ("nash_gap", lead.and_then(|group| Some(group.nash_gap.as_ref()?.mean))),
+        ("nash_gap_99", lead.and_then(|group| group.nash_gap.as_ref()?.quantile(0.99))),
         ("relative_gap", found.checks.get(Checks::RELATIVE_GAP).and_then(|check| check.value)),
         ("learner_mse", lead.and_then(|group| group.learner_mse)),
         ("spread", lead.map(|group| group.spread)),

@@ -3,12 +3,14 @@
 
 mod assignment;
 mod catalogue;
+mod commuting;
 mod costs;
 mod flows;
 mod game;
 mod layout;
 mod loading;
 mod planning;
+mod referee;
 mod roads;
 mod route_policy;
 mod routes;
@@ -20,9 +22,11 @@ mod trip_costs;
 
 pub(crate) use assignment::assign;
 pub(crate) use assignment::cheapest_total;
+pub(crate) use commuting::CommuterKernel;
 pub(crate) use costs::Weights;
 pub(crate) use game::Traffic;
-pub(crate) use planning::{RoadKernel, RoadReferee, measure_routes, score_routes};
+pub(crate) use planning::RoadKernel;
+pub(crate) use referee::{RoadReferee, measure_routes, score_routes};
 pub(crate) use roads::Roads;
 pub(crate) use route_policy::{RoutePolicy, junction_name};
 pub(crate) use tabular::TabularTraffic;

@@ -8,6 +8,9 @@ use crate::basics::saved::{StateReader, StateWriter};
 use crate::network::{LinkId, NodeId};
 use crate::sim::Workers;
 
+/// What the routes of an untrained driver weigh together, in trips. They guide only those whom no
+/// real trip does.
+pub(super) const UNTRAINED_WEIGHT: f64 = 1e-12;
 /// In place of the number of an exit.
 pub(super) const NOWHERE: u32 = u32::MAX;
 
@@ -111,6 +114,14 @@ impl Routes {
         }
     }
 
+    /// Every trip's cheapest route on empty roads. Together they weigh as much as `trips` trips.
+    pub(super) fn at_free_flow(traffic: &Traffic, trips: f64, workers: &Workers) -> Self {
+        let mut routes = Self::new(traffic);
+        let costs = traffic.roads.costs_at(&vec![0.0; traffic.roads.costs.len()]);
+        routes.add_cheapest(traffic, &costs, trips, workers);
+        routes
+    }
+
     /// Adds every trip's cheapest route at `costs`. Together they weigh as much as `trips` trips.
     pub(super) fn add_cheapest(
         &mut self,
@@ -177,4 +188,11 @@ impl Routes {
         }
         (routes.departures.len() == traffic.trips.len()).then_some(routes).ok_or_else(misfit)
     }
+}
+
+/// A driver that has learned nothing takes the fewest links.
+pub(super) fn untrained_routes(traffic: &Traffic, workers: &Workers) -> Routes {
+    let (mut routes, links) = (Routes::new(traffic), traffic.roads.streets.link_count());
+    routes.add_cheapest(traffic, &vec![1.0; links], UNTRAINED_WEIGHT, workers);
+    routes
 }

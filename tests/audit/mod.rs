@@ -29,7 +29,9 @@ fn independent_score(judge: &DenseJudge<'_>, outcome: &Outcome) -> f64 {
     let is_settled = outcome.crowd_check().finding != Finding::Unsettled;
     let from_crowd = if is_settled { distance(&estimate, &crowd) } else { 0.0 };
     let on_policy = judge.policy_check(&policy, &judge.population_of(&policy, &crowd), &target);
-    on_policy.max(from_crowd.max(distance(&estimate, &target.population)) / 0.02)
+    let is_of_players = outcome.findings().checks.get("census").is_some() && is_settled;
+    let census = if is_of_players { distance(&crowd, &target.population) } else { 0.0 };
+    on_policy.max(from_crowd.max(census).max(distance(&estimate, &target.population)) / 0.02)
 }
 
 #[derive(Default)]
@@ -108,9 +110,18 @@ fn each_game(
     }
 }
 
+/// A thousand vehicles that each learn alone.
+pub const PLAYERS: [(&str, &str); 2] = [("learner.count", "All"), ("crowd.vehicles", "1000")];
+
 fn default_learner(seeds: Range<u64>) -> Tally {
+    learners(seeds, &[])
+}
+
+fn learners(seeds: Range<u64>, changes: &[(&str, &str)]) -> Tally {
     let mut tally = Tally::default();
     each_game(seeds, |family, seed, judge, builder| {
+        let builder =
+            changes.iter().fold(builder, |builder, (path, value)| builder.set(path, value));
         let outcome = tally.run(family, seed, judge, &builder.build().unwrap());
         if outcome.verdict() != Verdict::Pass {
             println!("{family}, seed {seed}: {outcome}");
@@ -168,4 +179,19 @@ fn the_defaults_learn_nearly_all_games() {
 #[ignore = "takes minutes"]
 fn verdicts_on_broken_learners_are_true_in_all_games() {
     assert!(broken_learners(chosen_seeds()).share(1) > 0.5);
+}
+
+#[test]
+fn verdicts_on_hurried_players_are_true() {
+    let tally = learners(
+        1000..1005,
+        &[&PLAYERS[..], &[("learner.iterations", "40"), ("learner.steps", "200")]].concat(),
+    );
+    assert!(tally.share(0) > 0.0 && tally.share(1) > 0.0);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn a_thousand_players_learn_three_games_in_four() {
+    assert!(learners(chosen_seeds(), &PLAYERS).share(0) >= 0.75);
 }

@@ -10,6 +10,7 @@ import { chromium } from "playwright-core";
 
 const MARKUP = "</script><img src=x onerror=alert(1)>";
 const SMALL = ["learner.iterations=8", "learner.steps=20000", "crowd.vehicles=1000", "crowd.ticks=200"];
+const COMMUTERS = ["learner=(count: All, iterations: 200)", "rivals=[(share: 0.3, sharing: Pooled)]"];
 const MARKUP_SCENARIO = `(
   name: "${MARKUP}",
   game: Traffic(
@@ -32,7 +33,7 @@ assert(process.argv[2], "usage: node tests/browser/report.mjs PATH_TO_QMI");
 const qmi = resolve(process.argv[2]);
 
 function run(scenario, folder) {
-  const settings = SMALL.flatMap((setting) => ["--set", setting]);
+  const settings = (scenario === "grid-city" ? COMMUTERS : SMALL).flatMap((setting) => ["--set", setting]);
   const { status, stderr, error } = spawnSync(qmi, ["run", scenario, "--out", folder, ...settings], { encoding: "utf8" });
   assert(status === 0 || status === 1, error ?? stderr);
   return pathToFileURL(join(folder, "report.html")).href;
@@ -46,7 +47,7 @@ async function checkReplay(page) {
     for (let frame = 0; frame < 5; frame++) await new Promise(requestAnimationFrame);
   });
 
-  await page.getByRole("button", { name: "Play" }).press("Enter");
+  await page.getByRole("button", { name: "Play", exact: true }).press("Enter");
   const playing = await picture();
   await frames();
   assert(playing !== (await picture()), "the vehicles move");
@@ -59,7 +60,8 @@ async function checkReplay(page) {
 
   await page.locator("#clip").press("Home");
   const [firstMoment, firstBars] = [await moment(), await bars()];
-  assert.match(firstMoment, /^Iteration 1 of 8/);
+  // A clip of commuters lasts many days.
+  assert.match(firstMoment, /^Iteration (1 of 8|[12]?\d of 200)/);
   await page.locator("#clip").press("End");
   assert.match(await moment(), /^Final policy/);
   assert.notEqual(await bars(), firstBars, "the census follows the slider");
@@ -158,7 +160,7 @@ const browser = await chromium.launch({
 try {
   const markup = join(scratch, "markup.ron");
   writeFileSync(markup, MARKUP_SCENARIO);
-  for (const [index, scenario] of ["ring", "sioux-falls", "sis", "four-rooms", markup].entries()) {
+  for (const [index, scenario] of ["ring", "sioux-falls", "sis", "four-rooms", "grid-city", markup].entries()) {
     const url = await checkReport(browser, scenario, join(scratch, `run-${index}`));
     if (index === 0) await checkWithoutScripts(browser, url);
     console.log(`ok ${scenario}`);

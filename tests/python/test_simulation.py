@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -68,3 +70,14 @@ def test_bad_actions_are_refused_and_change_nothing(ring, corridor, actions, wor
         assert np.array_equal(simulation.observe().states, before.states)
         with pytest.raises(qmi_sim.InputError, match="needs its actions"):
             simulation.finish()
+
+
+@pytest.mark.parametrize("game", ["beach-bar", "sis-episode", "grid-city"])
+def test_a_crowd_in_which_all_learn_is_stepped_and_pickled(game):
+    settings = {"learner.count": "All", "crowd.vehicles": 2000, "learner.iterations": 6}
+    simulation = qmi_sim.Simulation(game, set=settings)
+    simulation.step_iteration()
+    assert simulation.estimate.shape == simulation.census.shape or game == "sis-episode"
+    result, whole = simulation.finish(), pickle.loads(pickle.dumps(qmi_sim.run(game, set=settings)))
+    assert result.summary == whole.summary and np.array_equal(result.policy, whole.policy)
+    assert result.summary["groups"][0]["nash_gap"]["mean"] > 0

@@ -8,6 +8,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 
+/// 2⁶⁴ over the golden ratio.
+pub(crate) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+
 /// What a stream is for. Streams with different purposes share nothing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Purpose {
@@ -18,6 +21,7 @@ pub(crate) enum Purpose {
     Adoption = 5,
     Sharing = 6,
     Deviator = 7,
+    Player = 8,
 }
 
 /// A reproducible stream of random numbers that belongs to one learner.
@@ -44,7 +48,7 @@ impl Stream {
     /// A number drawn uniformly from `[0, 1)`.
     #[inline]
     pub fn unit(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+        unit(self.0.next_u64())
     }
 
     /// An index drawn uniformly from `0..count`.
@@ -73,10 +77,25 @@ pub(crate) fn key(seed: u64, purpose: Purpose, index: u64) -> u64 {
     scramble(scramble(scramble(seed) ^ purpose as u64) ^ index)
 }
 
+/// 64 random bits as a number from 0 up to 1.
+#[inline]
+pub(crate) fn unit(draw: u64) -> f64 {
+    (draw >> 11) as f64 / (1u64 << 53) as f64
+}
+
 /// One round of SplitMix64 (Steele, Lea and Flood, 2014).
+#[inline(always)]
 fn scramble(word: u64) -> u64 {
-    let word = word.wrapping_add(0x9E37_79B9_7F4A_7C15);
+    let word = word.wrapping_add(GOLDEN);
     let word = (word ^ (word >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     let word = (word ^ (word >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
     word ^ (word >> 31)
+}
+
+/// 64 bits for one vehicle, from a [`key`] that all have in common: that vehicle's turn of Wang Yi's wyrand.
+#[inline(always)]
+pub(crate) fn draw_for(key: u64, vehicle: u32) -> u64 {
+    let state = key.wrapping_add(u64::from(vehicle).wrapping_mul(0xA076_1D64_78BD_642F));
+    let product = u128::from(state) * u128::from(state ^ 0xE703_7ED1_A0B4_28DB);
+    (product >> 64) as u64 ^ product as u64
 }

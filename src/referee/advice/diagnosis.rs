@@ -1,6 +1,7 @@
 //! Why a learner missed, as far as the evidence says, and what answers that.
 
-use super::remedy::{Advice, raised, softmax};
+use super::players::{losing_group, planning_chance, small_crowd, unsuited_method};
+use super::remedy::{Advice, MOST_ITERATIONS, MOST_STEPS, MOST_VEHICLES, raised, softmax};
 use crate::basics::figure::{Count, Counted, Figure};
 use crate::basics::policy::Operator;
 use crate::learn::tabular::StepSize;
@@ -10,13 +11,11 @@ use crate::referee::role::Case;
 use crate::referee::terms::Terms;
 use crate::results::{Check, Checks, Feedback, Finding, Stabiliser, Stability};
 
-const MOST_ITERATIONS: u64 = 100_000_000;
-pub(super) const MOST_STEPS: u64 = 100_000_000_000;
-pub(super) const MOST_VEHICLES: u64 = 10_000_000;
 /// So many learners start in each part of a game in about its true share.
 const SURVEYORS: u64 = 5000;
 /// Noise alone does not bring a policy's exploitability below this share of the soft equilibrium's.
 const SHARPER: f64 = 0.75;
+const FEWEST_DAYS_TO_BLAME_THE_CROWD: u64 = 200;
 const USUAL_LEARNER: &str =
     "The default Averaged learner explores, and takes the steps that this game needs.";
 const EARLY_ROUTES: &str = "The averaged flows may still carry the routes of early iterations.";
@@ -25,8 +24,11 @@ const FEWEST_FOR_FLOWS: u64 = 25;
 
 /// The first cause that applies, since each would hide those after it. `missed` is the worst check.
 pub(super) fn cause(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Advice> {
+    let of_a_crowd = wrong_operator(checks, missed, run).or_else(|| unsuited_method(run));
+    if of_a_crowd.is_some() || run.terms.is_n_player {
+        return of_a_crowd.or_else(|| of_players(checks, missed, run));
+    }
     let causes = [
-        wrong_operator,
         sharper_agent,
         careless_rival,
         separate_parts,
@@ -36,6 +38,37 @@ pub(super) fn cause(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Ad
         dynamics,
     ];
     causes.iter().find_map(|cause| cause(checks, missed, run))
+}
+
+fn of_players(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Advice> {
+    let terms = run.terms;
+    let own_agent = || (!terms.lead().is_of_players).then(|| sharper_agent(checks, missed, run))?;
+    let trials = || match terms.has_commuters() {
+        true => planning_chance(run).filter(|_| terms.lead().is_of_players),
+        false => exploration(checks, missed, run),
+    };
+    let found = losing_group(checks, run).or_else(own_agent).or_else(trials);
+    let longer = || terms.more_samples(4.0).1;
+    if let Some(advice) = found {
+        return Some(advice);
+    }
+    let has_few_days = terms.has_commuters() && terms.iterations < FEWEST_DAYS_TO_BLAME_THE_CROWD;
+    let swings = run.last_swing() > checks.equilibrium().tolerance / 4.0
+        || checks.crowd().finding == Finding::Missed;
+    Some(match small_crowd(checks, run) {
+        Some(advice) if has_few_days => {
+            advice.and(Advice::new("The commuters have had few days.", [longer()]))
+        }
+        Some(advice) => advice,
+        None if swings && !terms.game.has_flows() => Advice::new(
+            "The crowd still swings: its learners answer each other faster than their values can follow. A softer policy damps that.",
+            run.softening(),
+        ),
+        None => Advice::new(
+            "Each learner has only its own steps to learn from, and a longer run leaves less noise in its choices.",
+            [longer()],
+        ),
+    })
 }
 
 fn wrong_operator(_: &Checks, _: Check, run: &Case<'_>) -> Option<Advice> {

@@ -1,7 +1,7 @@
 //! The verdict in a sentence, and the advice that goes with each finding.
 
-use super::diagnosis::{MOST_STEPS, MOST_VEHICLES, cause, guess};
-use super::remedy::{Advice, raised};
+use super::diagnosis::{cause, guess};
+use super::remedy::{Advice, MOST_STEPS, raised};
 use crate::basics::figure::Figure;
 use crate::basics::order::sort_falling;
 use crate::referee::role::Case;
@@ -19,7 +19,7 @@ pub(crate) fn advise(checks: &Checks, run: &Case<'_>) -> Advice {
             Advice::saying("A learner that learned nothing would pass too, so this says little about learning.")
         })],
         Verdict::Fail => {
-            let agreement = (checks.crowd().finding == Finding::Met).then(|| {
+            let agreement = (checks.crowd().finding == Finding::Met && !run.terms.is_n_player).then(|| {
                 Advice::saying("Agreement with the crowd proves little: any policy's visits match a crowd that follows it.")
             });
             vec![agreement, place, cause(checks, worst, run).or_else(|| Some(guess(checks, run)))]
@@ -44,7 +44,27 @@ pub(crate) fn advise(checks: &Checks, run: &Case<'_>) -> Advice {
     parts.into_iter().flatten().fold(Advice::default(), Advice::and)
 }
 
+/// In an N-player game it is about the crowd.
+fn crowd_headline(checks: &Checks) -> String {
+    let others =
+        checks.iter().filter(|(name, _)| *name != Checks::NASH_GAP).map(|(_, check)| check);
+    let on_crowd = match others.max_by_key(Check::severity).map(|check| check.finding.verdict()) {
+        Some(Verdict::Pass) => "is at an equilibrium",
+        Some(Verdict::Fail) => "is not at an equilibrium",
+        _ => "may or may not be at an equilibrium",
+    };
+    let on_groups = match checks.get(Checks::NASH_GAP).map(|check| check.finding.verdict()) {
+        Some(Verdict::Pass) => " No group would gain much by deviating.",
+        Some(Verdict::Fail) => " A group would gain by deviating.",
+        _ => "",
+    };
+    format!("The crowd of learners {on_crowd}.{on_groups}")
+}
+
 pub(crate) fn headline(checks: &Checks) -> String {
+    if checks.get(Checks::CENSUS).is_some() {
+        return crowd_headline(checks);
+    }
     let crowd = checks.crowd().finding.verdict();
     let others = checks.iter().filter(|(name, _)| ![Checks::CROWD, Checks::POLICY].contains(name));
     let worst = others.map(|(_, check)| check).max_by_key(Check::severity);
@@ -85,7 +105,9 @@ fn is_near_miss(check: Check) -> bool {
 
 fn blames_census(name: &str, check: Check, run: &Case<'_>) -> bool {
     let noise = run.measured.noise;
-    name == Checks::CROWD && check.finding == Finding::TooNoisy && noise.census > noise.estimate
+    let is_of_census =
+        name == Checks::CENSUS || name == Checks::CROWD && noise.census > noise.estimate;
+    is_of_census && check.finding == Finding::TooNoisy
 }
 
 fn remedy(name: &str, check: Check, run: &Case<'_>) -> Option<Advice> {
@@ -95,13 +117,10 @@ fn remedy(name: &str, check: Check, run: &Case<'_>) -> Option<Advice> {
     let more_steps = |cause: String, factor: f64| {
         let iterations =
             (terms.iterations < FEWEST_ITERATIONS).then(|| "learner.iterations=30".to_owned());
-        let steps = raised("learner.steps", terms.steps, factor, MOST_STEPS);
-        Advice::new(
-            format!("{cause} Raise `learner.steps`."),
-            [steps].into_iter().chain(iterations),
-        )
+        let (field, steps) = terms.more_samples(factor);
+        Advice::new(format!("{cause} Raise `{field}`."), [steps].into_iter().chain(iterations))
     };
-    let more_vehicles = |factor| raised("crowd.vehicles", terms.vehicles, factor, MOST_VEHICLES);
+
     Some(match check.finding {
         Finding::TooFewSamples => more_steps(
             match terms.game.has_flows() {
@@ -115,7 +134,7 @@ fn remedy(name: &str, check: Check, run: &Case<'_>) -> Option<Advice> {
         ),
         Finding::TooNoisy if blames_census(name, check, run) => Advice::new(
             "The crowd's census is too noisy to tell. Raise `crowd.vehicles`.",
-            [more_vehicles(for_noise)],
+            terms.larger_crowd(for_noise),
         ),
         Finding::TooNoisy if is_near_miss(check) => more_steps(
             "A check is missed, but by so little that sampling noise could explain it.".into(),
@@ -137,10 +156,11 @@ fn remedy(name: &str, check: Check, run: &Case<'_>) -> Option<Advice> {
         Finding::Unsettled => {
             let ticks =
                 raised("crowd.settling_ticks", terms.settling_ticks.max(1000), 10.0, MOST_STEPS);
-            let vehicles = (terms.vehicles < 1000).then(|| "crowd.vehicles=10000".to_owned());
+            let vehicles =
+                (terms.vehicles < 1000).then(|| terms.larger_crowd(1e4 / terms.vehicles as f64));
             Advice::new(
                 "The crowd had not settled when its ticks ran out.",
-                [ticks].into_iter().chain(vehicles),
+                [ticks].into_iter().chain(vehicles.into_iter().flatten()),
             )
         }
         Finding::NoReference => {

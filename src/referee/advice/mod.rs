@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod explain;
+mod players;
 mod remedy;
 
 pub(super) use diagnosis::too_sharp;

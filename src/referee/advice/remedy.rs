@@ -2,6 +2,12 @@
 
 use crate::basics::figure::Figure;
 
+/// No advice goes beyond these.
+pub(super) const MOST_ITERATIONS: u64 = 100_000_000;
+pub(super) const MOST_STEPS: u64 = 100_000_000_000;
+pub(super) const MOST_VEHICLES: u64 = 10_000_000;
+pub(super) const MOST_LEARNERS: u64 = 2_000_000;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Advice {
     pub sentences: Vec<String>,

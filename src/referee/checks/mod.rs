@@ -21,6 +21,8 @@ checks! {
     equilibrium,
     relative_gap,
     policy,
+    census,
+    nash_gap,
 }
 
 pub(crate) fn apply_checks(case: &Case<'_>) -> Checks {

@@ -12,7 +12,7 @@ use super::map_positions::{Geometry, Lineup, MapPositions};
 use super::means::means;
 use super::page::Player;
 use crate::basics::figure::Count;
-use crate::results::{Clip, Findings};
+use crate::results::{Clip, Findings, GroupSummary};
 use stage::{Outline, Stage};
 
 const MOST_BARS: usize = 120;
@@ -106,8 +106,12 @@ pub(super) fn player(
         }
         _ => "",
     };
+    let estimate = match found.groups.first().is_some_and(GroupSummary::is_of_players) {
+        true => "Where the learners have lately been".to_owned(),
+        false => format!("What {learner} believes"),
+    };
     let on_shares = format!(
-        "What {learner} believes, and the census of the crowd at the clip's last tick. A single \
+        "{estimate}, and the census of the crowd at the clip's last tick. A single \
          census is noisy: the verdict lets the crowd settle, and then averages many.{waves}{}",
         lineup.remark
     );

@@ -1,12 +1,12 @@
 //! Many learners: the race between groups, and the spread within each.
 
 use super::learning::samples_axis;
-use super::style::NEGLIGIBLE;
+use super::style::{NEGLIGIBLE, SOLVER_ERROR};
 use crate::basics::figure::{Count, Maybe};
 use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
 use crate::report::page::{Section, Table};
 use crate::results::study::Point;
-use crate::results::{Findings, GroupRow, Record};
+use crate::results::{Findings, GroupRow, GroupSummary, Record};
 
 pub(super) fn section(record: &Record) -> Option<Section> {
     let found = &record.summary.findings;
@@ -32,12 +32,19 @@ pub(super) fn section(record: &Record) -> Option<Section> {
     ];
     let races = races.into_iter().filter(|(plot, ..)| !plot.is_empty());
     let panels = races.map(|(plot, name, title, caption)| plot.panel(name, title, caption));
-    let scope =
-        format!("The verdict and the charts above are about the first group, “{}”.", lead.name);
+    let scope = match found.groups.iter().any(GroupSummary::is_of_players) {
+        true => format!(
+            "The verdict and the charts above are about the whole crowd. So are the distance, the MSE and the scores of the first group, “{}”.",
+            lead.name
+        ),
+        false => {
+            format!("The verdict and the charts above are about the first group, “{}”.", lead.name)
+        }
+    };
     Some(Section {
         paragraphs: (found.groups.len() > 1).then_some(scope).into_iter().collect(),
-        panels: panels.chain(individuals(found)).collect(),
-        tables: vec![settings(found), results(found)],
+        panels: regrets(found).into_iter().chain(panels).chain(individuals(found)).collect(),
+        tables: [settings(found), results(found)].into_iter().chain(nash_gaps(found)).collect(),
         ..Section::new("The learners")
     })
 }
@@ -77,6 +84,46 @@ fn individuals(found: &Findings) -> Option<Panel> {
     let caption = "How far the learners' own final estimates are from the equilibrium.";
     (!plot.is_empty() && found.groups.iter().any(|group| group.count > 1))
         .then(|| plot.panel("learners", "Each learner alone", caption))
+}
+
+fn regrets(found: &Findings) -> Option<Panel> {
+    let gaps = found.groups.iter().flat_map(GroupSummary::nash_gaps);
+    let series = gaps.enumerate().map(|(index, (name, gap))| {
+        let points = gap.quantiles.iter().map(|(share, gap)| ((100.0 * share).round(), Some(*gap)));
+        Series::new(&name, Colour::Series(index), Style::Line, points)
+    });
+    let mut series: Vec<Series> = series.collect();
+    if series.is_empty() {
+        return None;
+    }
+    let own = found.equilibrium.exploitability.filter(|own| *own > SOLVER_ERROR);
+    series.push(Series::new(
+        "equilibrium's own",
+        Colour::Ink,
+        Style::Guide(0),
+        [(0.0, own), (100.0, own)],
+    ));
+    let plot = Plot::new(
+        Axis::zero_based("percentile of the learners"),
+        Axis::zero_based("Nash gap"),
+        series,
+    );
+    let caption = "What each learner would gain by its best deviation from its own final policy, in this very crowd.";
+    Some(plot.panel("nash-gaps", "The players' regrets", caption))
+}
+
+fn nash_gaps(found: &Findings) -> Option<Table> {
+    let rows = found.groups.iter().flat_map(GroupSummary::nash_gaps).map(|(name, gap)| {
+        let figures = [Some(gap.mean), gap.quantile(0.5), gap.quantile(0.99), gap.quantile(1.0)];
+        [name, Count(gap.players).to_string()]
+            .into_iter()
+            .chain(figures.map(|figure| Maybe(figure).to_string()))
+            .collect()
+    });
+    let rows: Vec<Vec<String>> = rows.collect();
+    (!rows.is_empty()).then(|| {
+        Table::new(&["Nash gap", "measured", "mean", "median", "99th percentile", "largest"], &rows)
+    })
 }
 
 fn settings(found: &Findings) -> Table {

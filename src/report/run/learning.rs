@@ -1,11 +1,15 @@
 //! The errors over training.
 
-use super::style::{CROWD, LEARNER, NEGLIGIBLE};
+use super::style::{CROWD, LEARNER, NEGLIGIBLE, SOLVER_ERROR};
 use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
-use crate::results::{HistoryRow, Record};
+use crate::results::{Checks, HistoryRow, Record};
 
 pub(super) fn samples_axis(record: &Record) -> Axis {
-    Axis::log(if record.groups.is_empty() { "samples" } else { "samples per learner" })
+    Axis::log(match record.history.first() {
+        Some(row) if row.relative_gap.is_some() => "day",
+        _ if record.groups.is_empty() => "samples",
+        _ => "samples per learner",
+    })
 }
 
 fn curve(
@@ -21,9 +25,6 @@ fn curve(
         record.history.iter().map(|row| (row.samples as f64, value(row))),
     )
 }
-
-/// A sharp equilibrium's exploitability is zero, but for about this much.
-const SOLVER_ERROR: f64 = 1e-8;
 
 const NOISE: (Colour, Style) = (Colour::Muted, Style::Guide(1));
 const TARGET: (Colour, Style) = (Colour::Ink, Style::Guide(0));
@@ -55,7 +56,19 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
         ],
     );
     let q_gap = plot("Q gap", curve(record, "", OWN, |row| row.q_gap), Vec::new());
+    let tolerance = found.checks.get(Checks::RELATIVE_GAP).map(|check| check.tolerance);
+    let relative_gap = plot(
+        "relative gap",
+        curve(record, "the day's habits", OWN, |row| positive(row.relative_gap)),
+        vec![curve(record, "tolerance", TARGET, |_| tolerance)],
+    );
     let charts = [
+        (
+            relative_gap,
+            "relative-gap",
+            "The gap by day",
+            "The share of all travel cost that the cheapest routes would save.",
+        ),
         (
             distances(record),
             "distance",

@@ -9,3 +9,6 @@ pub(super) const NEGLIGIBLE: f64 = 1e-12;
 pub(super) const LEARNER: Colour = Colour::Series(0);
 
 pub(super) const CROWD: Colour = Colour::Series(1);
+
+/// A sharp equilibrium's exploitability is zero, but for about this much.
+pub(super) const SOLVER_ERROR: f64 = 1e-8;

@@ -3,7 +3,7 @@
 use crate::basics::figure::{Count, Figure, Maybe};
 use crate::report::page::{Banner, Section, Table};
 use crate::results::files::SCENARIO;
-use crate::results::{Record, Stabiliser, Summary};
+use crate::results::{Checks, GroupSummary, Record, Stabiliser, Summary};
 
 /// A scenario can hold a whole network.
 const LONGEST_LISTING: usize = 60_000;
@@ -43,7 +43,17 @@ pub(super) fn banner(record: &Record) -> Banner {
             " The learner is a planning driver: it has the road map, and learns only the traffic, \
              by what it pays on the links that it drives. Untrained, it takes the fewest links."
         }
+        false if found.groups.iter().any(GroupSummary::commutes) => {
+            " Each commuter has the road map with its free-flow costs, and drives one trip a day. The estimate is the \
+             last day's habits. Untrained, it takes the cheapest route on empty roads."
+        }
         false => "",
+    };
+    let on_gap = match found.checks.get(Checks::NASH_GAP) {
+        Some(_) => {
+            " The Nash gap is the worst group's, beyond the equilibrium's own, as a share of what is at stake."
+        }
+        None => "",
     };
     Banner {
         verdict: found.verdict.to_string(),
@@ -53,7 +63,7 @@ pub(super) fn banner(record: &Record) -> Banner {
             &rows.collect::<Vec<_>>(),
         ),
         explanation: format!(
-            "{measure} Noise is what sampling alone would give.{knowledge}{}",
+            "{measure} Noise is what sampling alone would give.{on_gap}{knowledge}{}",
             untrained.unwrap_or_default()
         ),
         advice: found.advice.clone(),

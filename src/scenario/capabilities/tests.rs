@@ -207,6 +207,10 @@ fn refusal(sample: &Sample, feature: &Feature) -> Option<&'static str> {
     feature.limits.as_ref()?.refusal(sample.kinds)
 }
 
+fn is_of_players(feature: &Feature) -> bool {
+    feature.example.iter().any(|setting| setting.starts_with("learner=("))
+}
+
 fn build(sample: &Sample, feature: &Feature) -> Result<Scenario> {
     let asks = |text: &str| feature.example.iter().any(|setting| setting.contains(text));
     let mut builder = ScenarioBuilder::from_ron(sample.ron)
@@ -231,7 +235,14 @@ fn build(sample: &Sample, feature: &Feature) -> Result<Scenario> {
         builder = builder.set("rivals", "[(method: Planning)]");
     }
     let settings = feature.example.iter().map(|setting| setting.split_once('=').unwrap());
-    settings.fold(builder, |builder, (path, value)| builder.set(path, value)).build()
+    builder = settings.fold(builder, |builder, (path, value)| builder.set(path, value));
+    if is_of_players(feature) && !sample.ron.contains("Traffic") {
+        builder = builder.set("learner.iterations", 80).set("learner.steps", 60);
+    }
+    if is_of_players(feature) && sample.ron.contains("Traffic") {
+        builder = builder.set("learner.iterations", 600);
+    }
+    builder.build()
 }
 
 #[derive(Resource, Default)]
@@ -243,13 +254,15 @@ fn look(
     vehicles: Vehicles,
     census: Res<Census>,
     clock: Res<Clock>,
+    setup: Res<sim::Setup>,
     mut seen: ResMut<Seen>,
 ) {
     seen.0 = learners
         .iter()
         .filter(|one| one.knowledge().estimate().len() > one.state().index())
         .count();
-    if clock.tick().is_power_of_two() {
+    // A census of commuters has a whole day.
+    if clock.tick().is_power_of_two() && !setup.has_commuters() {
         let mut counts = vec![0; census.shares().len()];
         vehicles.iter().for_each(|(.., state)| counts[state.index()] += 1);
         assert!(
@@ -337,9 +350,14 @@ fn fault(sample: &Sample, feature: &Feature) -> Option<String> {
         ),
         (outcome.record != play(&scenario, true).record, "checkpoints change it"),
         (outcome.record.scene.replay.clips.len() < 2, "it has no replay"),
-        (found.deviation_gain.is_some() != asks("check.deviation"), "the deviation check"),
         (
-            plans != (sample.kinds == [Kind::PlanningTraffic] || asks("learner.method=Planning")),
+            found.deviation_gain.is_some() != (asks("check.deviation") || is_of_players(feature)),
+            "the deviation check",
+        ),
+        (
+            plans
+                != (sample.kinds == [Kind::PlanningTraffic] && !is_of_players(feature)
+                    || asks("learner.method=Planning")),
             "the learner was swapped",
         ),
         (

@@ -9,7 +9,7 @@ use super::motion::Motion;
 use super::simd::SimdLevel;
 use super::trips::{TIMED_VEHICLES, TripTimer};
 use crate::basics::random::keyed::TickKey;
-use crate::sim::vehicle::{Sampled, Vehicle, VersionedPosition};
+use crate::sim::vehicle::{Player, Sampled, Vehicle, VersionedPosition};
 use crate::sim::workers::Workers;
 
 /// So many positions are copied at a time, to be moved on trial.
@@ -25,15 +25,19 @@ pub(crate) fn spawn_followers<B: Bundle<Effect: NoBundleEffect>>(
     world.spawn_batch(followers);
 }
 
-/// Every vehicle with a place in the crowd.
+/// Every vehicle with a place in the crowd, but for the players.
 #[derive(SystemParam)]
 pub(crate) struct Followers<'w, 's> {
-    query: Query<'w, 's, (&'static Vehicle, &'static mut VersionedPosition)>,
+    query: Query<'w, 's, (&'static Vehicle, &'static mut VersionedPosition), Without<Player>>,
     simd_level: Res<'w, SimdLevel>,
     workers: Res<'w, Workers>,
 }
 
 impl Followers<'_, '_> {
+    pub fn is_empty(&self) -> bool {
+        self.query.is_empty()
+    }
+
     /// Each draws its move, and is counted where it arrives.
     pub fn step(&mut self, motion: &Motion, key: TickKey, tally: &mut Tally) {
         let level = *self.simd_level;

@@ -26,7 +26,8 @@ pub(crate) trait CrowdKernel: Send + Sync {
 
     fn systems(&self) -> CrowdSystems;
 
-    /// Takes up what the lead group has just published. Returns the version that holds it.
+    /// Takes up what the lead group has just published. It publishes for groups of commuters itself.
+    /// Returns the version that holds it.
     fn adopt(&self, world: &mut World) -> Result<usize>;
 
     /// Training has ended. Returns the ticks of the first window in which the crowd is watched.

@@ -6,7 +6,7 @@ use crate::basics::error::Result;
 use crate::basics::random::keyed::TickKey;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::sim::entities::misfit;
-use crate::sim::vehicle::{PositionCode, Vehicle, VersionedPosition};
+use crate::sim::vehicle::{Player, PositionCode, Vehicle, VersionedPosition};
 
 /// A new policy replaces the oldest.
 #[derive(Debug)]
@@ -52,7 +52,9 @@ pub(crate) fn adopt(
     key: TickKey,
 ) {
     let first = newest as u32 * code.positions;
-    for (vehicle, mut at) in world.query::<(&Vehicle, &mut VersionedPosition)>().iter_mut(world) {
+    let mut followers =
+        world.query_filtered::<(&Vehicle, &mut VersionedPosition), Without<Player>>();
+    for (vehicle, mut at) in followers.iter_mut(world) {
         if f64::from(key.draw(vehicle.0)) < share * 2f64.powi(32) {
             *at = VersionedPosition(first + code.position(*at));
         }

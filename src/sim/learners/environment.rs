@@ -117,6 +117,17 @@ pub(crate) struct Batch<'a> {
     pub counted_at: StateId,
 }
 
+impl Batch<'_> {
+    /// One step, for an environment that knows by itself what it pays.
+    pub const SINGLE: Self = Self {
+        steps: 1,
+        earlier_steps: 0,
+        steps_in_iteration: 1,
+        census: None,
+        counted_at: StateId::new(0),
+    };
+}
+
 /// The agent's side of a step.
 pub(crate) trait Decider {
     fn choose(&mut self, knowledge: &Knowledge, state: StateId, random: &mut Stream) -> ActionId;

@@ -55,8 +55,7 @@ pub(crate) fn step_learners(
         let Some(batch) = batch(&setup, learner.group, &clock, &census, learner.counted_at) else {
             return Ok(());
         };
-        let driven = learner.agent.drive(&mut learner.own, &mut *learner.environment, batch);
-        driven.map_err(|error| learner.blame(&setup.groups[learner.group], error))
+        learner.drive(&setup, batch)
     })
 }
 

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use bevy_ecs::prelude::*;
 
 use super::agents::{DynAgent, Intent, RetiredAgent};
-use super::environment::Environment;
+use super::environment::{Batch, Environment};
 use super::state::LearnerState;
 use crate::basics::error::{Error, Result};
 use crate::basics::order::sort_by_whole;
@@ -50,6 +50,11 @@ impl Learner {
     /// Its estimate M, its visits and its Q table.
     pub fn knowledge(&self) -> &Knowledge {
         &self.own.knowledge
+    }
+
+    pub(crate) fn drive(&mut self, setup: &Setup, batch: Batch<'_>) -> Result<()> {
+        let driven = self.agent.drive(&mut self.own, &mut *self.environment, batch);
+        driven.map_err(|error| self.blame(&setup.groups[self.group], error))
     }
 
     /// From now on it follows `policy` and learns nothing.
@@ -112,11 +117,11 @@ pub(crate) fn roll(
 ) -> impl Iterator<Item = (usize, impl Iterator<Item = (Vehicle, PopulationId)> + Clone)> {
     setup.groups.iter().enumerate().scan(0, |next, (index, group)| {
         let first = std::mem::replace(next, *next + group.members as u32);
-        let populations = group.populations as u32;
+        let shares = setup.game.population_shares();
         let ranks = 0..group.members as u32;
         Some((
             index,
-            ranks.map(move |rank| (Vehicle(first + rank), PopulationId(rank % populations))),
+            ranks.map(move |rank| (Vehicle(first + rank), group.population_of(rank, shares))),
         ))
     })
 }
@@ -125,6 +130,7 @@ pub(crate) fn spawn_learners(world: &mut World, setup: &Setup) {
     for (index, members) in roll(setup) {
         let group = &setup.groups[index];
         let recipe = &setup.recipes[index];
+        let Some(make_agent) = &recipe.agent else { continue };
         world.spawn_batch(members.take(group.tables() as usize).map(|(vehicle, population)| {
             let mut random = Stream::new(setup.seed, Purpose::Learner, vehicle.0.into());
             let position =
@@ -133,7 +139,7 @@ pub(crate) fn spawn_learners(world: &mut World, setup: &Setup) {
                 recipe.environments.start(group, population, &mut random);
             let mut own = LearnerState::new(recipe.states.clone(), knowledge, random, position);
             own.estimate_rate = group.estimate_rate;
-            let agent = (recipe.agent)(&mut own);
+            let agent = make_agent(&mut own);
             let counted_at = own.state();
             (
                 vehicle,

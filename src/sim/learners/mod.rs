@@ -27,7 +27,8 @@ pub(super) use outside::{hand_out_actions, observations};
 pub(crate) use publish::{Published, join};
 pub(super) use publish::{consensus, hand_to_crowd, publish};
 pub(super) use running_on::{HalfWay, run_on};
-pub(super) use sharing::{Communication, share_knowledge};
+pub(crate) use sharing::Communication;
+pub(super) use sharing::share_knowledge;
 pub(super) use state::TRAIL;
 pub(crate) use state::{LearnerState, States, Teammate};
 pub(super) use team::{

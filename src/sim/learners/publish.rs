@@ -1,5 +1,7 @@
 //! What a group of learners believes as a whole, and its publication to the crowd.
 
+use std::borrow::Cow;
+
 use bevy_ecs::prelude::*;
 
 use super::learner::{Learner, in_order};
@@ -14,12 +16,81 @@ use crate::sim::clock::Clock;
 use crate::sim::crowd::adopt;
 use crate::sim::recorders::History;
 use crate::sim::setup::Setup;
-use crate::sim::vehicle::VersionedPosition;
+use crate::sim::vehicle::{Player, VersionedPosition};
+
+/// Gives a state that nobody has visited the plain mean of the policies.
+const TIE_BREAK: f64 = 1e-12;
 
 /// By group, as of the last iteration that the crowd or the history needed.
-#[derive(Resource, Debug, Default)]
+#[derive(Resource, Debug)]
 pub(crate) struct Published {
     pub groups: Vec<Consensus>,
+}
+
+impl Published {
+    /// What the verdict is about. That is the lead group, or among players the whole crowd: at an
+    /// equilibrium, groups may split any way between choices that cost the same.
+    pub fn judged(&self, setup: &Setup) -> Cow<'_, Consensus> {
+        let lead = &self.groups[0];
+        let is_alike =
+            |own: &Consensus| !own.policy.is_empty() && own.estimate.len() == lead.estimate.len();
+        if !setup.has_players() || self.groups.len() == 1 || !self.groups.iter().all(is_alike) {
+            return Cow::Borrowed(lead);
+        }
+        let game = &*setup.game;
+        let shares_by_population = shares_of_groups(setup);
+        let mut whole = Consensus { q: Vec::new(), ..lead.clone() };
+        for state in game.space().states() {
+            let pairs = game.space().row(state);
+            let places = if game.layers().is_some() {
+                pairs.clone()
+            } else {
+                state.index()..state.index() + 1
+            };
+            let shares = &shares_by_population[game.population_of(state).index()];
+            whole.estimate[places.clone()].fill(0.0);
+            whole.policy[pairs.clone()].fill(0.0);
+            for (share, own) in shares.iter().zip(&self.groups) {
+                places
+                    .clone()
+                    .for_each(|place| whole.estimate[place] += share * own.estimate[place]);
+                let weight = share * (own.estimate[places.clone()].iter().sum::<f64>() + TIE_BREAK);
+                pairs.clone().for_each(|pair| whole.policy[pair] += weight * own.policy[pair]);
+            }
+            normalise(&mut whole.policy[pairs]);
+        }
+        Cow::Owned(whole)
+    }
+
+    /// The estimate of a lead group that the crowd counts, by census position.
+    pub fn lead_masses(&self, setup: &Setup) -> Vec<f64> {
+        let game = &*setup.game;
+        let estimate = &self.judged(setup).estimate;
+        match game.layers() {
+            None => estimate.clone(),
+            Some(_) => game
+                .space()
+                .states()
+                .map(|row| estimate[game.space().row(row)].iter().sum())
+                .collect(),
+        }
+    }
+}
+
+/// By population, and then by group. Followers count with the lead group, whose policy they have.
+fn shares_of_groups(setup: &Setup) -> Vec<Vec<f64>> {
+    let of_population = |population: &f64| {
+        let members = |group: &Group| match group.is_of_players {
+            true => population * group.members as f64,
+            false => group.members as f64 / group.populations as f64,
+        };
+        let mut shares: Vec<f64> = setup.groups.iter().map(members).collect();
+        let vacant = population * setup.vehicles as f64 - shares.iter().sum::<f64>();
+        shares[0] += vacant.clamp(0.0, setup.followers() as f64);
+        normalise(&mut shares);
+        shares
+    };
+    setup.game.population_shares().iter().map(of_population).collect()
 }
 
 /// `members` are all of `group`, in order.
@@ -63,8 +134,6 @@ fn of_one_population(members: &[&Learner], group: &Group, iteration: u64) -> Res
         let (policy, q) = only.policy(group, iteration)?;
         return Ok(Consensus { estimate: first.mean_field().to_vec(), policy, q, spread: 0.0 });
     }
-    // Gives a state that nobody has visited the plain mean.
-    const TIE_BREAK: f64 = 1e-12;
     let space = &first.space;
     let share = 1.0 / members.len() as f64;
     let mut estimate = vec![0.0; first.mean_field().len()];
@@ -92,7 +161,7 @@ fn of_one_population(members: &[&Learner], group: &Group, iteration: u64) -> Res
 
 pub(crate) fn publish(
     learners: Query<&Learner>,
-    followers: Query<(), With<VersionedPosition>>,
+    followers: Query<(), (With<VersionedPosition>, Without<Player>)>,
     mut published: ResMut<Published>,
     history: Res<History>,
     clock: Res<Clock>,
@@ -102,8 +171,8 @@ pub(crate) fn publish(
         true => setup.groups.len(),
         false => usize::from(!followers.is_empty()),
     };
-    published.groups.resize_with(setup.groups.len(), Consensus::default);
-    for (index, agreed) in published.groups.iter_mut().enumerate().take(wanted) {
+    let groups = published.groups.iter_mut().enumerate().take(wanted);
+    for (index, agreed) in groups.filter(|(index, _)| !setup.groups[*index].is_counted_by_crowd()) {
         let members = in_order(learners.iter().filter(|learner| learner.group == index));
         *agreed = consensus(&members, &setup.groups[index], clock.iteration)?;
     }

@@ -9,23 +9,27 @@ use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::freeze::Freeze;
+use super::nash_gaps::summaries;
 use crate::basics::error::Result;
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::StateId;
 use crate::basics::statistics::Interval;
 use crate::referee::exact::dot;
 use crate::referee::{Gains, Settling};
+use crate::results::NashGap;
 use crate::sim::census::Census;
 use crate::sim::clock::{Clock, Phase};
 use crate::sim::entities::misfit;
 use crate::sim::finite_game::{SAMPLES_PER_STRETCH, Sums};
 use crate::sim::learners::first_learner;
+use crate::sim::players::PlayerCrowd;
 use crate::sim::setup::Setup;
 use crate::sim::vehicle::{Sampled, Vehicle, VersionedPosition};
 
 /// The fitting stretch is as long as this many valuing ones.
 const FITTING: u64 = 8;
 const VALUING: usize = 16;
+const SMALL_CROWD: u64 = 100;
 
 /// By group. It is empty until the crowd has settled.
 #[derive(Resource, Debug, Default)]
@@ -41,6 +45,9 @@ struct Probe {
     gains: Vec<f64>,
     #[serde(skip)]
     by_population: Vec<Vec<f64>>,
+    /// Likewise saved apart.
+    #[serde(skip)]
+    nash_gaps: Vec<NashGap>,
 }
 
 impl Probes {
@@ -52,7 +59,7 @@ impl Probes {
     }
 
     pub fn gains(&self, group: usize) -> Gains {
-        let Some(Probe { gains, by_population, .. }) = self.0.get(group) else {
+        let Some(Probe { gains, by_population, nash_gaps, .. }) = self.0.get(group) else {
             return Gains::default();
         };
         let of = |population: usize| {
@@ -60,8 +67,11 @@ impl Probes {
                 &by_population.iter().map(|stretch| stretch[population]).collect::<Vec<_>>(),
             )
         };
+        let exact =
+            nash_gaps.first().filter(|_| gains.is_empty()).map(|gap| Interval::exact(gap.mean));
         Gains {
-            overall: Interval::of(gains),
+            nash_gaps: nash_gaps.clone(),
+            overall: Interval::of(gains).or(exact),
             by_population: (0..by_population.first().map_or(0, Vec::len)).map(of).collect(),
         }
     }
@@ -85,6 +95,7 @@ impl Probe {
     fn save(&self, out: &mut StateWriter) -> Result<()> {
         out.put("probe", self)?;
         out.put("probed_moves", &self.sums.moves)?;
+        out.put("nash_gaps", &self.nash_gaps)?;
         out.put("probed_populations", &self.by_population)
     }
 
@@ -92,6 +103,7 @@ impl Probe {
         let mut probe: Self = saved.get("probe")?;
         probe.sums.moves = saved.get_or_default("probed_moves")?;
         probe.by_population = saved.get_or_default("probed_populations")?;
+        probe.nash_gaps = saved.get_or_default("nash_gaps")?;
         Ok(probe)
     }
 
@@ -101,22 +113,39 @@ impl Probe {
         game.sample(world, group, &mut self.sums)?;
         self.sums.samples += 1;
         let stretches = if self.deviation.is_none() { FITTING } else { 1 };
-        if self.sums.samples < stretches * game.samples_per_stretch(setup.vehicles) {
+        if self.sums.samples < stretches * samples_per_stretch(setup) {
             return Ok(());
         }
         let sums = std::mem::take(&mut self.sums);
+        let settled = world
+            .resource::<Freeze>()
+            .settling
+            .as_ref()
+            .and_then(Settling::last_window)
+            .unwrap_or_default();
         let Some(deviation) = &self.deviation else {
-            self.deviation = Some(game.fit(world, sums)?);
+            let deviation = self.deviation.insert(game.fit(world, &sums)?);
+            if setup.is_n_player {
+                self.nash_gaps =
+                    summaries(setup, &game.nash_gaps(world, group, &sums, deviation, settled)?);
+            }
             return Ok(());
         };
-        let settled = world.resource::<Freeze>().settling.as_ref().and_then(Settling::last_window);
-        let gains = game.gain(world, group, sums, deviation, settled.unwrap_or_default())?;
+        let gains = game.gain(world, group, sums, deviation, settled)?;
         if !gains.is_empty() {
             self.gains.push(dot(&gains, setup.game.population_shares()));
             self.by_population.push(gains);
         }
         Ok(())
     }
+}
+
+/// An N-player game is always measured, and its census is the less noisy the larger it is.
+fn samples_per_stretch(setup: &Setup) -> u64 {
+    let usual = setup.finite_game.samples_per_stretch(setup.vehicles);
+    let fewer =
+        if setup.is_n_player { (setup.vehicles / SMALL_CROWD).isqrt().clamp(1, 16) } else { 1 };
+    usual.div_ceil(fewer).next_multiple_of(setup.game.episode_ticks().unwrap_or(1))
 }
 
 pub(crate) fn probe_deviation(world: &mut World) -> Result<()> {
@@ -127,7 +156,12 @@ pub(crate) fn probe_deviation(world: &mut World) -> Result<()> {
             probe.take_sample(world, group)?;
         }
     }
-    if probes.0.first().is_none_or(|lead| lead.gains.len() == VALUING) {
+    let is_exact = world.resource::<Setup>().finite_game.is_exact();
+    if probes
+        .0
+        .first()
+        .is_none_or(|lead| lead.gains.len() == VALUING || is_exact && lead.deviation.is_some())
+    {
         world.resource_mut::<Clock>().phase = Phase::Judging;
     }
     *world.resource_mut::<Probes>() = probes;
@@ -138,6 +172,9 @@ pub(crate) fn probe_deviation(world: &mut World) -> Result<()> {
 /// crowd with no learners the first follower.
 pub(crate) fn deviator(world: &World, group: usize) -> Result<StateId> {
     let code = world.resource::<Census>().code;
+    if let Some(player) = world.resource::<PlayerCrowd>().first_of(group) {
+        return Ok(code.census_position(*world.get(player).ok_or_else(misfit)?));
+    }
     let Some(learner) = first_learner(world, group) else {
         let mut sampled = world
             .try_query_filtered::<(&Vehicle, &VersionedPosition), With<Sampled>>()

@@ -11,7 +11,8 @@ use crate::sim::census::Census;
 use crate::sim::clock::Clock;
 use crate::sim::crowd::{CrowdTrips, TripTimer};
 use crate::sim::entities::all;
-use crate::sim::learners::{Communication, Published, join, members};
+use crate::sim::learners::{Communication, Learner, Published, join, members};
+use crate::sim::players::own_estimates;
 use crate::sim::setup::Setup;
 use crate::sim::trip_times::TripTimes;
 
@@ -25,13 +26,13 @@ pub(crate) fn record_history(
     if !history.is_due(clock.iteration) {
         return Ok(());
     }
-    let lead = &published.groups[0];
+    let lead = &*published.judged(&setup);
     setup.referee.check_at(&lead.estimate)?;
     let [exploitability, q_gap] = match history.assessed.contains(&clock.iteration) {
         true => setup.referee.assess(&setup, lead)?,
         false => [None, None],
     };
-    let groups = published.groups.iter().zip(&setup.recipes);
+    let groups = [lead].into_iter().chain(&published.groups[1..]).zip(&setup.recipes);
     history.entries.push(Entry {
         iteration: clock.iteration,
         estimates: groups
@@ -49,16 +50,24 @@ pub(crate) fn record_history(
 pub(super) fn group_evidence(world: &World, index: usize) -> GroupEvidence {
     let setup = world.resource::<Setup>();
     let game = &setup.recipes[index].states.game;
-    let consensus = world.resource::<Published>().groups[index].clone();
-    let members = members(world, index);
-    let estimates = members.chunks_exact(setup.groups[index].populations as usize).map(|cohort| {
-        game.compared(&join(
-            cohort.iter().map(|learner| (*learner, learner.knowledge().mean_field())),
-        ))
-    });
+    let published = world.resource::<Published>();
+    let own = &published.groups[index];
+    let consensus = if index == 0 { published.judged(setup).into_owned() } else { own.clone() };
+    let group = &setup.groups[index];
+    let of_cohort = |cohort: &[&Learner]| {
+        join(cohort.iter().map(|learner| (*learner, learner.knowledge().mean_field())))
+    };
+    let estimates: Vec<Vec<f64>> = match group.is_counted_by_crowd() {
+        // A commuter knows its own trip alone.
+        true if setup.game.has_flows() => Vec::new(),
+        true => own_estimates(world, index, &own.policy),
+        false => {
+            members(world, index).chunks_exact(group.populations as usize).map(of_cohort).collect()
+        }
+    };
     GroupEvidence {
         estimate: game.compared(&consensus.estimate),
-        estimates: estimates.collect(),
+        estimates: estimates.iter().map(|own| game.compared(own)).collect(),
         consensus,
         numbers_communicated: world.resource::<Communication>().0[index],
         gains: world.resource::<Probes>().gains(index),

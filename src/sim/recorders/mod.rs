@@ -4,6 +4,7 @@ mod deviation;
 mod evidence;
 mod freeze;
 mod history;
+mod nash_gaps;
 mod replay;
 mod settle;
 
@@ -12,6 +13,7 @@ pub(super) use deviation::{Probes, probe_deviation};
 pub(super) use evidence::record_history;
 pub(crate) use freeze::Freeze;
 pub(super) use history::History;
+pub(crate) use nash_gaps::final_policies;
 pub(super) use replay::{ReplayRecorder, record_replay};
 pub(crate) use settle::Finished;
 pub(super) use settle::{close_window, freeze_policy, observe_crowd, retire_learners};

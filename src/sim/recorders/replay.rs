@@ -11,7 +11,7 @@ use crate::referee::{Detail, Settling};
 use crate::results::{Clip, Replay};
 use crate::sim::census::Census;
 use crate::sim::clock::{Clock, Phase};
-use crate::sim::learners::{Learner, Teammate, in_order};
+use crate::sim::learners::{Learner, Published, Teammate, in_order};
 use crate::sim::setup::Setup;
 use crate::sim::vehicle::{Sampled, Vehicle};
 use crate::sim::vehicles::Vehicles;
@@ -52,13 +52,13 @@ impl ReplayRecorder {
 
     /// Records what is due in this tick. `ticks_to_test` is how long a settling crowd has until it
     /// is next tested, `sample` gives the other vehicles' states, and `first` the first learner's
-    /// latest so many states and its estimate by map position.
+    /// latest states, one for each frame, and its estimate by map position.
     fn record<S: Iterator<Item = StateId>>(
         &mut self,
         (census, clock, setup): (&Census, &Clock, &Setup),
         ticks_to_test: Option<u64>,
         sample: impl FnOnce() -> S,
-        first: impl FnOnce(usize) -> Option<(Vec<StateId>, Vec<f64>)>,
+        first: impl FnOnce(&[Vec<u32>]) -> Option<(Vec<StateId>, Vec<f64>)>,
     ) {
         if !self.is_on {
             return;
@@ -79,7 +79,7 @@ impl ReplayRecorder {
         let map_position = |state| game.map_position_of(state) as u32;
         self.frames.push(sample().take(RECORDED_VEHICLES).map(map_position).collect());
         if frames_left == 1
-            && let Some((trail, estimate)) = first(self.frames.len())
+            && let Some((trail, estimate)) = first(&self.frames)
         {
             self.replay.clips.pop_if(|clip| clip.is_frozen);
             self.replay.clips.push(Clip {
@@ -128,6 +128,7 @@ pub(crate) fn record_replay(
     sampled: Query<(Entity, &Vehicle), With<Sampled>>,
     learning: Query<(Entity, &Vehicle), Learning>,
     learners: Query<&Learner>,
+    published: Res<Published>,
     (census, freeze, clock, setup): (Res<Census>, Res<Freeze>, Res<Clock>, Res<Setup>),
 ) {
     let sample = || {
@@ -137,12 +138,18 @@ pub(crate) fn record_replay(
         shown.iter_mut().for_each(|some| sort_by_whole(some, |(_, number)| number.0.into()));
         shown.into_iter().flatten().filter_map(|(entity, _)| vehicles.state(entity))
     };
-    let first = |steps| {
+    let first = |frames: &[Vec<u32>]| {
+        if setup.lead().is_counted_by_crowd() {
+            // The first of the sample is its first member, and a map position is a state there too.
+            let trail =
+                frames.iter().filter_map(|frame| frame.first().map(|position| StateId(*position)));
+            return Some((trail.collect(), published_estimate(&published, &census, &setup)));
+        }
         let own = &learners.iter().find(|learner| learner.vehicle.0 == 0)?.own;
         // After training its trail is that of its place in the crowd, if it has one.
         let is_own = clock.phase == Phase::Training;
         let trail = own
-            .trail(steps)
+            .trail(frames.len())
             .map(|state| if is_own { own.states.census_position(state) } else { state });
         Some((trail.collect(), first_estimate(&learners, &census, &setup)))
     };
@@ -166,6 +173,18 @@ fn first_estimate(learners: &Query<&Learner>, census: &Census, setup: &Setup) ->
                     shares[learner.population.index()] * mass;
             }
         }
+    }
+    sums
+}
+
+/// The same for a lead group that the crowd counts.
+fn published_estimate(published: &Published, census: &Census, setup: &Setup) -> Vec<f64> {
+    let shares = setup.game.population_shares();
+    let masses = published.lead_masses(setup);
+    let present = &masses[census.code.present()];
+    let mut sums = vec![0.0; setup.game.map_position_count()];
+    for (own, share) in present.chunks(present.len() / shares.len()).zip(shares) {
+        sums.iter_mut().zip(own).for_each(|(sum, mass)| *sum += share * mass);
     }
     sums
 }

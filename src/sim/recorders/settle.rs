@@ -43,7 +43,8 @@ pub(crate) fn freeze_policy(world: &mut World) -> Result<()> {
     let setup = world.resource::<Setup>().clone();
     let first_window = setup.crowd_kernel.freeze(world)?;
     let start = world.resource::<Census>().mean_field();
-    let forecast = setup.referee.forecast(&setup, &world.resource::<Published>().groups[0].policy);
+    let forecast =
+        setup.referee.forecast(&setup, &world.resource::<Published>().judged(&setup).policy);
     let settling = Settling::new(
         &start,
         forecast.as_deref(),
@@ -88,7 +89,7 @@ pub(crate) fn close_window(
         freeze.window_gap = gap;
     }
     let setup = world.resource::<Setup>();
-    let phase = match setup.measures_deviation {
+    let phase = match setup.measures_deviation || setup.is_n_player {
         true if is_last => Phase::Probing,
         false if world.resource::<Freeze>().settled.is_some() => Phase::Judging,
         _ => return Ok(()),

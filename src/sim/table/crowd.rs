@@ -10,10 +10,11 @@ use super::environment::TableEnvironments;
 use super::unfinished_trips::ensure_trips_finish;
 use crate::basics::error::Result;
 use crate::basics::policy::uniform_policy;
-use crate::basics::random::Purpose;
 use crate::basics::random::keyed::TickKey;
+use crate::basics::random::{Purpose, alias};
 use crate::basics::saved::{StateReader, StateWriter};
-use crate::game::{Chain, Model};
+use crate::basics::space::{Position, StateId};
+use crate::game::{Chain, Model, Moves};
 use crate::referee::{Measure, TableGame, Terms};
 use crate::sim::census::Census;
 use crate::sim::clock::Clock;
@@ -21,7 +22,11 @@ use crate::sim::crowd::{
     CrowdKernel, CrowdSystems, Followers, Motion, Tally, Versions, spawn_followers,
 };
 use crate::sim::entities::{all, misfit};
+use crate::sim::fault::keep_fault;
 use crate::sim::learners::{Learner, Published, Teammate};
+use crate::sim::players::{
+    PlayerCrowd, Players, Round, bytes_of_players, has_players, spawn_players,
+};
 use crate::sim::setup::Setup;
 use crate::sim::vehicle::{PositionCode, Vehicle, VersionedPosition};
 
@@ -39,6 +44,8 @@ pub(in crate::sim) struct TableCrowd {
     chains: Vec<Option<Chain>>,
     pub motion: Motion,
     tally: Tally,
+    /// The players' moves. `None` until they are needed.
+    moves: Option<Moves>,
 }
 
 impl TableCrowd {
@@ -97,7 +104,16 @@ impl CrowdKernel for TableKernel {
             chains: vec![None; setup.versions()],
             motion: Motion::default(),
             tally,
+            moves: None,
         });
+        spawn_players(world, model.resolution());
+        let seed = setup.seed;
+        let environments = TableEnvironments::new(Arc::clone(model));
+        let place = move |mut players: Players| {
+            let first_position = environments.placement(seed);
+            players.place(code, &|vehicle, _, _| first_position(vehicle));
+        };
+        world.run_system_once(place).expect("its resources are in place");
         world.run_system_once(take_census).expect("its resources are in place");
     }
 
@@ -105,7 +121,7 @@ impl CrowdKernel for TableKernel {
         CrowdSystems {
             before_learning: None,
             after_learning: None,
-            moving: step_crowd.into_configs(),
+            moving: (step_crowd, step_players.pipe(keep_fault).run_if(has_players)).chain(),
             counting: take_census.into_configs(),
         }
     }
@@ -147,11 +163,12 @@ impl CrowdKernel for TableKernel {
         Ok(())
     }
 
-    fn memory(&self, _: &Terms, versions: usize) -> f64 {
+    fn memory(&self, terms: &Terms, versions: usize) -> f64 {
         let TableGame { model, solver, .. } = &self.0;
         PER_TRANSITION * model.successors.len() as f64
             + PER_VERSION_TRANSITION * versions as f64 * model.motion().successors.len() as f64
             + solver.bytes(model)
+            + bytes_of_players(terms)
     }
 }
 
@@ -170,15 +187,51 @@ fn step_crowd(
     }
 }
 
+fn step_players(
+    mut players: Players,
+    crowd: ResMut<TableCrowd>,
+    census: Res<Census>,
+    setup: Res<Setup>,
+) -> Result<()> {
+    let TableCrowd { model, moves, .. } = crowd.into_inner();
+    let shares = census.shares();
+    moves.take_if(|_| model.game.motion_reads_population());
+    let moves = &*moves.get_or_insert_with(|| Moves::new(model, &shares));
+    let motion = model.motion();
+    let round =
+        Round { rewards: &model.rewards(&shares), discount: setup.discount, next: census.code };
+    let starts = &motion.successor_starts[..];
+    // Each way of drawing gets a loop of its own, which keeps its tables in registers.
+    match moves {
+        _ if model.resolution() > 1 => players.play(round, |from, draw| {
+            let pair = motion.space.pair(StateId(from.position.0), from.action);
+            Position(moves.pick(motion, pair, draw))
+        }),
+        Moves::Binary(slots) => {
+            let slots = &slots[..];
+            players.play(round, move |from, draw| Position(slots[from.pair].pick(draw)))
+        }
+        Moves::General(slots) => {
+            let slots = &slots[..];
+            players.play(round, move |from, draw| {
+                let own = starts[from.pair] as usize..starts[from.pair + 1] as usize;
+                Position(alias::sample(&slots[own], draw))
+            })
+        }
+    }
+}
+
 /// The followers were tallied as they moved, which spares a second pass over them.
 fn take_census(
     mut census: ResMut<Census>,
     crowd: ResMut<TableCrowd>,
     mut learners: Query<&mut Learner>,
     mut teammates: Query<&mut Teammate>,
+    players: Res<PlayerCrowd>,
 ) {
     let TableCrowd { model, tally, .. } = crowd.into_inner();
     tally.drain_into(model.resolution(), &mut census.counts);
+    players.count_states(&**model, &mut census.counts);
     for mut learner in &mut learners {
         learner.counted_at = learner.state();
         census.counts[learner.counted_at.index()] += 1.0;

@@ -5,12 +5,13 @@ use bevy_ecs::prelude::*;
 use super::crowd::TableKernel;
 use crate::basics::error::Result;
 use crate::basics::policy::Operator;
+use crate::basics::space::PopulationId;
 use crate::game::{Model, Population};
 use crate::referee::exact::{Mdp, dot, stationary};
 use crate::sim::census::Census;
 use crate::sim::finite_game::{FiniteGame, Sums};
 use crate::sim::learners::Published;
-use crate::sim::recorders::deviator;
+use crate::sim::recorders::{deviator, final_policies};
 use crate::sim::setup::Setup;
 
 impl FiniteGame for TableKernel {
@@ -34,10 +35,27 @@ impl FiniteGame for TableKernel {
         Ok(())
     }
 
-    fn fit(&self, _: &World, sums: Sums) -> Result<Vec<f64>> {
+    fn fit(&self, _: &World, sums: &Sums) -> Result<Vec<f64>> {
         let mdp = mean(&self.0.model, sums);
         Ok(Operator::GREEDY
             .policy(&mdp.model.space, &mdp.action_values(&mdp.solve(Operator::GREEDY))))
+    }
+
+    fn nash_gaps(
+        &self,
+        world: &World,
+        group: usize,
+        sums: &Sums,
+        deviation: &[f64],
+        settled: &[f64],
+    ) -> Result<Vec<Vec<f64>>> {
+        let mdp = mean(&self.0.model, sums);
+        let best = mdp.evaluate(deviation);
+        let gaps = final_policies(world, group, PopulationId::new(0)).map(|policy| {
+            let own = stationary(&mdp.chain(&policy), settled).population;
+            dot(&best, &own) - dot(&mdp.evaluate(&policy), &own)
+        });
+        Ok(vec![gaps.collect()])
     }
 
     fn gain(
@@ -48,7 +66,7 @@ impl FiniteGame for TableKernel {
         deviation: &[f64],
         settled: &[f64],
     ) -> Result<Vec<f64>> {
-        let mdp = mean(&self.0.model, sums);
+        let mdp = mean(&self.0.model, &sums);
         let policy = &world.resource::<Published>().groups[group].policy;
         // A run's verdict is about its crowd, so there the deviator is drawn from that.
         let population = match group == 0 && world.resource::<Setup>().learners() > 0 {
@@ -60,7 +78,7 @@ impl FiniteGame for TableKernel {
     }
 }
 
-fn mean(model: &Model, sums: Sums) -> Mdp<'_> {
+fn mean<'a>(model: &'a Model, sums: &Sums) -> Mdp<'a> {
     let mean =
         |totals: &[f64]| totals.iter().map(|sum| sum / sums.samples as f64).collect::<Vec<f64>>();
     let kernel =

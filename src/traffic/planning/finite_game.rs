@@ -28,7 +28,7 @@ impl FiniteGame for RoadKernel {
 
     /// By link: how much more often a vehicle goes on to drive it by the cheapest routes than by the
     /// published ones.
-    fn fit(&self, world: &World, sums: Sums) -> Result<Vec<f64>> {
+    fn fit(&self, world: &World, sums: &Sums) -> Result<Vec<f64>> {
         let traffic = &*self.traffic;
         let streets = &*traffic.roads.streets;
         let policy = world.resource::<RoadCrowd>().newest();

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::crowd::RoadCrowd;
 use super::kernel::RoadKernel;
 use super::publishing::routes_of_table;
-use super::referee::RoadReferee;
 use crate::basics::error::Result;
 use crate::referee::{Consensus, Gains};
 use crate::sim::{Published, Setup, Workers, gains_in_a_crowd};
 use crate::traffic::game::Traffic;
 use crate::traffic::loading::Loading;
+use crate::traffic::referee::RoadReferee;
 use crate::traffic::route_policy::RoutePolicy;
 use crate::traffic::tabular::TabularTraffic;
 

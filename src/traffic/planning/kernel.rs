@@ -10,8 +10,7 @@ use super::demand::City;
 use super::environment::{PlanningAgent, RoadEnvironment};
 use super::frozen::FrozenRoutes;
 use super::journey::Journey;
-use super::publishing::{add_legs, beliefs, routes_of_table, take_logs, untrained_routes};
-use super::referee::{LearnedRoutes, measure};
+use super::publishing::{add_legs, beliefs, routes_of_table, take_logs};
 use super::table_on_roads::TablesOnRoads;
 use crate::basics::error::{Error, Result};
 use crate::basics::random::Stream;
@@ -28,7 +27,8 @@ use crate::sim::{
     to_vehicles,
 };
 use crate::traffic::game::Traffic;
-use crate::traffic::routes::Routes;
+use crate::traffic::referee::{LearnedRoutes, Learning, bytes_of_results, measure, used_exits};
+use crate::traffic::routes::{Routes, untrained_routes};
 use crate::traffic::tables::StateTables;
 use crate::traffic::tabular::TabularTraffic;
 
@@ -38,14 +38,9 @@ const TRIPS_IN_A_WINDOW: f64 = 4.0;
 /// trip the learner never drew.
 const LATEST_WEIGHT: f64 = 1e-6;
 
-/// For the estimate of memory, each trip is taken to use so many routes that share no link.
-const ROUTES_PER_TRIP: f64 = 10.0;
-/// Bytes. The referee keeps two more copies of the routes.
-const PER_EXIT: f64 = 80.0;
+/// Bytes.
 const PER_OLDER_EXIT: f64 = 32.0;
-const PER_WRITTEN_EXIT: f64 = 60.0;
-const PER_TRIP_LINK: f64 = 16.0;
-const PER_STATE: f64 = 250.0;
+
 /// With its copies in a checkpoint.
 const PER_JOURNEY: f64 = 45.0;
 const PER_DRIVER: f64 = 2000.0;
@@ -72,7 +67,7 @@ impl RoadKernel {
         Recipe {
             states: States::of(Arc::<Traffic>::clone(&traffic)),
             environments: Arc::<Self>::clone(self),
-            agent: Arc::new(move |_| Box::new(PlanningAgent::new(&traffic))),
+            agent: Some(Arc::new(move |_| Box::new(PlanningAgent::new(&traffic)))),
             has_place: true,
         }
     }
@@ -80,7 +75,7 @@ impl RoadKernel {
     pub fn table_learners(
         game: &Arc<TabularTraffic>,
         model: &Arc<Model>,
-        agent: AgentFactory,
+        agent: Option<AgentFactory>,
     ) -> Recipe {
         Recipe {
             states: States {
@@ -95,15 +90,6 @@ impl RoadKernel {
 
     fn city(&self) -> Arc<City> {
         Arc::clone(self.city.get_or_init(|| Arc::new(City::new(Arc::clone(&self.traffic)))))
-    }
-
-    fn links_on_trips(&self) -> f64 {
-        self.traffic.trips.len() as f64 * self.traffic.least_trip_ticks
-    }
-
-    fn exits(&self) -> f64 {
-        let all = self.traffic.destination_count() * self.traffic.roads.streets.link_count();
-        f64::min(all as f64, ROUTES_PER_TRIP * self.links_on_trips())
     }
 
     /// The lead group's mean M, by map position.
@@ -156,7 +142,7 @@ impl Environments for RoadKernel {
         PER_DRIVER
             + PER_DRIVER_LINK * streets.link_count() as f64
             + PER_DRIVER_NODE * streets.node_count() as f64
-            + PER_LOGGED_LINK * self.exits().min(terms.steps as f64)
+            + PER_LOGGED_LINK * used_exits(&self.traffic).min(terms.steps as f64)
     }
 }
 
@@ -248,6 +234,7 @@ impl CrowdKernel for RoadKernel {
         let learned = LearnedRoutes {
             traffic: Arc::clone(&self.traffic),
             threads: world.resource::<Workers>().threads(),
+            learning: Learning::Planning,
             routes: crowd.newest().clone(),
             costs: self.believed_costs(world),
             crowd: counts.map(|counts| FrozenRoutes::reweighted(crowd.newest().clone(), counts)),
@@ -286,13 +273,8 @@ impl CrowdKernel for RoadKernel {
     }
 
     fn memory(&self, terms: &Terms, versions: usize) -> f64 {
-        let tables = match self.traffic.state_count() {
-            Some(states) => PER_STATE * states as f64,
-            None => PER_WRITTEN_EXIT * self.exits(),
-        };
-        (PER_EXIT + PER_OLDER_EXIT * versions.saturating_sub(1) as f64) * self.exits()
-            + PER_TRIP_LINK * self.links_on_trips()
+        bytes_of_results(&self.traffic)
+            + PER_OLDER_EXIT * versions.saturating_sub(1) as f64 * used_exits(&self.traffic)
             + PER_JOURNEY * terms.vehicles as f64
-            + tables
     }
 }

@@ -10,10 +10,8 @@ mod journey;
 mod kernel;
 mod planner;
 mod publishing;
-mod referee;
 mod table_on_roads;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use kernel::RoadKernel;
-pub(crate) use referee::{RoadReferee, measure_routes, score_routes};

@@ -8,21 +8,10 @@ use crate::basics::space::StateId;
 use crate::game::Game;
 use crate::network::LinkId;
 use crate::referee::Consensus;
-use crate::sim::{Learner, Workers, in_order, members};
+use crate::sim::{Learner, in_order, members};
 use crate::traffic::game::Traffic;
-use crate::traffic::routes::{Index, Routes};
+use crate::traffic::routes::{Index, Routes, UNTRAINED_WEIGHT};
 use crate::traffic::tabular::TabularTraffic;
-
-/// What the routes of an untrained driver weigh together, in trips. They guide only those whom no
-/// real trip does.
-const UNTRAINED_WEIGHT: f64 = 1e-12;
-
-/// A driver that has learned nothing takes the fewest links.
-pub(super) fn untrained_routes(traffic: &Traffic, workers: &Workers) -> Routes {
-    let (mut routes, links) = (Routes::new(traffic), traffic.roads.streets.link_count());
-    routes.add_cheapest(traffic, &vec![1.0; links], UNTRAINED_WEIGHT, workers);
-    routes
-}
 
 /// Empties every driver's log. Returns the lead group's, each leg with its weight in the estimate.
 pub(super) fn take_logs(world: &mut World) -> Vec<(Leg, f64)> {

@@ -6,12 +6,12 @@ use bevy_ecs::world::World;
 use super::crowd::RoadCrowd;
 use super::environment::{PlanningAgent, RoadEnvironment};
 use super::frozen::FrozenRoutes;
-use super::publishing::untrained_routes;
 use crate::referee::Detail;
 use crate::results::{Checks, Finding};
 use crate::sim::{DynAgent, Learner, Published, Simulation, Workers};
 use crate::testing::{assert_close, scenario};
 use crate::traffic::routes::Routes;
+use crate::traffic::routes::untrained_routes;
 
 /// Every map position that a driver goes through in a few short iterations at these costs.
 fn positions_at(costs: &[f64]) -> Vec<u32> {

@@ -6,6 +6,7 @@ mod judge;
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::time::Instant;
 
 use families::{FAMILIES, LayeredGame, Table};
 use qmi_sim::{Outcome, Verdict};
@@ -38,7 +39,14 @@ fn is_true(game: &LayeredGame, outcome: &Outcome) -> Option<bool> {
     };
     let miss = gap(&estimate, &outcome.crowd(), &policy)
         .max(gap(&estimate, &due, &target))
-        .max(gap(&game.masses(&policy), &due, &target));
+        .max(gap(&game.masses(&policy), &due, &target))
+        .max(
+            outcome
+                .findings()
+                .checks
+                .get("census")
+                .map_or(0.0, |_| gap(&outcome.crowd(), &due, &target)),
+        );
 
     // The worst layer's share of decisions that lose more than `loss`.
     let q = game.values(&game.course(&target), None);
@@ -65,12 +73,15 @@ fn is_true(game: &LayeredGame, outcome: &Outcome) -> Option<bool> {
 /// The shares of the runs that pass and that fail. A learner with no name is listed by the game's family.
 fn audit(seeds: Range<u64>, learners: &[(&str, &[&str])]) -> [f64; 2] {
     let (mut counts, mut untrue) = (BTreeMap::<&str, [u32; 4]>::new(), Vec::new());
+    let mut seconds = Vec::new();
     for seed in seeds.clone() {
         let family = FAMILIES[seed as usize % FAMILIES.len()];
         let (game, seeding) = (LayeredGame::random(family, seed), format!("seed={seed}"));
         for &(name, changes) in learners {
             let scenario = scenario(&game.to_ron(), &[changes, &[&seeding]].concat());
+            let start = Instant::now();
             let outcome = qmi_sim::run_on_threads(&scenario, NonZeroUsize::MIN).unwrap();
+            seconds.push(start.elapsed().as_secs_f64());
             let row = counts.entry(if name.is_empty() { family } else { name }).or_default();
             row[outcome.verdict() as usize] += 1;
             let is_advised =
@@ -89,6 +100,12 @@ fn audit(seeds: Range<u64>, learners: &[(&str, &[&str])]) -> [f64; 2] {
     for (row, [pass, fail, inconclusive, unconfirmed]) in &counts {
         println!("| {row} | {pass} | {fail} | {inconclusive} | {unconfirmed} |");
     }
+    seconds.sort_by(f64::total_cmp);
+    println!(
+        "seconds: median {:.2}, longest {:.2}",
+        seconds[seconds.len() / 2],
+        seconds[seconds.len() - 1]
+    );
     assert!(untrue.is_empty(), "{}", untrue.join("\n"));
     let runs = (seeds.count() * learners.len()) as f64;
     let share =
@@ -118,4 +135,13 @@ fn the_defaults_learn_nine_games_in_ten() {
 #[ignore = "takes minutes"]
 fn verdicts_on_broken_learners_are_true_in_all_games() {
     assert!(audit(super::chosen_seeds(), &BROKEN)[1] > 0.3);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn a_thousand_players_learn_three_games_in_four() {
+    assert!(
+        audit(super::chosen_seeds(), &[("", &["learner.count=All", "crowd.vehicles=1000"])])[0]
+            >= 0.75
+    );
 }

@@ -3,7 +3,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::publishing::untrained_routes;
+use super::assignment::{TOLERANCE, relative_gap, solve_near};
+use super::flows;
+use super::game::Traffic;
+use super::loading::Loading;
+use super::route_policy::{RoutePolicy, SparseRows};
+use super::routes::{Routes, untrained_routes};
+use super::tables::StateTables;
+use super::tabular::TabularTraffic;
 use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::basics::space::Space;
@@ -14,14 +21,40 @@ use crate::referee::{
 };
 use crate::results::{Reference, Rows, Untrained};
 use crate::sim::Workers;
-use crate::traffic::assignment::{TOLERANCE, relative_gap, solve_near};
-use crate::traffic::flows;
-use crate::traffic::game::Traffic;
-use crate::traffic::loading::Loading;
-use crate::traffic::route_policy::{RoutePolicy, SparseRows};
-use crate::traffic::routes::Routes;
-use crate::traffic::tables::StateTables;
-use crate::traffic::tabular::TabularTraffic;
+
+/// For the estimate of memory, each trip is taken to use so many routes that share no link.
+const ROUTES_PER_TRIP: f64 = 10.0;
+/// Bytes. The referee keeps two more copies of the routes.
+const PER_EXIT: f64 = 80.0;
+const PER_WRITTEN_EXIT: f64 = 60.0;
+const PER_TRIP_LINK: f64 = 16.0;
+const PER_STATE: f64 = 250.0;
+
+/// About how many pairs of destination and link the routes hold.
+pub(super) fn used_exits(traffic: &Traffic) -> f64 {
+    let all = traffic.destination_count() * traffic.roads.streets.link_count();
+    f64::min(all as f64, ROUTES_PER_TRIP * traffic.trips.len() as f64 * traffic.least_trip_ticks)
+}
+
+/// For the routes, their measurement and their files.
+pub(super) fn bytes_of_results(traffic: &Traffic) -> f64 {
+    let tables = match traffic.state_count() {
+        Some(states) => PER_STATE * states as f64,
+        None => PER_WRITTEN_EXIT * used_exits(traffic),
+    };
+    PER_EXIT * used_exits(traffic)
+        + PER_TRIP_LINK * traffic.trips.len() as f64 * traffic.least_trip_ticks
+        + tables
+}
+
+/// Where the routes that are measured come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Learning {
+    /// A sample of trips, by drivers who start with the fewest links.
+    Planning,
+    /// Every vehicle's habit, which starts as the cheapest at free flow.
+    Commuting,
+}
 
 pub(crate) struct RoadReferee {
     traffic: Arc<Traffic>,
@@ -58,6 +91,10 @@ impl Referee for RoadReferee {
         self.table()?.score(terms, policy)
     }
 
+    fn relative_gap(&self, masses: &[f64]) -> Option<f64> {
+        Some(finite(relative_gap(&self.traffic, &self.traffic.flows(masses)).abs()).unwrap_or(1.0))
+    }
+
     fn describe_assumptions(&self, _: &Terms) -> Vec<(&'static str, String)> {
         vec![("knowledge", "the driver has the road map, and learns only the traffic".into())]
     }
@@ -78,6 +115,7 @@ impl Comparison {
         terms: &Terms,
         routes: &Routes,
         traps_vehicles: bool,
+        learning: Learning,
         workers: &Workers,
     ) -> Self {
         let (solved, residual) = solve_near(traffic, routes, workers);
@@ -89,7 +127,11 @@ impl Comparison {
         let equilibrium =
             solved.map(|(routes, flows)| (flows, traffic.state_count().map(|_| routes)));
         let induced = (!traps_vehicles).then(|| Loading::of(traffic, routes, workers));
-        let untrained = Loading::of(traffic, &untrained_routes(traffic, workers), workers);
+        let untrained = match learning {
+            Learning::Planning => untrained_routes(traffic, workers),
+            Learning::Commuting => Routes::at_free_flow(traffic, 1.0, workers),
+        };
+        let untrained = Loading::of(traffic, &untrained, workers);
         let untrained_distance = |(flows, _): &(Vec<f64>, _)| {
             traffic.distance(&traffic.shares(&untrained.flows), &traffic.shares(flows))
         };
@@ -153,6 +195,7 @@ pub(crate) fn measure_routes(
         terms,
         &policy.routes,
         policy.traps_vehicles,
+        Learning::Planning,
         &Workers::new(threads),
     );
     let by_state = |routes: Routes| {
@@ -170,6 +213,7 @@ pub(crate) fn measure_routes(
 pub(super) struct LearnedRoutes {
     pub traffic: Arc<Traffic>,
     pub threads: usize,
+    pub learning: Learning,
     pub routes: Routes,
     /// By link: what the action values rest on.
     pub costs: Vec<f64>,
@@ -178,8 +222,8 @@ pub(super) struct LearnedRoutes {
 }
 
 pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence) -> Measurements {
-    let LearnedRoutes { traffic, threads, routes, costs, crowd } = learned;
-    let own = Comparison::new(&traffic, terms, &routes, false, &Workers::new(threads));
+    let LearnedRoutes { traffic, threads, learning, routes, costs, crowd } = learned;
+    let own = Comparison::new(&traffic, terms, &routes, false, learning, &Workers::new(threads));
     let (solved_flows, solved_routes) = own.equilibrium.unzip();
     let equilibrium = solved_flows.as_ref().map(|flows| traffic.shares(flows));
     let estimate = &evidence.groups[0].estimate;
@@ -190,9 +234,14 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
 
     let lead = terms.lead();
     let iterations = lead.averaging.effective_iterations(terms.iterations);
-    let learned_trips = trips_in(iterations * terms.steps as f64 * lead.count as f64, estimate);
-    let counted_trips =
-        trips_in(evidence.settled.window as f64 * terms.vehicles as f64, &own.measured.induced);
+    let [learned_trips, counted_trips] = match learning {
+        Learning::Planning => [
+            trips_in(iterations * terms.steps as f64 * lead.count as f64, estimate),
+            trips_in(evidence.settled.window as f64 * terms.vehicles as f64, &own.measured.induced),
+        ],
+        // Every trip is counted, and none is drawn.
+        Learning::Commuting => [f64::INFINITY; 2],
+    };
     let noise = FlowNoise::new(&traffic, &estimated_flows, learned_trips);
     let census_noise =
         own.induced.as_ref().map(|induced| FlowNoise::new(&traffic, &induced.flows, counted_trips));
@@ -230,7 +279,10 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
             mse: noise.mse(&traffic),
         },
         reference_error: 0.0,
-        samples_per_pair: steps / traffic.roads.streets.link_count() as f64,
+        samples_per_pair: match learning {
+            Learning::Planning => steps / traffic.roads.streets.link_count() as f64,
+            Learning::Commuting => terms.iterations as f64,
+        },
         passes_untrained: untrained_distance
             .is_some_and(|distance| distance <= terms.tolerances.equilibrium),
         worst_place: None,

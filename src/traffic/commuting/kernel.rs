@@ -1,0 +1,355 @@
+//! What the engine is given of a city of commuters: it deals out the trips, publishes the habits and
+//! keeps them in checkpoints.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::RunSystemOnce;
+
+use super::commuter::Commuter;
+use super::day::{Party, Town, drive_day, shift, take_census};
+use super::map::{Map, RouteSearch};
+use super::own_agents::{RouteMenu, hand_out_routes, pay_agents, take_chosen_routes};
+use crate::basics::error::{Error, Result};
+use crate::basics::random::{Purpose, draw_for, key, normalise, unit};
+use crate::basics::saved::{StateReader, StateWriter};
+use crate::basics::space::PopulationId;
+use crate::game::Catalogue;
+use crate::learn::Group;
+use crate::network::LinkId;
+use crate::referee::{Measure, Terms};
+use crate::results::{ActionTable, Rows};
+use crate::sim::{
+    AgentFactory, Census, Clock, CrowdKernel, CrowdSystems, Learner, Phase, Player, PositionCode,
+    Published, Recipe, Sampled, Setup, States, Vehicle, VersionedPosition, Workers, during,
+    keep_fault, misfit,
+};
+use crate::traffic::game::Traffic;
+use crate::traffic::referee::{LearnedRoutes, Learning, bytes_of_results, measure};
+use crate::traffic::routes::{Bush, Index, NOWHERE, Routes};
+use crate::traffic::tables::StateTables;
+
+/// The days of the first window in which the crowd is watched.
+const FIRST_DAYS: u64 = 4;
+/// About so many vehicles are shown.
+const SAMPLED: usize = 160;
+/// So many are saved together, which bounds what restoring them takes beside the world.
+const SAVED_TOGETHER: usize = 4096;
+/// What the free-flow routes weigh together, in trips. They stand for the trips that no vehicle has.
+const UNDRIVEN_WEIGHT: f64 = 1e-9;
+/// Bytes, with the copies in a checkpoint.
+const PER_COMMUTER: f64 = 170.0;
+const PER_COMMUTER_LINK: f64 = 30.0;
+
+pub(crate) struct CommuterKernel(pub Arc<Traffic>);
+
+/// The routes of an untrained commuter.
+#[derive(Resource)]
+struct FreeFlow(Routes);
+
+impl CommuterKernel {
+    /// A user's `agent` chooses among its group's `routes`.
+    pub fn recipe(agent: Option<AgentFactory>, group: &Group) -> Recipe {
+        let menu = Arc::new(RouteMenu::new(group.routes.unwrap_or(1)));
+        Recipe {
+            states: States { are_finer_than_census: true, ..States::of(menu.clone()) },
+            environments: menu,
+            agent,
+            has_place: true,
+        }
+    }
+}
+
+/// By party, the trip of each of its vehicles. The demand is cut into equal parts, in order of destination,
+/// and each part goes to the party that is furthest behind. So each party is an even sample of it.
+fn deal_trips(traffic: &Traffic, sizes: &[u64]) -> Vec<Vec<u32>> {
+    let vehicles: u64 = sizes.iter().sum();
+    let mut dealt: Vec<Vec<u32>> =
+        sizes.iter().map(|size| Vec::with_capacity(*size as usize)).collect();
+    let (mut trip, mut demand_so_far) = (0, traffic.trips[0].volume);
+    for part in 0..vehicles {
+        let middle = (part as f64 + 0.5) * traffic.total_demand / vehicles as f64;
+        while demand_so_far < middle && trip + 1 < traffic.trips.len() {
+            trip += 1;
+            demand_so_far += traffic.trips[trip].volume;
+        }
+        let turn = |(own, size): &(&mut Vec<u32>, &u64)| (own.len() as f64 + 0.5) / **size as f64;
+        let next = dealt.iter_mut().zip(sizes).min_by(|a, b| turn(a).total_cmp(&turn(b)));
+        next.into_iter().for_each(|(own, _)| own.push(trip as u32));
+    }
+    dealt
+}
+
+/// Its number among the demand's destinations.
+fn destination_of(traffic: &Traffic, commuter: &Commuter) -> usize {
+    traffic.destinations.partition_point(|trips| trips.end <= commuter.trip as usize)
+}
+
+/// The habits of `vehicles`, each of which weighs 1.
+fn routes_of(world: &World, vehicles: &[Range<usize>]) -> Routes {
+    let town = world.resource::<Town>();
+    let traffic = &*town.traffic;
+    let mut routes = world.resource::<FreeFlow>().0.clone();
+    let mut index = Index::new(&traffic.roads.streets);
+
+    for vehicles in vehicles {
+        let commuters: Vec<&Commuter> = town.entities[vehicles.clone()]
+            .iter()
+            .filter_map(|entity| world.get(*entity))
+            .collect();
+        commuters.iter().for_each(|commuter| routes.departures[commuter.trip as usize] += 1.0);
+        let goal = |commuter: &Commuter| traffic.trips[commuter.trip as usize].destination;
+        for bound in commuters.chunk_by(|a, b| goal(a) == goal(b)) {
+            let links = bound.iter().flat_map(|commuter| &commuter.habit).map(|link| (*link, 1.0));
+            routes.bushes[destination_of(traffic, bound[0])].add(
+                &traffic.roads.streets,
+                &mut index,
+                links,
+            );
+        }
+    }
+    routes
+}
+
+fn routes_of_everyone(world: &World) -> Routes {
+    let parties = &world.resource::<Town>().parties;
+    routes_of(world, &parties.iter().map(|party| party.vehicles.clone()).collect::<Vec<_>>())
+}
+
+/// The lead group's estimate is everyone's habits, since an equilibrium fixes only the sum of the flows.
+fn publish_habits(world: &mut World) {
+    let town = world.resource::<Town>();
+    let shares = |counts: &[i32], vehicles: usize| {
+        let mut masses: Vec<f64> =
+            counts.iter().map(|count| f64::from(*count)).chain([2.0 * vehicles as f64]).collect();
+        normalise(&mut masses);
+        masses
+    };
+    let mut estimates = vec![shares(&town.habits(), town.entities.len())];
+    estimates
+        .extend(town.parties[1..].iter().map(|party| shares(&party.counts, party.vehicles.len())));
+    for (agreed, estimate) in world.resource_mut::<Published>().groups.iter_mut().zip(estimates) {
+        agreed.estimate = estimate;
+    }
+}
+
+/// Each follower that adopts takes each exit as often as the lead group does. Its draw at a node is the same
+/// every day, so its route changes only when those shares do.
+fn lead_followers(world: &mut World) {
+    let setup = world.resource::<Setup>().clone();
+    let iteration = world.resource::<Clock>().iteration();
+    let adoption = if iteration + 1 == setup.iterations { 1.0 } else { setup.adoption };
+    let today = key(setup.seed, Purpose::Adoption, iteration);
+    let routes =
+        routes_of(world, std::slice::from_ref(&world.resource::<Town>().parties[0].vehicles));
+    world.resource_scope(|world, mut town: Mut<'_, Town>| {
+        let traffic = Arc::clone(&town.traffic);
+        let party = town.parties.len() - 1;
+        let mut route = Vec::new();
+        for vehicle in town.parties[party].vehicles.clone() {
+            let adopts = unit(draw_for(today, vehicle as u32)) < adoption;
+            let Some(mut own) =
+                world.get_mut::<Commuter>(town.entities[vehicle]).filter(|_| adopts)
+            else {
+                continue;
+            };
+            let bush = &routes.bushes[destination_of(&traffic, &own)];
+            let first = bush.first_exit(traffic.trips[own.trip as usize].origin);
+            walk(bush, first, key(setup.seed, Purpose::CrowdMove, vehicle as u64), &mut route);
+            town.reroute(party, &mut own, &route);
+        }
+    });
+}
+
+/// One that comes round in a circle draws afresh.
+fn walk(bush: &Bush, mut first: u32, key: u64, route: &mut Vec<LinkId>) {
+    route.clear();
+    let mut circles = 0;
+    while first != NOWHERE {
+        let fork = bush.fork(first);
+        let draw = draw_for(key.wrapping_add(circles), fork[0].tail.index() as u32);
+        let mut luck = unit(draw) * fork.iter().map(|exit| exit.weight).sum::<f64>();
+        let passed = fork[..fork.len() - 1].iter().take_while(|exit| {
+            luck -= exit.weight;
+            luck >= 0.0
+        });
+        let exit = fork[passed.count()];
+        if let Some(earlier) = route.iter().position(|link| *link == exit.link) {
+            route.truncate(earlier);
+            circles += 1;
+        }
+        route.push(exit.link);
+        first = exit.onward;
+    }
+}
+
+impl CrowdKernel for CommuterKernel {
+    fn spawn(&self, world: &mut World) {
+        let traffic = &*self.0;
+        let setup = world.resource::<Setup>().clone();
+        let map = Map::new(traffic, world.resource());
+        let links = map.free_costs.len();
+        let sizes: Vec<u64> =
+            setup.groups.iter().map(|group| group.members).chain([setup.followers()]).collect();
+        let mut entities = vec![Entity::PLACEHOLDER; setup.vehicles as usize];
+        for (entity, learner) in world.query::<(Entity, &Learner)>().iter(world) {
+            entities[learner.vehicle.index()] = entity;
+        }
+
+        let mut search = RouteSearch::new(&map, &map.free_costs);
+        let mut parties: Vec<Party> = Vec::new();
+        for (index, trips) in deal_trips(traffic, &sizes).into_iter().enumerate() {
+            let first = parties.last().map_or(0, |party| party.vehicles.end);
+            let mut party = Party { vehicles: first..first + trips.len(), counts: vec![0; links] };
+            let mut latest: Option<Commuter> = None;
+            let starts = trips.into_iter().map(|trip| {
+                latest.take_if(|earlier| earlier.trip != trip);
+                let own = latest.get_or_insert_with(|| {
+                    let route = search.cheapest(traffic.trips[trip as usize], f64::INFINITY);
+                    Commuter::new(trip, route.map(|(route, _)| route).unwrap_or_default())
+                });
+                shift(&mut party.counts, &[], &own.habit);
+                (own.clone(), VersionedPosition(links as u32))
+            });
+            let numbers = party.vehicles.clone().map(|number| Vehicle(number as u32));
+            let own = &mut entities[party.vehicles.clone()];
+            match setup.groups.get(index).map(|group| group.is_of_players) {
+                Some(true) => {
+                    let player = Player::new(index, PopulationId::new(0));
+                    let spawned =
+                        world.spawn_batch(numbers.zip(starts).map(|start| (start, player)));
+                    own.iter_mut().zip(spawned).for_each(|(place, entity)| *place = entity);
+                }
+                Some(false) => {
+                    world.insert_batch(own.iter().copied().zip(starts).collect::<Vec<_>>())
+                }
+                None => own
+                    .iter_mut()
+                    .zip(world.spawn_batch(numbers.zip(starts)))
+                    .for_each(|(place, entity)| *place = entity),
+            }
+            parties.push(party);
+        }
+        for entity in entities.iter().step_by(entities.len().div_ceil(SAMPLED)) {
+            world.entity_mut(*entity).insert(Sampled);
+        }
+
+        let free_flow = Routes::at_free_flow(traffic, UNDRIVEN_WEIGHT, world.resource());
+        let mut town = Town {
+            traffic: Arc::clone(&self.0),
+            map,
+            entities,
+            parties,
+            driven: vec![0; links],
+            costs: Vec::new(),
+        };
+        town.driven = town.habits();
+        town.costs = town.costs_at(&town.driven, 0);
+        world.insert_resource(town);
+        world.insert_resource(FreeFlow(free_flow));
+        world.insert_resource(Census::new(links + 1, setup.vehicles, PositionCode::new(links + 1)));
+        world.run_system_once(hand_out_routes).expect("its resources are in place");
+        world.run_system_once(take_census).expect("its resources are in place");
+        publish_habits(world);
+    }
+
+    fn systems(&self) -> CrowdSystems {
+        let day = (
+            take_chosen_routes.run_if(during(Phase::Training)),
+            drive_day,
+            pay_agents.pipe(keep_fault).run_if(during(Phase::Training)),
+        );
+        CrowdSystems {
+            before_learning: None,
+            after_learning: None,
+            moving: day.chain(),
+            counting: take_census.into_configs(),
+        }
+    }
+
+    fn adopt(&self, world: &mut World) -> Result<usize> {
+        if world.resource::<Setup>().followers() > 0 {
+            lead_followers(world);
+        }
+        publish_habits(world);
+        Ok(0)
+    }
+
+    fn freeze(&self, world: &mut World) -> Result<u64> {
+        let estimate = &world.resource::<Published>().groups[0].estimate;
+        self.0.roads.ensure_affordable(&self.0.flows(estimate)).map(|()| FIRST_DAYS)
+    }
+
+    fn policy_as_table(&self, world: &World) -> Result<Option<[ActionTable; 2]>> {
+        if !self.0.has_state_tables() {
+            return Err(Error::input("this network has too many states for a table of its policy"));
+        }
+        let costs = world.resource::<Town>().costs.clone();
+        Ok(Some(
+            Rows::new(StateTables::of(&self.0, routes_of_everyone(world), costs)).action_tables(),
+        ))
+    }
+
+    fn measure(&self, world: &World) -> Measure {
+        let town = world.resource::<Town>();
+        let routes = routes_of_everyone(world);
+        let learned = LearnedRoutes {
+            traffic: Arc::clone(&self.0),
+            threads: world.resource::<Workers>().threads(),
+            learning: Learning::Commuting,
+            crowd: self.0.state_count().map(|_| routes.clone()),
+            costs: town.costs_at(&town.habits(), 0),
+            routes,
+        };
+        Box::new(|terms, evidence| Ok(measure(learned, terms, evidence)))
+    }
+
+    fn save(&self, world: &World, out: &mut StateWriter) -> Result<()> {
+        let town = world.resource::<Town>();
+        out.put("driven", &town.driven)?;
+        town.entities.chunks(SAVED_TOGETHER).try_for_each(|entities| {
+            let commuters: Vec<&Commuter> =
+                entities.iter().filter_map(|entity| world.get(*entity)).collect();
+            out.part("commuters", |out| out.put("commuters", &commuters))
+        })
+    }
+
+    fn restore(&self, world: &mut World, saved: StateReader<'_>) -> Result<()> {
+        world.resource_scope(|world, town: Mut<'_, Town>| {
+            let town = town.into_inner();
+            let links = town.driven.len();
+            town.driven = Some(saved.get::<Vec<i32>>("driven")?)
+                .filter(|driven| driven.len() == links)
+                .ok_or_else(misfit)?;
+            town.costs = town.costs_at(&town.driven, 0);
+            let mut parts = saved.parts("commuters");
+            let mut waiting = Vec::new().into_iter();
+            for party in &mut town.parties {
+                for entity in &town.entities[party.vehicles.clone()] {
+                    if waiting.len() == 0 {
+                        waiting = parts
+                            .next()
+                            .ok_or_else(misfit)?
+                            .get::<Vec<Commuter>>("commuters")?
+                            .into_iter();
+                    }
+                    let commuter = waiting
+                        .next()
+                        .filter(|own| own.fits(self.0.trips.len(), links))
+                        .ok_or_else(misfit)?;
+                    let mut own = world.get_mut::<Commuter>(*entity).ok_or_else(misfit)?;
+                    shift(&mut party.counts, &own.habit, &commuter.habit);
+                    *own = commuter;
+                }
+            }
+            Ok(())
+        })?;
+        world.run_system_once(take_census).map_err(|_| misfit())
+    }
+
+    fn memory(&self, terms: &Terms, _: usize) -> f64 {
+        let each = PER_COMMUTER + PER_COMMUTER_LINK * (self.0.least_trip_ticks - 2.0);
+        each * terms.vehicles as f64 + Map::bytes(&self.0) + bytes_of_results(&self.0)
+    }
+}
