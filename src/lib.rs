@@ -70,14 +70,14 @@ pub use game::{Game, Layers, Population, Transitions};
 pub use learn::{Agent, Choices, Knowledge, LearningRule, Observation, SharingRule, Stage};
 pub use record::{EarlierWork, RunOptions, run_in_folder};
 pub use results::{
-    ActionTable, Assumptions, Check, Checks, CountSummary, Feedback, Finding, Findings,
-    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, NashGap, Outcome,
-    PolicyChecks, PolicySummary, PopulationSummary, Reference, Ruling, Scores, SettlingSummary,
-    Stabiliser, TripRow, TripSummary, Trips, Untrained, Verdict,
+    ActionTable, Assumptions, Check, Checks, CountSummary, DayTables, Feedback, Finding, Findings,
+    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, LinkTimeRow, NashGap, Outcome,
+    PolicyChecks, PolicySummary, PopulationSummary, QueueSummary, Reference, Ruling, Scores,
+    SettlingSummary, Stabiliser, TripRow, TripSummary, Trips, Untrained, VehicleRow, Verdict,
 };
 pub use run::{
-    Solution, SolveOptions, best_response, exploitability, judge, judge_file, mean_return, run,
-    run_on_threads, score, score_file, solve, solve_with,
+    Solution, SolveOptions, best_response, exploitability, judge, judge_file, judge_routes,
+    mean_return, run, run_on_threads, score, score_file, solve, solve_with,
 };
 pub use scenario::{Scenario, ScenarioBuilder};
 pub use sim::{

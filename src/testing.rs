@@ -96,7 +96,7 @@ impl Scenario {
             Exact::Assignment(traffic) => {
                 Arc::new(TabularTraffic::new(Arc::clone(traffic)).unwrap()).table_game().unwrap()
             }
-            Exact::Layered(_) => panic!("a layered game has no single table"),
+            Exact::Layered(_) | Exact::Queues(_) => panic!("this game has no single table"),
         }
     }
 

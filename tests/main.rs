@@ -17,6 +17,7 @@ mod many_learners;
 mod networks;
 mod planning;
 mod players;
+mod queues;
 mod referee;
 mod report;
 mod rust_game;

@@ -1,4 +1,4 @@
-//! Whole runs in which every vehicle learns, on two threads. The cities are those in the folder
+//! Whole runs in which every vehicle learns or queues, on two threads. The cities are those in the folder
 //! `QMI_NETWORKS`. `cargo bench --bench crowds -- WORD` keeps the rows with that word.
 //!
 //! Each run is a process of its own, so that its peak memory is its own.
@@ -20,33 +20,48 @@ const CITIES: [(&str, &str, &str); 4] = [
     ("Chicago Sketch", "Chicago-Sketch/ChicagoSketch", "toll_weight: 0.02, length_weight: 0.04"),
 ];
 
+/// The cities with point queues, each with its fields.
+const RUSH_HOURS: [(usize, &str); 3] = [(0, "demand_factor: 0.4"), (1, ""), (3, "")];
+
+fn city(networks: &Path, stem: &str, more: &str) -> ScenarioBuilder {
+    let [network, demand, flows] =
+        ["net", "trips", "flow"].map(|kind| networks.join(format!("tntp/{stem}_{kind}.tntp")));
+    ScenarioBuilder::from_ron(&format!(
+        "(game: Traffic(network: File({network:?}), demand: File({demand:?}), flows: File({flows:?}), {more}))"
+    ))
+}
+
 fn rows() -> Vec<(String, ScenarioBuilder)> {
     let mut games = Vec::new();
     for (name, vehicles) in [("left-right", 1_000_000), ("beach-bar", 100_000)] {
         games.push((
             format!("{name}, Independent"),
-            ScenarioBuilder::built_in(name).unwrap().set("crowd.vehicles", vehicles),
+            ScenarioBuilder::built_in(name)
+                .unwrap()
+                .set("crowd.vehicles", vehicles)
+                .set("learner.count", "All"),
         ));
     }
     for networks in std::env::var_os("QMI_NETWORKS").iter() {
         for (name, stem, more) in CITIES {
-            let [network, demand, flows] = ["net", "trips", "flow"]
-                .map(|kind| Path::new(networks).join(format!("tntp/{stem}_{kind}.tntp")));
-            let city = ScenarioBuilder::from_ron(&format!(
-                "(game: Traffic(network: File({network:?}), demand: File({demand:?}), flows: File({flows:?}), {more}))"
-            ));
+            let city = city(Path::new(networks), stem, more).set("learner.count", "All");
             games.extend(["Independent", "Gossip", "Pooled"].map(|sharing| {
                 (format!("{name}, {sharing}"), city.clone().set("learner.sharing", sharing))
             }));
         }
+        for (index, more) in RUSH_HOURS {
+            let (name, stem, _) = CITIES[index];
+            let city = city(Path::new(networks), stem, more).set("game.queues", "Point");
+            games.push((format!("{name}, queues, one"), city.clone()));
+            games.push((
+                format!("{name}, queues, all"),
+                city.set("learner", "(count: All, sharing: Pooled)"),
+            ));
+        }
     }
     let seeded = |(label, builder): (String, ScenarioBuilder)| {
-        (1..=3).map(move |seed| {
-            (
-                format!("{label}, seed {seed}"),
-                builder.clone().set("learner.count", "All").set("seed", seed),
-            )
-        })
+        (1..=3)
+            .map(move |seed| (format!("{label}, seed {seed}"), builder.clone().set("seed", seed)))
     };
     games.into_iter().flat_map(seeded).collect()
 }
@@ -58,7 +73,13 @@ fn measure(builder: &ScenarioBuilder) -> String {
     let start = Instant::now();
     let outcome = qmi_sim::run_in_folder(&builder.build().unwrap(), &folder, &options).unwrap();
     let (seconds, found) = (start.elapsed().as_secs_f64(), outcome.findings());
+    let with_queues = found.traffic.filter(|flows| flows.queues.is_some());
     let distance = match found.traffic.and_then(|flows| flows.flow_vs_reference) {
+        _ if with_queues.is_some() => format!(
+            "gap {:.2}%, estimate {:.1}% from the crowd",
+            100.0 * with_queues.and_then(|flows| flows.relative_gap).unwrap(),
+            100.0 * found.estimate_vs_crowd
+        ),
         Some(share) => format!("{:.2}% from the published flows", 100.0 * share),
         None => {
             format!("{:.4} from the equilibrium", found.crowd_vs_equilibrium.unwrap_or(f64::NAN))

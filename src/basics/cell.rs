@@ -19,7 +19,9 @@ pub(crate) fn serialize<S: Serializer>(text: &str, out: S) -> Result<S::Ok, S::E
     out.serialize_str(&guard(text))
 }
 
-pub(crate) fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::Error> {
+pub(crate) fn deserialize<'de, D: Deserializer<'de>, T: for<'a> From<&'a str>>(
+    input: D,
+) -> Result<T, D::Error> {
     let cell = String::deserialize(input)?;
-    Ok(cell.strip_prefix('\'').unwrap_or(&cell).to_owned())
+    Ok(cell.strip_prefix('\'').unwrap_or(&cell).into())
 }

@@ -50,6 +50,19 @@ pub(crate) fn ask_for_huge_pages(ranges: impl Iterator<Item = std::ops::Range<us
     }
 }
 
+/// Asks the processor to fetch `items[index]`, which need not exist, while it does other work.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// Refuses work that cannot fit in memory. `what` is the subject of the message.
 pub(crate) fn admit_memory(what: &str, bytes: f64) -> Result<()> {
     match *MEMORY {

@@ -32,7 +32,7 @@ impl Interval {
         Self { mean, low: mean, high: mean }
     }
 
-    fn around(mean: f64, reach: f64) -> Option<Self> {
+    pub(crate) fn around(mean: f64, reach: f64) -> Option<Self> {
         reach.is_finite().then_some(Self { mean, low: mean - reach, high: mean + reach })
     }
 }

@@ -40,13 +40,18 @@ pub(super) enum Command {
     )]
     Solve(Solve),
     /// Give the verdict on a policy from any tool, with no learner and no crowd
-    #[command(after_help = "Example:\n  qmi judge sis --policy policy.csv")]
+    #[command(
+        after_help = "Examples:\n  qmi judge sis --policy policy.csv\n  qmi judge bottleneck --routes vehicles.csv"
+    )]
     Judge {
         #[command(flatten)]
         source: Source,
         /// A table with the columns `state`, `action` and `probability`
-        #[arg(long, value_name = "FILE")]
-        policy: PathBuf,
+        #[arg(long, value_name = "FILE", required_unless_present = "routes")]
+        policy: Option<PathBuf>,
+        /// With queues: a table like `vehicles.csv`, with each vehicle's `departure` and `route`
+        #[arg(long, value_name = "FILE", conflicts_with_all = ["policy", "score_only"])]
+        routes: Option<PathBuf>,
         /// Give only its exploitability and mean return, with no search for an equilibrium
         #[arg(long)]
         score_only: bool,
@@ -103,7 +108,8 @@ pub(super) struct Solve {
     pub source: Source,
     #[command(flatten)]
     pub output: Output,
-    /// For Traffic: the relative gap to reach [default: 1e-6, and on to 1e-10 while that is cheap].
+    /// For Traffic: the relative gap to reach [default: 1e-6, and on to 1e-10 while that is cheap;
+    /// with queues, 0.01 and 1e-4].
     /// For a game with a horizon: the share of the uniform policy's residual to stop at
     #[arg(long, value_name = "GAP")]
     pub gap: Option<f64>,

@@ -45,8 +45,11 @@ fn execute(command: Command) -> Result<Answer> {
     match command {
         Command::Run(arguments) => return running::run(&arguments, stop),
         Command::Solve(arguments) => return running::solve(&arguments, stop),
-        Command::Judge { source, policy, score_only, output } => {
-            return running::judge(&source, &policy, &output, score_only, stop);
+        Command::Judge { source, routes: Some(routes), output, .. } => {
+            return running::judge_routes(&source, &routes, &output, stop);
+        }
+        Command::Judge { source, policy, score_only, output, .. } => {
+            return running::judge(&source, &policy.unwrap_or_default(), &output, score_only, stop);
         }
         Command::Many(command) => return sweeping::execute(command, stop),
         Command::Report { folder, open } => reporting::rebuild(&folder, open)?,

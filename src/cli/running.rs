@@ -92,7 +92,7 @@ pub(super) fn solve(arguments: &Solve, stop: &Stop) -> Result<Answer> {
     folder
         .ensure_replaceable(&Solution::file_names(&scenario), &named_files(&scenario.to_ron()))?;
     // Only the solver of Traffic has something to keep when it is stopped half-way.
-    let keeps_flows = matches!(scenario.exact, Exact::Assignment(_));
+    let keeps_flows = matches!(scenario.exact, Exact::Assignment(_) | Exact::Queues(_));
     let _unsaved = keeps_flows.then(|| stop.unsaved_work());
     let solution = run::solve_watched(&scenario, &options, &show_solver())?;
     stop.saving(|| folder.publish(&solution.files()?, RUN_RESULTS))?;
@@ -130,9 +130,7 @@ pub(super) fn judge(
 ) -> Result<Answer> {
     let scenario = source.load(None)?;
     let claim = |notes: &[String]| {
-        for note in &notes[scenario.notes().len()..] {
-            super::console::warn(format_args!("note: {note}"));
-        }
+        pass_on_notes(&scenario, notes);
         let folder =
             output.claim(&format!("{} judged", scenario.name()), Ruling::FILE_NAMES, false)?;
         folder
@@ -151,4 +149,30 @@ pub(super) fn judge(
     stop.saving(|| ruling.publish(&folder))?;
     say(format_args!("{ruling}\nResults: {}", folder.path().display()))?;
     Ok((ruling.verdict == Verdict::Pass).into())
+}
+
+pub(super) fn judge_routes(
+    source: &super::options::Source,
+    routes: &Path,
+    output: &Output,
+    stop: &Stop,
+) -> Result<Answer> {
+    let scenario = source.load(None)?;
+    let names = Ruling::FILE_NAMES_OF_ROUTES;
+    let ruling = run::judge_routes(&scenario, routes)?;
+    pass_on_notes(&scenario, &ruling.notes);
+    let folder = output.claim(&format!("{} judged", scenario.name()), names, false)?;
+    let mut inputs = named_files(&scenario.to_ron());
+    inputs.extend(routes.canonicalize().map(|path| path.display().to_string()));
+    folder.ensure_replaceable(names, &inputs)?;
+    stop.saving(|| ruling.publish(&folder))?;
+    say(format_args!("{ruling}\nResults: {}", folder.path().display()))?;
+    Ok((ruling.verdict == Verdict::Pass).into())
+}
+
+/// Those on the judged file, which follow the scenario's own.
+fn pass_on_notes(scenario: &Scenario, notes: &[String]) {
+    for note in &notes[scenario.notes().len()..] {
+        super::console::warn(format_args!("note: {note}"));
+    }
 }

@@ -47,6 +47,16 @@ pub(crate) trait Catalogue: Send + Sync {
         false
     }
 
+    /// Whether a tick is a day with a clock of its own, so that no vehicle is at one place in it.
+    fn has_clock(&self) -> bool {
+        false
+    }
+
+    /// The most iterations that a history records, if each costs a crowd of so many much work.
+    fn most_records(&self, _vehicles: u64) -> usize {
+        usize::MAX
+    }
+
     /// Whether the rules read ν, the shares of the state-action pairs.
     fn reads_actions(&self) -> bool {
         false

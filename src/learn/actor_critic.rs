@@ -243,14 +243,7 @@ impl ActorCritic {
     /// Asks the processor to fetch `row` while other learners take their turns.
     #[inline(always)]
     pub fn prefetch(&self, row: Row) {
-        let line = self.lines.as_ptr().wrapping_add(row.first_line as usize);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: a prefetch reads nothing, and every x86-64 processor has it.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(line.cast());
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        let _ = line;
+        crate::basics::memory::prefetch(&self.lines, row.first_line as usize);
     }
 
     /// Chooses its next action, which is one of `row`.

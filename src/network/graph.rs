@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::ids::IdIndex;
 use super::notes::Notes;
 use super::parts::{Details, Expansion, Factors, Format, Link, LinkId, NodeId, Turns, Zone};
+use super::unit::KILOMETRE;
 use crate::basics::error::Error;
 use crate::basics::text::Text;
 
@@ -33,6 +34,8 @@ pub(crate) struct Network {
     pub(super) zone_names: HashMap<NodeId, String>,
     /// In minutes, for a network from a file.
     pub(super) time_unit: Option<f64>,
+    /// In metres, if it is known.
+    pub(super) length_unit: Option<f64>,
     pub(super) factors: Factors,
     pub(super) coordinates: Option<Vec<[f64; 2]>>,
     /// The system of the coordinates, as the config table names it.
@@ -92,6 +95,17 @@ impl Network {
     /// The demand's id for the zone whose trips start and end at `node`.
     pub(crate) fn zone_name(&self, node: NodeId) -> &str {
         self.zone_names.get(&node).map_or(self.node_name(node), String::as_str)
+    }
+
+    /// The unit of the links' times.
+    pub(crate) fn minutes_in_time_unit(&self) -> f64 {
+        self.time_unit.unwrap_or(1.0)
+    }
+
+    /// `None` if it has no length, or the unit is not known. A network with no file has kilometres.
+    pub(crate) fn kilometres(&self, link: &Link) -> Option<f64> {
+        let metres = self.length_unit.or(self.source.is_none().then_some(KILOMETRE))?;
+        Some(link.length.filter(|length| *length > 0.0)? * metres / KILOMETRE)
     }
 
     pub(crate) fn factors(&self) -> Factors {

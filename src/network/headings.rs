@@ -30,6 +30,8 @@ pub(super) const LINK_CAPACITY: Column = Column(
 );
 pub(super) const LANES: Column =
     Column("lanes numlanes numberoflanes nlanes nooflanes lanecount nblanes");
+/// In vehicles per kilometre of a lane. UXsim's `kappa` is per metre of the whole link.
+pub(super) const JAM_DENSITY: Column = Column("jamdensity kjam kappa");
 pub(super) const LENGTH: Column = Column("length len linklength distance dist vdflength");
 pub(super) const TIME: Column = Column(
     "vdffftt vdffftt1 freeflowtime freeflowtraveltime fftt fft fftime ftime t0 traveltime time",
@@ -89,6 +91,12 @@ pub(super) const DESTINATION: Column = Column(
 );
 pub(super) const VOLUME: Column =
     Column("volume demand trips flow odflow vol vehicles total count value");
+pub(super) const DEPARTURE: Column = Column(
+    "departure departuretime depart departtime deptime startt starttime start begin begintime",
+);
+pub(super) const UNTIL: Column = Column("until endt endtime end");
+/// UXsim's, in vehicles a second.
+pub(super) const RATE: Column = Column("q");
 pub(super) const FLOW: Column = Column(
     "volume flow linkflow vol refvolume count counts obsvolume observedvolume observedflow \
      observed trafficcount",

@@ -8,6 +8,8 @@ pub(super) const MAX_LINKS: usize = 2_000_000;
 pub(super) const MAX_NODES: usize = 2_000_000;
 /// Pairs of origin and destination with a positive volume.
 pub(super) const MAX_TRIPS: usize = 20_000_000;
+/// A week. No vehicle departs later.
+pub(super) const LAST_MINUTE: f64 = 10_080.0;
 pub(super) const MAX_COLUMNS: usize = 100_000;
 /// How far down a file its header may lie.
 pub(super) const MAX_TITLE_LINES: usize = 100;

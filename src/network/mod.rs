@@ -25,6 +25,7 @@ mod passage;
 mod policy_table;
 mod reading;
 mod renames;
+mod route_table;
 mod settings;
 mod table;
 #[cfg(test)]
@@ -36,7 +37,7 @@ mod uses;
 mod vocabulary;
 mod zones;
 
-pub(crate) use demand::{Demand, Trip};
+pub(crate) use demand::{Demand, Trip, Window, check_window};
 pub(crate) use flows::read_flows;
 pub(crate) use geometry::are_geographic;
 pub(crate) use graph::Network;
@@ -46,5 +47,6 @@ pub(crate) use parts::{Link, LinkId, NodeId};
 pub(crate) use passage::{Joined, join};
 pub(crate) use policy_table::{PolicyEntry, read_policy_table};
 pub(crate) use renames::Renames;
+pub(crate) use route_table::{RouteEntry, read_route_table};
 pub(crate) use settings::Settings;
 pub(crate) use units::Units;

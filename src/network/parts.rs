@@ -52,6 +52,9 @@ pub(crate) struct Link {
     /// The exponent of the BPR cost function.
     pub(crate) power: Option<f64>,
     pub(crate) toll: f64,
+    pub(crate) lanes: Option<f64>,
+    /// In vehicles per kilometre of a lane.
+    pub(crate) jam_density: Option<f64>,
 }
 
 impl Link {
@@ -66,6 +69,8 @@ impl Link {
             b: None,
             power: None,
             toll: 0.0,
+            lanes: None,
+            jam_density: None,
         }
     }
 }

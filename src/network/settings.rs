@@ -24,6 +24,8 @@ pub(crate) struct Settings {
     pub(crate) allows_unlisted_turns: Option<bool>,
     /// Keeps ids apart that differ only in case or spaces.
     pub(crate) has_exact_ids: bool,
+    /// Whether the game has queues, and so reads when vehicles depart.
+    pub(crate) has_clock: bool,
     /// For a game that has no zones, turns or costs, and so need not hear of them.
     pub(crate) wants_only_links: bool,
 }

@@ -164,6 +164,13 @@ impl Checked {
         )
     }
 
+    fn judge_routes(&self, py: Python<'_>, job: &Job, path: PathBuf) -> PyResult<Finished> {
+        self.failure.detached(py, || {
+            job.solving(&self.failure, || run::judge_routes(&self.scenario, path))?
+                .map(Finished::of_ruling)
+        })
+    }
+
     fn judge_file(&self, py: Python<'_>, job: &Job, path: PathBuf) -> PyResult<Finished> {
         self.failure.detached(py, || {
             job.solving(&self.failure, || run::judge_file(&self.scenario, path))?

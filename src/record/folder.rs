@@ -8,7 +8,9 @@ use super::draft::Draft;
 use super::lock::Lock;
 use super::ownership::OwnFiles;
 use crate::basics::error::{Error, Result};
-use crate::results::files::{CHARTS, CHECKPOINT, Files, POLICY, REPORT, RIVALS};
+use crate::results::files::{
+    CHARTS, CHECKPOINT, Files, LINK_TIMES, LINKS, POLICY, REPORT, RIVALS, VEHICLES,
+};
 
 #[derive(Debug)]
 pub(crate) struct Folder {
@@ -159,6 +161,7 @@ impl Folder {
         let is_outdated = |name: &str| {
             outdated.contains(&name)
                 || name.starts_with(CHARTS) && outdated.contains(&REPORT)
+                || [VEHICLES, LINK_TIMES].contains(&name) && outdated.contains(&LINKS)
                 || name.starts_with(RIVALS) && outdated.contains(&POLICY)
         };
 

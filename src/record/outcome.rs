@@ -12,10 +12,12 @@ use crate::basics::error::{Error, Result};
 use crate::basics::space::Space;
 use crate::game::{RoadMap, Shape};
 use crate::results::files::{
-    CHECKPOINT, Files, GROUPS, HISTORY, LINKS, MAP, POLICY, REPORT, SCENARIO, SCENE, STATES,
-    SUMMARY, TIMING, TRIP_COSTS, rival_policy,
+    CHECKPOINT, Files, GROUPS, HISTORY, LINK_TIMES, LINKS, MAP, POLICY, REPORT, SCENARIO, SCENE,
+    STATES, SUMMARY, TIMING, TRIP_COSTS, VEHICLES, rival_policy,
 };
-use crate::results::{LinkRow, Outcome, PolicyRow, Record, Rows, Scene, Summary, TripRow};
+use crate::results::{
+    DayTables, LinkRow, Outcome, PolicyRow, Record, Rows, Scene, Summary, TripRow,
+};
 use crate::sim::Setup;
 
 /// Every name that `run` or `solve` may write, and so must not find unasked.
@@ -59,6 +61,7 @@ impl Record {
             files.add_map(&self.scene.shape, &self.states)?;
         } else {
             files.add_links(&self.scene.shape, &self.links, &self.trips)?;
+            files.add_day(self.day.as_deref())?;
         }
         files.add(SCENE, serde_json::to_string(&self.scene).map_err(unwritable)?);
         files.add(SUMMARY, json(&self.summary)?);
@@ -102,6 +105,7 @@ impl Record {
             groups: if has_groups { table::read(&folder.join(GROUPS))? } else { Vec::new() },
             links: if has_links { table::read(&folder.join(LINKS))? } else { Vec::new() },
             trips: if has_trips { table::read(&folder.join(TRIP_COSTS))? } else { Vec::new() },
+            day: summary.findings.queues().map(|_| read_day(folder)).transpose()?,
             summary,
             scene,
             scenario: crate::basics::text::read(
@@ -113,7 +117,22 @@ impl Record {
     }
 }
 
+fn read_day(folder: &Path) -> Result<Arc<DayTables>> {
+    Ok(Arc::new(DayTables {
+        vehicles: table::read(&folder.join(VEHICLES))?,
+        link_times: table::read(&folder.join(LINK_TIMES))?,
+    }))
+}
+
 impl Files {
+    pub fn add_day(&mut self, day: Option<&DayTables>) -> Result<()> {
+        if let Some(day) = day {
+            self.add(VEHICLES, table::write(&day.vehicles)?);
+            self.add(LINK_TIMES, table::write(&day.link_times)?);
+        }
+        Ok(())
+    }
+
     pub fn add_links(&mut self, shape: &Shape, links: &[LinkRow], trips: &[TripRow]) -> Result<()> {
         if !trips.is_empty() {
             self.add(TRIP_COSTS, table::write(trips)?);
@@ -155,7 +174,8 @@ impl Outcome {
 
     /// The names that a run of `setup` writes, apart from its charts.
     pub(crate) fn file_names(setup: &Setup) -> Vec<&'static str> {
-        let mut names = vec![SUMMARY, SCENARIO, POLICY, HISTORY, SCENE, TIMING];
+        let mut names = vec![SUMMARY, SCENARIO, HISTORY, SCENE, TIMING];
+        names.extend((!setup.game.has_clock()).then_some(POLICY));
         names.extend(setup.game.has_state_tables().then_some(STATES));
         names.extend(cfg!(feature = "report").then_some(REPORT));
         names.extend(setup.has_many_learners().then_some(GROUPS));
@@ -167,13 +187,12 @@ impl Outcome {
 pub(super) fn network_file_names(setup: &Setup) -> impl Iterator<Item = &'static str> {
     let has_map =
         matches!(setup.game.shape(), Shape::Network(RoadMap { coordinates: Some(_), .. }));
-    setup
-        .game
-        .has_flows()
-        .then_some([LINKS, TRIP_COSTS])
-        .into_iter()
-        .flatten()
-        .chain(has_map.then_some(MAP))
+    let tables: &[&str] = match setup.game.has_flows() {
+        true if setup.game.has_clock() => &[LINKS, VEHICLES, LINK_TIMES],
+        true => &[LINKS, TRIP_COSTS],
+        false => &[],
+    };
+    tables.iter().copied().chain(has_map.then_some(MAP))
 }
 
 impl Folder {

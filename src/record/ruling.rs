@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::folder::Folder;
 use super::json::json;
-use super::layered;
+use super::{layered, table};
 use crate::basics::error::Result;
-use crate::results::files::{FORMAT, Files, STATES, SUMMARY};
+use crate::results::files::{FORMAT, Files, LINK_TIMES, LINKS, STATES, SUMMARY, VEHICLES};
 use crate::results::{Ruling, Scores};
 
 #[derive(Serialize)]
@@ -28,17 +28,22 @@ struct StateRow<'a> {
 
 impl Ruling {
     pub(crate) const FILE_NAMES: &[&str] = &[STATES, SUMMARY];
+    pub(crate) const FILE_NAMES_OF_ROUTES: &[&str] = &[LINKS, VEHICLES, LINK_TIMES, SUMMARY];
+
+    fn file_names(&self) -> &[&str] {
+        if self.flows.is_some() { Self::FILE_NAMES_OF_ROUTES } else { Self::FILE_NAMES }
+    }
 
     /// Writes what `qmi judge` does. A folder that holds earlier results is refused.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = Folder::claim(folder.as_ref())?;
-        folder.ensure_free_of(Self::FILE_NAMES, "choose another folder")?;
+        folder.ensure_free_of(self.file_names(), "choose another folder")?;
         self.publish(&folder)
     }
 
     /// The policy that was judged may lie in the same folder, and stays.
     pub(crate) fn publish(&self, folder: &Folder) -> Result<()> {
-        folder.publish(&self.files()?, Self::FILE_NAMES)
+        folder.publish(&self.files()?, self.file_names())
     }
 
     pub(crate) fn files(&self) -> Result<Files> {
@@ -52,6 +57,10 @@ impl Ruling {
         let mut files = Files::default();
         if !self.induced.is_empty() {
             files.add(STATES, layered::by_state(self.layers.as_ref(), states)?);
+        }
+        if let Some(flows) = &self.flows {
+            files.add(LINKS, table::write(&flows.links)?);
+            files.add_day(flows.day.as_deref())?;
         }
         files.add(SUMMARY, json(&Summary { format: FORMAT, found: self })?);
         Ok(files)

@@ -28,7 +28,7 @@ struct Summary<'a> {
     distance_to_nash: Option<f64>,
     baseline: Option<SolverRow>,
     traffic: Option<FlowSummary>,
-    notes: &'a [String],
+    notes: Vec<&'a String>,
 }
 
 #[derive(Serialize)]
@@ -58,10 +58,11 @@ impl Solution {
 
     /// A city's policy would take far longer to write than to find.
     fn writes_policy(scenario: &Scenario) -> bool {
-        scenario
-            .traffic
-            .as_ref()
-            .is_none_or(|traffic| traffic.state_count().is_some_and(|states| states <= 100_000))
+        !scenario.setup.game.has_clock()
+            && scenario
+                .traffic
+                .as_ref()
+                .is_none_or(|traffic| traffic.state_count().is_some_and(|states| states <= 100_000))
     }
 
     /// `None` if the states are too many.
@@ -98,13 +99,14 @@ impl Solution {
             distance_to_nash: self.reference.and_then(|reference| reference.distance_to_nash),
             baseline: self.history.last().copied(),
             traffic: self.flows.as_ref().map(|flows| flows.summary),
-            notes: scenario.notes(),
+            notes: scenario.notes().iter().chain(&self.gridlock).collect(),
         };
         let mut files = Files::default();
         files.add(files::SCENARIO, scenario.to_ron());
         self.states_table()?.into_iter().for_each(|table| files.add(files::STATES, table));
-        if let Some(Flows { links, trips, .. }) = &self.flows {
+        if let Some(Flows { links, trips, day, .. }) = &self.flows {
             files.add_links(&game.shape(), links, trips)?;
+            files.add_day(day.as_deref())?;
         }
         if Self::writes_policy(scenario) {
             let table = match &self.rows {

@@ -38,7 +38,8 @@ pub(crate) fn judge_run(
     let groups = group_history(&case);
     let rival_policies = rival_policies(terms, &evidence);
     let ResultTables { states, policy, space, rows, sparse_policy } = measured.tables;
-    let (links, trips) = measured.flows.map(|flows| (flows.links, flows.trips)).unwrap_or_default();
+    let (links, trips, day) =
+        measured.flows.map(|flows| (flows.links, flows.trips, flows.day)).unwrap_or_default();
     let scene = Scene::new(terms.game.shape(), evidence.replay);
     let scenario = terms.origin.ron.clone();
     let record = Record {
@@ -53,6 +54,7 @@ pub(crate) fn judge_run(
         groups,
         links,
         trips,
+        day,
         scene,
         scenario,
     };
@@ -100,6 +102,8 @@ pub(crate) fn judge_policy(
         induced_found: measured.induced_found,
         equilibrium: measured.reference,
         untrained: measured.untrained,
+        traffic: None,
+        flows: None,
         notes,
         induced,
         equilibrium_population: equilibrium,
@@ -153,7 +157,7 @@ fn findings(case: &Case<'_>) -> Findings {
     let advice = advise(&checks, case);
     Findings {
         verdict: checks.verdict(),
-        headline: headline(&checks),
+        headline: headline(&checks, terms.is_n_player),
         advice: advice.lines(),
         remedy: advice.settings,
         estimate_vs_crowd: case.estimate_vs_crowd(),
@@ -226,7 +230,8 @@ fn group_summary(case: &Case<'_>, index: usize) -> GroupSummary {
 fn history(case: &Case<'_>) -> Vec<HistoryRow> {
     let Case { referee, terms, evidence, measured } = *case;
     let samples = |iterations| referee.effective_samples(terms, iterations);
-    let rows = evidence.history.iter().map(|entry| {
+    let rows = evidence.history.iter().enumerate().map(|(row, entry)| {
+        let sampled_gap = measured.gap_history.get(row);
         let iteration = entry.iteration + 1;
         let stage = terms.lead().plan.stage(entry.iteration);
         let estimate = &entry.estimates[0];
@@ -247,7 +252,11 @@ fn history(case: &Case<'_>) -> Vec<HistoryRow> {
             exploitability,
             q_gap,
             noise: (measured.noise.at_equilibrium * noisier.sqrt()).min(1.0),
-            relative_gap: terms.is_n_player.then(|| referee.relative_gap(estimate)).flatten(),
+            relative_gap: match sampled_gap {
+                Some(gap) => gap.value,
+                None => terms.is_n_player.then(|| referee.relative_gap(estimate)).flatten(),
+            },
+            relative_gap_noise: sampled_gap.map(|gap| gap.noise),
             mse_noise: (measured.noise.mse * noisier).min(1.0),
         }
     });

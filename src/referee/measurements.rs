@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::evidence::{Consensus, Evidence};
 use super::terms::Terms;
 use crate::basics::error::Result;
@@ -21,6 +23,10 @@ pub(crate) struct Measurements {
     pub q_gap: Option<f64>,
     /// In a game with link flows: that of the estimate.
     pub relative_gap: Option<Gap>,
+    /// For each entry of the history, where the gap does not follow from the estimate.
+    pub gap_history: Vec<Gap>,
+    /// What went wrong in the world itself, as a sentence for the advice.
+    pub breakdown: Option<String>,
     pub noise: SamplingNoise,
     /// How far the equilibrium's policy really leads from it, where the referee only approximates the game.
     pub reference_error: f64,
@@ -99,7 +105,7 @@ impl PolicyFault {
 }
 
 /// A relative gap: the share of all travel cost that the cheapest routes would save.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Gap {
     pub value: Option<f64>,
     pub noise: f64,

@@ -8,6 +8,7 @@ pub(crate) mod exact;
 mod judge;
 mod measurements;
 mod noise;
+mod remedy;
 mod role;
 mod settling;
 mod table;
@@ -22,6 +23,7 @@ pub(crate) use measurements::{
     ResultTables, SamplingNoise, Score, Scored,
 };
 pub(crate) use noise::{Sample, simulate_noise};
+pub(crate) use remedy::{Advice, MOST_ITERATIONS, raised};
 pub(crate) use role::{Case, Referee};
 pub(crate) use settling::{FIRST_WINDOW, Forecast, Settled, Settling, Window};
 pub(crate) use table::{Populations, TableGame, TableSolver};

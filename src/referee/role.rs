@@ -3,10 +3,11 @@
 use super::evidence::{Consensus, Evidence};
 use super::exact::mse;
 use super::measurements::{GivenPolicy, Measurements, Scored};
+use super::remedy::Advice;
 use super::settling::Forecast;
 use super::terms::Terms;
 use crate::basics::error::Result;
-use crate::results::Assumptions;
+use crate::results::{Assumptions, Checks};
 
 pub(crate) trait Referee: Send + Sync {
     /// Between two compared populations.
@@ -30,6 +31,16 @@ pub(crate) trait Referee: Send + Sync {
     /// What that costs, in steps of a learner.
     fn assessment_cost(&self) -> f64 {
         f64::INFINITY
+    }
+
+    /// Whether an equilibrium has one population to compare with. If not, the verdict rests on the relative gap.
+    fn has_reference(&self) -> bool {
+        true
+    }
+
+    /// Why a run did not pass and what to try, if the usual causes do not apply to this game.
+    fn advice(&self, _: &Checks, _: &Case<'_>) -> Option<Advice> {
+        None
     }
 
     /// That of compared link flows, if it is cheap enough for every row of the history.

@@ -89,8 +89,8 @@ impl Terms {
     }
 
     /// Whether a tick is a day.
-    pub fn has_commuters(&self) -> bool {
-        self.game.has_flows() && self.lead().is_counted_by_crowd()
+    pub fn ticks_are_days(&self) -> bool {
+        self.game.has_clock() || self.game.has_flows() && self.lead().is_counted_by_crowd()
     }
 
     /// The vehicles that do not learn.

@@ -26,6 +26,7 @@ const SCRIPT: &str = concat!(
     include_str!("scripts/hover.js"),
     include_str!("scripts/stage.js"),
     include_str!("scripts/replay.js"),
+    include_str!("scripts/clock.js"),
     include_str!("scripts/page.js"),
 );
 
@@ -52,6 +53,7 @@ pub(super) struct Section {
     pub heading: String,
     pub paragraphs: Vec<String>,
     pub player: Option<Player>,
+    pub clock: Option<ClockMap>,
     pub panels: Vec<Panel>,
     pub tables: Vec<Table>,
     pub facts: Vec<(&'static str, String)>,
@@ -65,6 +67,15 @@ pub(super) struct Player {
     pub stage: Panel,
     pub shares: Panel,
     pub clips: usize,
+    pub film: Json,
+}
+
+/// The map of a day with queues at its worst moment, and what its script needs to show any other.
+#[derive(Debug, Serialize)]
+pub(super) struct ClockMap {
+    pub map: Panel,
+    pub frames: usize,
+    pub shown: usize,
     pub film: Json,
 }
 
@@ -123,6 +134,7 @@ impl Page {
                 draw(&mut player.stage)?;
                 draw(&mut player.shares)?;
             }
+            section.clock.iter_mut().try_for_each(|clock| draw(&mut clock.map))?;
             for panel in &mut section.panels {
                 draw(panel)?;
                 panel.name = file_stem(&panel.name, &mut taken);

@@ -137,9 +137,14 @@ impl Checks {
         self.get(Self::CROWD).expect("every run has this check")
     }
 
-    /// The distance from the estimate to the equilibrium.
+    /// The distance from the estimate to the equilibrium. With queues, whose equilibrium need not have
+    /// unique flows, it is the check `relative_gap`.
     pub fn equilibrium(&self) -> Check {
-        self.get(Self::EQUILIBRIUM).expect("every run has this check")
+        self.of_equilibrium().expect("every run has this check")
+    }
+
+    fn of_equilibrium(&self) -> Option<Check> {
+        self.get(Self::EQUILIBRIUM).or(self.get(Self::RELATIVE_GAP))
     }
 
     /// That of the worst check.
@@ -187,12 +192,10 @@ impl<'de> Visitor<'de> for ChecksInOrder {
         while let Some((name, check)) = map.next_entry::<String, Option<Check>>()? {
             checks.0.extend(check.map(|check| (name, check)));
         }
-        match [Checks::CROWD, Checks::EQUILIBRIUM]
-            .into_iter()
-            .find(|name| checks.get(name).is_none())
-        {
-            Some(name) => Err(serde::de::Error::missing_field(name)),
-            None => Ok(checks),
+        match (checks.get(Checks::CROWD), checks.of_equilibrium()) {
+            (None, _) => Err(serde::de::Error::missing_field(Checks::CROWD)),
+            (_, None) => Err(serde::de::Error::missing_field(Checks::EQUILIBRIUM)),
+            _ => Ok(checks),
         }
     }
 }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::FlowSummary;
 use super::checks::{Checks, Verdict};
+use super::queues::QueueSummary;
 use super::reference::{PolicySummary, Reference, not_unique};
 use super::scores::{self, PopulationSummary};
 use super::settings::{Feedback, Stabiliser};
@@ -230,9 +231,12 @@ pub struct HistoryRow {
     pub noise: f64,
     /// The same for `mse`.
     pub mse_noise: f64,
-    /// Among commuters: that of the day's habits.
+    /// Among commuters: that of the day's habits. With queues: that of the day's routes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relative_gap: Option<f64>,
+    /// With queues it is taken on a sample of the vehicles, and this is its standard error.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative_gap_noise: Option<f64>,
 }
 
 /// One group at one recorded iteration: a row of `groups.csv`.
@@ -255,8 +259,17 @@ pub struct GroupRow {
 }
 
 impl Findings {
+    pub(crate) fn queues(&self) -> Option<QueueSummary> {
+        self.traffic?.queues
+    }
+
     /// The figures that stand beside the checks, each with a label, in words.
     pub(crate) fn figures(&self) -> Vec<(&'static str, String)> {
+        if let Some(flows) = self.traffic.filter(|flows| flows.queues.is_some()) {
+            let (vehicles, days) =
+                (Counted(self.vehicles, "vehicle"), Counted(self.iterations, "day"));
+            return [flows.figures(), vec![("budget", format!("{vehicles}, {days}"))]].concat();
+        }
         let [own, at_equilibrium, untrained] =
             [self.exploitability, self.equilibrium.exploitability, self.untrained.exploitability]
                 .map(Maybe);

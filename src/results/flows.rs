@@ -1,7 +1,10 @@
 //! The results of the Traffic game: link flows, and how good they are.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
+use super::queues::{DayTables, QueueSummary};
 use crate::basics::figure::{Counted, Figure, Maybe};
 
 /// One link: a row of `links.csv`. Flows are in the demand's unit.
@@ -70,6 +73,15 @@ pub struct FlowSummary {
     /// The fit to the flow file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counts: Option<CountSummary>,
+    /// With queues: the minutes of all trips together, without tolls. `None` in a gridlock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub total_time: Option<f64>,
+    /// The same for a mean trip.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_time: Option<f64>,
+    /// `None` without queues.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub queues: Option<QueueSummary>,
 }
 
 /// How well the flows fit a file of counts or other flows, on the links that it covers.
@@ -89,10 +101,13 @@ impl FlowSummary {
     pub(crate) fn figures(&self) -> Vec<(&'static str, String)> {
         let precise =
             |value: Option<f64>| value.map_or("n/a".into(), |value| format!("{value:.3}"));
-        let mut figures = vec![
-            ("objective", precise(self.objective)),
-            ("mean trip cost", Maybe(self.mean_trip_cost).to_string()),
-        ];
+        let mut figures = match self.queues {
+            Some(queues) => queues.figures(self.mean_time),
+            None => vec![("objective", precise(self.objective))],
+        };
+        if self.queues.is_none() || self.mean_trip_cost != self.mean_time {
+            figures.push(("mean trip cost", Maybe(self.mean_trip_cost).to_string()));
+        }
         figures.extend(self.flow_vs_reference.map(|gap| {
             let fit = match (self.reference_objective, self.counts) {
                 (None, Some(counts)) => format!(
@@ -119,4 +134,6 @@ pub struct Flows {
     pub links: Vec<LinkRow>,
     /// The pairs that have demand, by origin and then by destination.
     pub trips: Vec<TripRow>,
+    /// With queues: the last day. `trips` is then empty.
+    pub day: Option<Arc<DayTables>>,
 }

@@ -7,6 +7,7 @@ pub(crate) mod files;
 mod findings;
 mod flows;
 mod outcome;
+mod queues;
 mod record;
 mod reference;
 mod replay;
@@ -28,6 +29,7 @@ pub use findings::{
 };
 pub use flows::{CountSummary, FlowSummary, Flows, LinkRow, TripRow};
 pub use outcome::Outcome;
+pub use queues::{DayTables, LinkTimeRow, QueueSummary, VehicleRow};
 pub(crate) use record::Record;
 pub(crate) use record::Scene;
 pub(crate) use record::Summary;

@@ -13,7 +13,7 @@ use std::sync::Arc;
 /// The verdict of a run, with the figures behind it. `Display` gives the short summary.
 ///
 /// Populations are in the order of [`Scenario::state_names`](crate::Scenario::state_names).
-/// They and the policy are empty for a Traffic game with more than 2,000,000 states.
+/// They and the policy are empty for a Traffic game with queues or more than 2,000,000 states.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub(crate) record: Record,
@@ -35,7 +35,7 @@ impl Outcome {
         self.findings().checks.crowd()
     }
 
-    /// The distance from the estimate to the equilibrium.
+    /// The distance from the estimate to the equilibrium. With queues, the relative gap.
     pub fn equilibrium_check(&self) -> Check {
         self.findings().checks.equilibrium()
     }
@@ -125,6 +125,7 @@ impl Outcome {
             summary,
             links: self.record.links.clone(),
             trips: self.record.trips.clone(),
+            day: self.record.day.clone(),
         })
     }
 

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::findings::{Findings, GroupRow, HistoryRow};
 use super::flows::{LinkRow, TripRow};
+use super::queues::DayTables;
 use super::replay::Replay;
 use super::rows::{PolicyRow, Rows, StateRow};
 use crate::basics::space::Space;
@@ -32,6 +33,7 @@ pub(crate) struct Record {
     /// In the order of the network. Empty unless the game is Traffic.
     pub links: Vec<LinkRow>,
     pub trips: Vec<TripRow>,
+    pub day: Option<Arc<DayTables>>,
     pub scene: Scene,
     /// As RON, with every default filled in.
     pub scenario: String,

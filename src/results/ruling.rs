@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::checks::{Check, Verdict};
 use super::findings::Untrained;
+use super::flows::{FlowSummary, Flows};
 use super::reference::{PolicySummary, Reference, not_unique};
 use super::scores::{self, PopulationSummary};
 use super::terminal::write_advice;
@@ -53,6 +54,12 @@ pub struct Ruling {
     pub equilibrium: Reference,
     /// The figures of a policy that acts at random.
     pub untrained: Untrained,
+    /// For routes among queues: the figures of their day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub traffic: Option<FlowSummary>,
+    /// The same, with its tables.
+    #[serde(skip)]
+    pub flows: Option<Flows>,
     /// How the input was taken.
     pub notes: Vec<String>,
     /// Where the policy leads a crowd from the game's start, by state. It is empty for routes that
@@ -92,6 +99,19 @@ impl fmt::Display for Ruling {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "{}: {}\n{}\n", self.name, self.verdict, self.headline)?;
         let Check { value, tolerance, finding, .. } = self.checks.policy;
+        if let Some(traffic) = self.traffic {
+            let (gap, tolerance) = (Maybe(value), Figure(tolerance));
+            writeln!(
+                out,
+                "  {:<16}{gap} against a tolerance of {tolerance}: {finding}",
+                "relative gap"
+            )?;
+            traffic
+                .figures()
+                .iter()
+                .try_for_each(|(label, text)| writeln!(out, "  {label:<16}{text}"))?;
+            return write_advice(out, &self.advice);
+        }
         let [own, at_equilibrium, untrained] =
             [self.exploitability, self.equilibrium.exploitability, self.untrained.exploitability]
                 .map(Maybe);

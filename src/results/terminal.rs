@@ -15,12 +15,11 @@ impl fmt::Display for Outcome {
                 (Maybe(check.value), Figure(check.tolerance), Figure(check.noise));
             writeln!(out, "  {name:<26}{value:>10}{tolerance:>11}{noise:>10}   {}", check.finding)?;
         }
-        writeln!(
-            out,
-            "  {:<26}{:>10}\n",
-            "untrained vs equilibrium",
-            Maybe(found.untrained.estimate_vs_equilibrium)
-        )?;
+        if found.queues().is_none() {
+            let untrained = Maybe(found.untrained.estimate_vs_equilibrium);
+            writeln!(out, "  {:<26}{untrained:>10}", "untrained vs equilibrium")?;
+        }
+        writeln!(out)?;
         for (label, text) in found.figures() {
             writeln!(out, "  {label:<16}{text}")?;
         }

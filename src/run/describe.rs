@@ -42,7 +42,7 @@ pub(crate) fn describe(scenario: &Scenario) -> Vec<(&'static str, String)> {
         (
             "budget",
             match setup.most_iterations > setup.iterations {
-                _ if setup.has_commuters() => {
+                _ if setup.ticks_are_days() => {
                     format!("{}, with one trip for each vehicle", Counted(setup.iterations, "day"))
                 }
                 true => format!(

@@ -10,9 +10,9 @@ use crate::basics::policy::Operator;
 use crate::game::Catalogue;
 use crate::referee::{Gains, Scored, judge_policy, scores};
 use crate::results::{ActionTable, Ruling, Scores};
-use crate::scenario::Scenario;
+use crate::scenario::{Exact, Scenario};
 use crate::sim::gains_of_policy;
-use crate::traffic::{RoutePolicy, Traffic, measure_routes, score_routes};
+use crate::traffic::{self, RoutePolicy, RushHour, Traffic, measure_routes, score_routes};
 
 /// Judges whether a policy is an equilibrium's. It has a row for each of
 /// [`Scenario::state_names`], with a probability for each of [`Scenario::action_names`].
@@ -37,6 +37,19 @@ pub fn judge(
 /// that are used, with states such as `at 3 to 20`.
 pub fn judge_file(scenario: &Scenario, path: impl AsRef<Path>) -> Result<Ruling> {
     Given::from_file(scenario, path.as_ref())?.judge()
+}
+
+/// With queues: judges the routes and departures of a table like `vehicles.csv` by their gap. It needs the
+/// columns `departure` and `route`, and any arrivals are not read.
+pub fn judge_routes(scenario: &Scenario, path: impl AsRef<Path>) -> Result<Ruling> {
+    let Exact::Queues(game) = &scenario.exact else {
+        return Err(Error::input(
+            "routes with departure times are judged among queues, and this game has none",
+        )
+        .with_help("give a Traffic game `queues: Point` or `Spillback`, or judge a policy"));
+    };
+    admit_solver(scenario)?;
+    traffic::judge_routes(game, &scenario.setup, path.as_ref(), default_threads().get())
 }
 
 /// What the best deviation gains against the policy's own population. The policy is as for [`judge`],
@@ -123,7 +136,7 @@ impl<'a> Given<'a> {
             policy,
             notes: [scenario.notes(), &notes].concat(),
         };
-        if let Some(traffic) = &scenario.traffic
+        if let (Some(traffic), false) = (&scenario.traffic, scenario.setup.game.has_clock())
             && let Some((routes, notes)) = route_file::read(traffic, path)?
         {
             return Ok(given(Policy::Routes(traffic, routes), notes));
@@ -190,6 +203,9 @@ impl<'a> Given<'a> {
 }
 
 fn table_of_states(scenario: &Scenario) -> Result<&dyn Catalogue> {
+    if scenario.setup.game.has_clock() {
+        return Err(RushHour::refusal_of_tables());
+    }
     Some(&*scenario.setup.game).filter(|game| game.has_state_tables()).ok_or_else(|| {
         Error::input("this network has too many states for a policy with a row for each")
             .with_help("give a file with only the routes that are used, with states such as `at 3 to 20`, as a run's `policy.csv` has")

@@ -9,7 +9,9 @@ mod start;
 pub(crate) use describe::describe;
 #[cfg(feature = "python")]
 pub(crate) use judge::Given;
-pub use judge::{best_response, exploitability, judge, judge_file, mean_return, score, score_file};
+pub use judge::{
+    best_response, exploitability, judge, judge_file, judge_routes, mean_return, score, score_file,
+};
 pub use solve::{Solution, solve, solve_with};
 pub(crate) use solve::{SolverRow, solve_watched};
 pub use solve_options::SolveOptions;

@@ -23,7 +23,7 @@ use crate::referee::{Populations, Score, TableGame, TableSolver};
 use crate::results::Reference;
 use crate::results::{ActionTable, Flows, Rows, Stability};
 use crate::scenario::{Exact, Scenario, Solver};
-use crate::traffic::{Traffic, assign};
+use crate::traffic::{RushHour, Traffic, assign, solve_rush_hour};
 
 /// An equilibrium, or the solver's best attempt at one. `Display` gives the short summary.
 #[derive(Clone, Debug)]
@@ -39,6 +39,8 @@ pub struct Solution {
     /// `None` for Traffic and for a baseline.
     pub(crate) reference: Option<Reference>,
     pub(crate) flows: Option<Flows>,
+    /// With queues: where the best day locks up, if it does.
+    pub(crate) gridlock: Option<String>,
     /// Empty unless a baseline was asked for. Its last row is the last iteration.
     pub(crate) history: Vec<SolverRow>,
 }
@@ -97,6 +99,10 @@ pub(crate) fn solve_watched(
             );
             is_in_time()
         }),
+        Exact::Queues(game) => Ok(solve_queues(scenario, game, options, &|day, gap| {
+            show(None, format_args!("day {}, relative gap about {}", Count(day), Figure(gap)));
+            is_in_time()
+        })),
         Exact::Layered(model) => solve_layered(scenario, model, options, Watch(Some(&watch))),
         Exact::Table(game) => solve_table(scenario, game, Watch(Some(&watch))),
     }?;
@@ -126,6 +132,7 @@ fn solve_layered(
         equilibrium: solved.equilibrium,
         rows: None,
         population: OnceLock::new(),
+        gridlock: None,
         cut_short_by: None,
         score: solved.score,
         reference: None,
@@ -152,12 +159,52 @@ fn solve_traffic(
         equilibrium: Equilibrium { population, policy, q, residual, tolerance },
         rows: found.rows,
         population: OnceLock::new(),
+        gridlock: None,
         cut_short_by: is_stopped.then_some("an interruption"),
         score: score_of_flows(&found.flows),
         reference: None,
         flows: Some(found.flows),
         history: Vec::new(),
     })
+}
+
+/// `goes_on` is given each day's number and relative gap.
+fn solve_queues(
+    scenario: &Scenario,
+    game: &Arc<RushHour>,
+    options: &SolveOptions,
+    goes_on: &dyn Fn(u64, f64) -> bool,
+) -> Solution {
+    let mut is_stopped = false;
+    let found = solve_rush_hour(
+        game,
+        scenario.setup.vehicles,
+        options.gap,
+        options.threads.get(),
+        |day, gap| {
+            is_stopped = options.stop.is_requested();
+            goes_on(day, gap) && !is_stopped
+        },
+    );
+    let [population, policy, q] = Default::default();
+    Solution {
+        scenario: scenario.clone(),
+        equilibrium: Equilibrium {
+            population,
+            policy,
+            q,
+            residual: found.gap,
+            tolerance: found.tolerance,
+        },
+        rows: None,
+        population: OnceLock::new(),
+        gridlock: found.gridlock,
+        cut_short_by: is_stopped.then_some("an interruption"),
+        score: Score { exploitability: found.exploitability, ..score_of_flows(&found.flows) },
+        reference: None,
+        flows: Some(found.flows),
+        history: Vec::new(),
+    }
 }
 
 /// The relative gap says of flows what exploitability would, at a fraction of the cost.
@@ -188,6 +235,7 @@ fn solve_table(scenario: &Scenario, game: &TableGame, watch: Watch<'_>) -> Resul
         equilibrium,
         rows: None,
         population: OnceLock::new(),
+        gridlock: None,
         cut_short_by: None,
         score,
         flows,
@@ -313,7 +361,7 @@ impl Solution {
     }
 
     /// What one vehicle gains by the best deviation, if that is finite. It is positive for a soft
-    /// policy, and is not worked out for Traffic.
+    /// policy, and is not worked out for Traffic without queues.
     pub fn exploitability(&self) -> Option<f64> {
         self.score.exploitability
     }
@@ -368,6 +416,7 @@ impl fmt::Display for Solution {
             figures.extend(self.fullest_states().into_iter().map(|list| ("fullest states", list)));
         }
         figures.extend(self.reference.iter().flat_map(Reference::figures));
+        figures.extend(self.gridlock.clone().map(|place| ("where", place)));
         figures.extend(self.cut_short_by.map(|cause| ("ended by", cause.to_owned())));
         figures.extend(self.history.last().map(|last| {
             let (iterations, gap) = (Count(last.iteration), Maybe(last.estimate_vs_equilibrium));

@@ -13,7 +13,7 @@ use crate::basics::stop::Stop;
 #[non_exhaustive]
 pub struct SolveOptions {
     /// The relative gap to stop at, and to call converged. By default 1e-6 is converged, and the
-    /// solver goes on towards 1e-10 while that is cheap. In a layered game it is the residual as a
+    /// solver goes on towards 1e-10 while that is cheap. With queues these are 0.01 and 1e-4. In a layered game it is the residual as a
     /// share of the uniform policy's.
     pub gap: Option<f64>,
     /// The solver ends with the first step that passes it, and gives its best attempt. By default there is none.

@@ -8,7 +8,7 @@ use super::defaults::{Defaults, VEHICLES};
 use super::players::Field;
 use super::spec::{LearnerSpec, Method, Spec};
 use super::values::Allowed;
-use super::{layered, planning};
+use super::{layered, planning, queues};
 use crate::basics::error::Result;
 use crate::basics::limits;
 use crate::basics::space::StateId;
@@ -21,7 +21,9 @@ use crate::results::Feedback;
 use crate::sim::{
     AgentFactory, CrowdKernel, FiniteGame, Recipe, States, TableEnvironments, TableKernel,
 };
-use crate::traffic::{CommuterKernel, RoadKernel, RoadReferee, TabularTraffic, Traffic};
+use crate::traffic::{
+    CommuterKernel, QueueKernel, RoadKernel, RoadReferee, RushHour, TabularTraffic, Traffic,
+};
 
 const MOST_ADVISED_COMMUTERS: u64 = 1_000_000;
 
@@ -29,6 +31,7 @@ pub(super) enum BuiltGame {
     Table(Arc<dyn FullGame>, Box<Defaults>),
     Layered(Arc<LayeredModel>),
     Traffic(Arc<Traffic>),
+    Queues(Arc<RushHour>),
 }
 
 /// What `solve` works on.
@@ -37,6 +40,7 @@ pub(crate) enum Exact {
     Table(TableGame),
     Layered(Arc<LayeredModel>),
     Assignment(Arc<Traffic>),
+    Queues(Arc<RushHour>),
 }
 
 type RecipeMaker = Box<dyn Fn(Option<AgentFactory>, &Group) -> Recipe>;
@@ -70,6 +74,7 @@ impl BuiltGame {
                 let actions: Vec<u64> = actions.map(|count| count as u64).collect();
                 Field {
                     demand: None,
+                    queue_passages: None,
                     populations,
                     states: actions.len() as u64 / populations,
                     pairs: actions.iter().fold(0u64, |sum, count| sum.saturating_add(*count))
@@ -96,13 +101,19 @@ impl BuiltGame {
             Self::Traffic(traffic) => {
                 Field { demand: Some(traffic.total_demand), ..of_rows(&mut [].into_iter(), 1, 1) }
             }
+            Self::Queues(game) => Field {
+                queue_passages: Some(game.passages(1)),
+                ..Self::Traffic(Arc::clone(game.traffic())).field()
+            },
         }
     }
 
     /// Names the method of each group that will plan, since that decides what the game is to it.
     pub fn choose_learners(&self, spec: &mut Spec) {
-        if matches!(self, Self::Traffic(_)) {
-            planning::choose_learners(spec);
+        match self {
+            Self::Traffic(_) => drop(planning::choose_learners(spec)),
+            Self::Queues(_) => queues::choose_learners(spec),
+            Self::Table(..) | Self::Layered(_) => {}
         }
     }
 
@@ -125,6 +136,8 @@ impl BuiltGame {
             }
             Self::Traffic(_) if group.method == Some(Method::Commuter) => vec![Kind::Commuting],
             Self::Traffic(_) => vec![Kind::TabularTraffic],
+            Self::Queues(_) if group.commutes() => vec![Kind::Queues, Kind::Commuting],
+            Self::Queues(_) => vec![Kind::Queues, Kind::PlanningQueues],
         }
     }
 
@@ -141,6 +154,7 @@ impl BuiltGame {
             }
             Self::Layered(model) => of_layers(model, spec),
             Self::Traffic(traffic) => of_traffic(traffic, spec),
+            Self::Queues(game) => of_queues(game, spec),
         }
     }
 }
@@ -229,6 +243,30 @@ fn of_commuters(traffic: Arc<Traffic>, has_solver: bool) -> Result<Parts> {
             ..Defaults::traffic(positions, positions)
         },
         traffic: Some(traffic),
+        remarks: Vec::new(),
+    })
+}
+
+fn of_queues(game: Arc<RushHour>, spec: &mut Spec) -> Result<Parts> {
+    let discount = Allowed::NO_DISCOUNT.fill("discount", &mut spec.discount, 1.0)?;
+    let vehicles = queues::fill(spec, &game)?;
+    let kernel = Arc::new(QueueKernel::new(Arc::clone(&game), vehicles, spec.learner.commutes()));
+    let positions = game.map_position_count();
+    Ok(Parts {
+        game: game.clone(),
+        referee: game.clone(),
+        planning_recipe: Some(kernel.planning_drivers()),
+        crowd_kernel: kernel.clone(),
+        finite_game: kernel,
+        traffic: Some(Arc::clone(game.traffic())),
+        exact: Exact::Queues(game),
+        recipe: Some(Box::new(CommuterKernel::recipe)),
+        model: None,
+        discount,
+        defaults: Defaults {
+            tolerance: queues::CROWD_TOLERANCE,
+            ..Defaults::traffic(positions, positions)
+        },
         remarks: Vec::new(),
     })
 }

@@ -50,7 +50,11 @@ const SCENARIO_FILES: &[BuiltIn] = shipped![
     "cars-and-lorries",
     "braess",
     "braess-without-road",
-    "grid-city"
+    "grid-city",
+    "bottleneck",
+    "braess-queues",
+    "braess-queues-without-road",
+    "rush-hour",
 ];
 
 const SWEEP_FILES: &[BuiltIn] = shipped![

@@ -22,10 +22,14 @@ pub(super) enum Kind {
     TabularTraffic,
     PlanningTraffic,
     Commuting,
+    /// Traffic with queues, and that as any learner but a commuter has it.
+    Queues,
+    PlanningQueues,
 }
 
 use Kind::{
-    Episode, Layered, MovingKernel, PlanningTraffic, Stationary, TabularTraffic, WholeTables,
+    Episode, Layered, MovingKernel, PlanningQueues, PlanningTraffic, Queues, Stationary,
+    TabularTraffic, WholeTables,
 };
 
 pub(super) struct Feature {
@@ -61,6 +65,22 @@ const fn everywhere(name: &'static str, example: &'static [&'static str]) -> Fea
     Feature { name, example, limits: None }
 }
 
+/// For a way of learning that needs a table of states.
+const fn without_queues(
+    name: &'static str,
+    example: &'static [&'static str],
+    asked: Asked,
+) -> Feature {
+    let help = "leave it out. An `Agent` in Rust can pick among routes as a commuter, with `feedback: Live` and `routes`";
+    Feature {
+        name,
+        example,
+        limits: Some(Limits { asked, refusals: &[(&[Queues], HAS_NO_STATES)], help }),
+    }
+}
+
+const HAS_NO_STATES: &str = "with queues there is no table of states to step through or to solve, as a vehicle chooses its whole route by the clock";
+const ROUTE_BY_ROUTE: &str = "with queues each day drives a falling share of the trips, whose vehicles take its routes, so the days fix how fast the crowd changes";
 const KEEPS_NO_TABLE: &str = "this needs the tabular learners, as a planning driver keeps no Q table, so it cannot go with `method: Planning`";
 
 pub(super) const FEATURES: &[Feature] = &[
@@ -71,19 +91,62 @@ pub(super) const FEATURES: &[Feature] = &[
     everywhere("a sharing rule in Rust", &["learner.count=4", r#"learner.sharing=Rust("pairs")"#]),
     everywhere("live feedback", &["learner.feedback=Live"]),
     everywhere("rivals", &["rivals=[(count: 2), (feedback: Live)]"]),
-    everywhere("adoption", &["crowd.adoption=0.5"]),
-    everywhere("running on", &["learner.most_iterations=800"]),
+    Feature {
+        name: "adoption",
+        example: &["crowd.adoption=0.5"],
+        limits: Some(Limits {
+            asked: Asked::ByScenario(|spec| {
+                spec.crowd.adoption.filter(|share| *share < 1.0).map(|_| "crowd.adoption")
+            }),
+            refusals: &[(&[Queues], ROUTE_BY_ROUTE)],
+            help: "leave it out; `learner.iterations` counts the days",
+        }),
+    },
+    Feature {
+        name: "running on",
+        example: &["learner.most_iterations=800"],
+        limits: Some(Limits {
+            asked: Asked::ByGroup(|group| group.most_iterations.map(|_| "most_iterations")),
+            refusals: &[(&[Queues], ROUTE_BY_ROUTE)],
+            help: "leave it out; `learner.iterations` counts the days",
+        }),
+    },
     everywhere("the deviation check", &["check.deviation=true"]),
-    everywhere("an `Agent` in Rust", &[r#"learner.method=Rust("agent")"#]),
-    everywhere("a `LearningRule` in Rust", &[r#"learner.method=Rust("rule")"#]),
-    everywhere("outside agents", &["learner.method=Outside", "learner.count=40"]),
-    everywhere(
+    without_queues(
+        "an `Agent` in Rust",
+        &[r#"learner.method=Rust("agent")"#],
+        Asked::ByGroup(steps_in_rust),
+    ),
+    without_queues(
+        "a `LearningRule` in Rust",
+        &[r#"learner.method=Rust("rule")"#],
+        Asked::ByGroup(steps_in_rust),
+    ),
+    without_queues(
+        "outside agents",
+        &["learner.method=Outside", "learner.count=40"],
+        Asked::ByGroup(|group| (group.method == Some(Method::Outside)).then_some("method")),
+    ),
+    without_queues(
         "live outside agents",
         &["learner.method=Outside", "learner.count=40", "learner.feedback=Live"],
+        Asked::ByGroup(|group| (group.method == Some(Method::Outside)).then_some("method")),
     ),
-    everywhere("on-policy QMI", &["learner.method=OnPolicy"]),
-    everywhere("optimistic QMI", &["learner.method=Optimistic"]),
-    everywhere("a baseline solver", &["solver=(method: FictitiousPlay, iterations: 300)"]),
+    without_queues(
+        "on-policy QMI",
+        &["learner.method=OnPolicy"],
+        Asked::ByGroup(|group| (group.method == Some(Method::OnPolicy)).then_some("method")),
+    ),
+    without_queues(
+        "optimistic QMI",
+        &["learner.method=Optimistic"],
+        Asked::ByGroup(|group| (group.method == Some(Method::Optimistic)).then_some("method")),
+    ),
+    without_queues(
+        "a baseline solver",
+        &["solver=(method: FictitiousPlay, iterations: 300)"],
+        Asked::ByScenario(|spec| spec.solver.as_ref().map(|_| "solver")),
+    ),
     everywhere("every vehicle learns", &["learner=(count: All)"]),
     everywhere("all, and they gossip", &["learner=(count: All, sharing: Gossip)"]),
     everywhere(
@@ -102,7 +165,7 @@ pub(super) const FEATURES: &[Feature] = &[
                 (group.method == Some(Method::ActorCritic)).then_some("method")
             }),
             refusals: &[(
-                &[TabularTraffic, PlanningTraffic],
+                &[TabularTraffic, PlanningTraffic, Queues],
                 "an actor-critic keeps a row for every destination and link, and drives too few trips to fill them",
             )],
             help: "use `method: Commuter`",
@@ -129,10 +192,13 @@ pub(super) const FEATURES: &[Feature] = &[
             asked: Asked::ByGroup(|group| {
                 (group.method == Some(Method::OffPolicy)).then_some("method")
             }),
-            refusals: &[(
-                &[MovingKernel],
-                "off-policy QMI learns Q and M as two separate sequences, and a kernel that depends on the population ties them together",
-            )],
+            refusals: &[
+                (
+                    &[MovingKernel],
+                    "off-policy QMI learns Q and M as two separate sequences, and a kernel that depends on the population ties them together",
+                ),
+                (&[Queues], HAS_NO_STATES),
+            ],
             help: "use `method: OnPolicy`",
         }),
     },
@@ -145,10 +211,13 @@ pub(super) const FEATURES: &[Feature] = &[
                 Some(Method::Rust(_)) => group.estimate_rate.map(|_| "estimate_rate"),
                 _ => None,
             }),
-            refusals: &[(
-                &[WholeTables, Layered, Episode],
-                "this method moves M on every step, so it would call the game's functions on every step, and they give only whole tables",
-            )],
+            refusals: &[
+                (
+                    &[WholeTables, Layered, Episode],
+                    "this method moves M on every step, so it would call the game's functions on every step, and they give only whole tables",
+                ),
+                (&[Queues], HAS_NO_STATES),
+            ],
             help: "use `OnPolicy`, `OffPolicy` or `Outside`",
         }),
     },
@@ -171,10 +240,13 @@ pub(super) const FEATURES: &[Feature] = &[
         example: &["learner.trips=Independent"],
         limits: Some(Limits {
             asked: Asked::ByGroup(|group| group.trips.map(|_| "trips")),
-            refusals: &[(
-                &[Stationary, Layered, Episode, TabularTraffic],
-                "only a planning driver is handed its trips, and any other learner draws its moves independently",
-            )],
+            refusals: &[
+                (
+                    &[Stationary, Layered, Episode, TabularTraffic],
+                    "only a planning driver is handed its trips, and any other learner draws its moves independently",
+                ),
+                (&[Queues], ROUTE_BY_ROUTE),
+            ],
             help: "leave it out",
         }),
     },
@@ -190,7 +262,7 @@ pub(super) const FEATURES: &[Feature] = &[
                 (has_update && group.update == Some(Update::Centred)).then_some("update")
             }),
             refusals: &[(
-                &[Episode, TabularTraffic, PlanningTraffic],
+                &[Episode, TabularTraffic, PlanningTraffic, Queues],
                 "`Centred` takes a constant off every reward, which needs a discount below 1 and no last step",
             )],
             help: "use `update: Direct`",
@@ -204,7 +276,7 @@ pub(super) const FEATURES: &[Feature] = &[
                 (group.update == Some(Update::Replayed)).then_some("update")
             }),
             refusals: &[(
-                &[Stationary, TabularTraffic, PlanningTraffic],
+                &[Stationary, TabularTraffic, PlanningTraffic, Queues],
                 "`Replayed` learns layer by layer, so it is for a game with a horizon, a start, `nu` or populations",
             )],
             help: "leave out `update`, or give a custom game the even `start: \"1\"`",
@@ -215,7 +287,7 @@ pub(super) const FEATURES: &[Feature] = &[
         example: &["learner.burn_in=0.1"],
         limits: Some(Limits {
             asked: Asked::ByGroup(setting_of_a_table),
-            refusals: &[(&[PlanningTraffic], KEEPS_NO_TABLE)],
+            refusals: &[(&[PlanningTraffic], KEEPS_NO_TABLE), (&[PlanningQueues], HAS_NO_STATES)],
             help: "leave out one of the two",
         }),
     },
@@ -224,7 +296,7 @@ pub(super) const FEATURES: &[Feature] = &[
         example: &["policy=Softmax(inverse_temperature: 60)"],
         limits: Some(Limits {
             asked: Asked::ByScenario(|spec| is_soft(spec).then_some("policy")),
-            refusals: &[(&[PlanningTraffic], KEEPS_NO_TABLE)],
+            refusals: &[(&[PlanningTraffic], KEEPS_NO_TABLE), (&[PlanningQueues], HAS_NO_STATES)],
             help: "leave out one of the two",
         }),
     },
@@ -236,10 +308,13 @@ pub(super) const FEATURES: &[Feature] = &[
                 matches!(spec.solver.as_ref()?.method, Baseline::Fpi { .. })
                     .then_some("solver.method")
             }),
-            refusals: &[(
-                &[Layered, Episode],
-                "`Fpi` cuts sweeps short, and a layered game is solved by whole passes",
-            )],
+            refusals: &[
+                (
+                    &[Layered, Episode],
+                    "`Fpi` cuts sweeps short, and a layered game is solved by whole passes",
+                ),
+                (&[Queues], HAS_NO_STATES),
+            ],
             help: "use `ExactFpi`, `FictitiousPlay` or `MirrorDescent`",
         }),
     },
@@ -255,6 +330,10 @@ pub(super) const FEATURES: &[Feature] = &[
         }),
     },
 ];
+
+fn steps_in_rust(group: &LearnerSpec) -> Option<&'static str> {
+    (matches!(group.method, Some(Method::Rust(_))) && !group.commutes()).then_some("method")
+}
 
 pub(super) fn is_soft(spec: &Spec) -> bool {
     spec.policy.is_some_and(|policy| !matches!(policy, PolicySpec::Greedy))

@@ -21,6 +21,7 @@ mod planning;
 mod players;
 #[cfg(feature = "python")]
 mod portable;
+mod queues;
 mod references;
 mod resolve;
 pub(crate) mod ron_text;

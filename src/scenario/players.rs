@@ -10,6 +10,7 @@ use crate::basics::figure::{Count, Counted};
 use crate::basics::limits;
 use crate::learn::{Exploration, Sharpening};
 use crate::results::Feedback;
+use crate::traffic::usual_days;
 
 const ITERATIONS: u64 = 200;
 /// So many ticks are afforded to so many actor-critics. The ticks of a larger crowd fall as this power of
@@ -40,6 +41,8 @@ const SETTLING_DAYS: u64 = 2000;
 pub(super) struct Field {
     /// The total, for Traffic.
     pub demand: Option<f64>,
+    /// With queues: the fewest links of a mean trip.
+    pub queue_passages: Option<f64>,
     pub populations: u64,
     /// Those of one population.
     pub states: u64,
@@ -116,7 +119,7 @@ pub(super) fn fill(spec: &mut Spec, field: &Field) -> Result<Sizing> {
     let mut remarks = Vec::from_iter(remark_on_tables(&spec.learner, field));
     remarks.extend(size_groups(spec, field, commutes)?);
     if commutes {
-        fill_days(spec)?;
+        fill_days(spec, field)?;
     } else {
         fill_ticks(spec, field, leads_a_crowd)?;
     }
@@ -201,6 +204,11 @@ fn remark_on_tables(lead: &LearnerSpec, field: &Field) -> Option<String> {
     ))
 }
 
+/// A sum of whole trips may fall just short of itself.
+pub(super) fn whole_vehicles(demand: f64) -> u64 {
+    ((demand + 1e-3) as u64).max(1)
+}
+
 /// Turns `share` and `All` into counts.
 fn size_groups(spec: &mut Spec, field: &Field, commutes: bool) -> Result<Vec<String>> {
     let counted = spec.groups().filter(|(_, group)| !group.is_part_of_crowd());
@@ -208,8 +216,7 @@ fn size_groups(spec: &mut Spec, field: &Field, commutes: bool) -> Result<Vec<Str
         .map(|(_, group)| group.size().saturating_mul(group.vehicles_each(field)))
         .fold(0, u64::saturating_add);
     let usual = match field.demand.filter(|_| commutes) {
-        // A sum of whole trips may fall just short of itself.
-        Some(demand) => (demand + 1e-3).floor().max(1.0),
+        Some(demand) => whole_vehicles(demand) as f64,
         None if field.pairs > MANY_PAIRS => CROWD,
         None => VEHICLES as f64,
     };
@@ -283,7 +290,7 @@ fn size_groups(spec: &mut Spec, field: &Field, commutes: bool) -> Result<Vec<Str
 }
 
 /// Each kind of knowledge has its days, and the chance of planning on the first.
-fn fill_days(spec: &mut Spec) -> Result<()> {
+fn fill_days(spec: &mut Spec, field: &Field) -> Result<()> {
     if is_soft(spec) {
         let error = Error::input(
             "a commuter takes the cheapest route that it knows of, so it has no soft policy",
@@ -291,6 +298,8 @@ fn fill_days(spec: &mut Spec) -> Result<()> {
         return Err(error.with_help("leave out `policy`").in_field("policy"));
     }
     let prefixes: Vec<String> = spec.groups().map(|(prefix, _)| prefix).collect();
+    let Whole(vehicles) = spec.crowd.vehicles.unwrap_or(Whole(LARGE_CITY));
+    let queue_days = field.queue_passages.map(|each| usual_days(each * vehicles as f64));
     let mut most_days = 0;
     for (group, prefix) in spec.groups_mut().zip(prefixes) {
         if !matches!(group.method, Some(Method::Commuter | Method::Rust(_)))
@@ -304,27 +313,37 @@ fn fill_days(spec: &mut Spec) -> Result<()> {
                 .with_help("use `Commuter` or an agent in Rust, with `feedback: Live`")
                 .in_field(format!("{prefix}.{name}")));
         }
-        let (days, from) = match group.sharing {
-            None | Some(Sharing::Pooled) if group.is_of_players() => (400, 0.2),
-            Some(Sharing::Gossip) if group.is_of_players() => (500, 0.15),
-            _ => (1000, 0.1),
+        let sharing =
+            group.sharing.as_ref().or(Some(&Sharing::Pooled)).filter(|_| group.is_of_players());
+        let (days, from, to) = match (sharing, queue_days) {
+            (Some(Sharing::Pooled), None) => (400, 0.2, LAST_CHANCE),
+            (Some(Sharing::Gossip), None) => (500, 0.15, LAST_CHANCE),
+            (_, None) => (1000, 0.1, LAST_CHANCE),
+            (Some(Sharing::Pooled), Some(days)) => (days, 0.5, 5.0 * LAST_CHANCE),
+            (Some(Sharing::Gossip), Some(days)) => (5 * days, 0.15, LAST_CHANCE),
+            (_, Some(days)) => (10 * days, 0.1, LAST_CHANCE),
         };
         most_days = most_days.max(days);
-        group.exploration.get_or_insert(Exploration::Decay { from, to: LAST_CHANCE });
+        group.exploration.get_or_insert(Exploration::Decay { from, to });
         group.share_every.get_or_insert(Whole(1));
     }
-    if spec.groups().all(|(_, group)| group.is_of_players()) {
-        let Whole(vehicles) = spec.crowd.vehicles.unwrap_or(Whole(LARGE_CITY));
+    if queue_days.is_none() && spec.groups().all(|(_, group)| group.is_of_players()) {
         most_days *= (LARGE_CITY / vehicles).clamp(1, MOST_DAYS_FACTOR);
     }
     spec.learner.iterations.get_or_insert(Whole(most_days));
+    count_in_days(spec)
+}
+
+/// Makes a tick, a step and an iteration each one day.
+pub(super) fn count_in_days(spec: &mut Spec) -> Result<()> {
     spec.crowd.settling_ticks.get_or_insert(Whole(SETTLING_DAYS));
     for (place, value) in
         [("learner.steps", &mut spec.learner.steps), ("crowd.ticks", &mut spec.crowd.ticks)]
     {
         if *value.get_or_insert(Whole(1)) != Whole(1) {
-            let error =
-                Error::input("among commuters, an iteration is one day, with one trip for each");
+            let error = Error::input(
+                "with commuters or queues, an iteration is one day, with one trip for each vehicle",
+            );
             return Err(error.with_help("`learner.iterations` counts the days").in_field(place));
         }
     }

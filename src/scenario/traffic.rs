@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::built::BuiltGame;
 use super::references::{place_nodes, read_file};
-use super::traffic_files;
 use super::traffic_spec::{DemandSpec, FlowsSpec, RoadSpec, RoadsSpec, TrafficSpec};
 use super::values::Allowed;
+use super::{queues, traffic_files};
 use crate::basics::error::Result;
 use crate::network::{Demand, Joined, Link, Network, join, read_flows};
 use crate::traffic::{Roads, Traffic};
@@ -27,11 +27,15 @@ pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> 
             Demand::read_with(path, &network, &settings)
         })?,
         DemandSpec::Trips(trips) => {
-            let triples: Vec<_> = trips
-                .iter()
-                .map(|(from, to, volume)| (from.0.clone(), to.0.clone(), *volume))
-                .collect();
-            Demand::from_triples(&triples, &network)
+            let entries = trips.iter().map(|(from, to, volume)| (&*from.0, &*to.0, *volume, None));
+            Demand::from_entries(entries, &network)
+                .map_err(|error| error.in_field("game.demand"))?
+        }
+        DemandSpec::Departures(rows) => {
+            let entries = rows.iter().map(|(from, to, first, last, volume)| {
+                (&*from.0, &*to.0, *volume, Some([*first, *last]))
+            });
+            Demand::from_entries(entries, &network)
                 .map_err(|error| error.in_field("game.demand"))?
         }
     };
@@ -50,7 +54,11 @@ pub(super) fn build(spec: &mut TrafficSpec, folder: &Path) -> Result<BuiltGame> 
     let mut game = Traffic::new(roads, &demand, *spec.skip_unroutable.get_or_insert(false))
         .map_err(|error| traffic_files::explain(error, &obstacles).in_field("game"))?;
     game.reference = reference;
-    Ok(BuiltGame::Traffic(game.into()))
+    let traffic = game.into();
+    Ok(match queues::build(spec, &traffic, &demand, weights)? {
+        Some(game) => BuiltGame::Queues(game.into()),
+        None => BuiltGame::Traffic(traffic),
+    })
 }
 
 /// The reverse of a two-way road follows it.
@@ -71,7 +79,12 @@ fn network_of(roads: &mut [RoadSpec]) -> Result<Network> {
             (&mut roads[index], |name: &str| format!("game.network.0.{index}.{name}"));
         let capacity =
             road.capacity.map(|capacity| Allowed::NOT_NEGATIVE.check(&field("capacity"), capacity));
+        let positive = |name, value: Option<f64>| {
+            value.map(|value| Allowed::POSITIVE.check(&field(name), value)).transpose()
+        };
         *link = Link {
+            lanes: positive("lanes", road.lanes)?,
+            jam_density: positive("jam_density", road.jam_density)?,
             free_flow_time: Some(Allowed::NOT_NEGATIVE.check(&field("time"), road.time)?),
             capacity: Some(capacity.transpose()?.unwrap_or(f64::INFINITY)),
             b: Some(Allowed::NOT_NEGATIVE.fill(&field("b"), &mut road.b, 0.15)?),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::traffic_spec::{RoadsSpec, TrafficSpec, UnlistedTurns};
+use super::traffic_spec::{Queues, RoadsSpec, TrafficSpec, UnlistedTurns};
 use super::values::Allowed;
 use crate::basics::error::{Error, Result};
 use crate::network::{Network, Renames, Settings, Units};
@@ -29,6 +29,7 @@ pub(super) fn settings(spec: &TrafficSpec) -> Result<Settings> {
             .as_ref()
             .map(|names| names.iter().map(|name| name.0.clone()).collect()),
         through_zones: spec.through_zones,
+        has_clock: spec.queues.is_some_and(|queues| queues != Queues::Off),
         allows_unlisted_turns: spec.unlisted_turns.map(|turns| turns == UnlistedTurns::Allowed),
         ..of_links(&spec.mode, &spec.columns, spec.exact_ids)?
     })

@@ -38,6 +38,21 @@ pub(crate) struct TrafficSpec {
     pub(super) unlisted_turns: Option<UnlistedTurns>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) exact_ids: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) queues: Option<Queues>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) period: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) jam_density: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) free_speed: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Queues {
+    Off,
+    Point,
+    Spillback,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,6 +93,10 @@ pub(super) struct RoadSpec {
     pub(super) toll: Option<f64>,
     pub(super) length: Option<f64>,
     pub(super) two_way: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) lanes: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) jam_density: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -85,6 +104,8 @@ pub(super) struct RoadSpec {
 pub(super) enum DemandSpec {
     Trips(Vec<(Name, Name, f64)>),
     File(PathBuf),
+    /// Origin, destination, first minute, last minute and vehicles.
+    Departures(Vec<(Name, Name, f64, f64, f64)>),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

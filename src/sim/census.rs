@@ -13,7 +13,8 @@ use crate::basics::space::StateId;
 /// A world of planning drivers has no table of states, and counts by link: in the order of the
 /// network, and then the vehicles that are between trips. In an episode, only the rows of the
 /// crowd's present time hold any. Among commuters a tick is a day: a link has all who drove it, and
-/// the last count is twice the vehicles, for their departures and arrivals.
+/// the last count is twice the vehicles, for their departures and arrivals. With queues a tick is a day too,
+/// and each link has a count for each quarter of an hour: those who entered it then.
 #[derive(Resource, Debug)]
 pub struct Census {
     pub(crate) counts: Vec<f64>,

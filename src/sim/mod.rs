@@ -55,6 +55,6 @@ pub(crate) use learners::{
     Published, STEP_COST, States, Teammate, in_order, join, members, of_one_type, roll,
 };
 pub(crate) use players::{Departure, Players, Round, bytes_of_players, spawn_players};
-pub(crate) use recorders::{Freeze, deviator, final_policies};
+pub(crate) use recorders::{Freeze, History, deviator, final_policies};
 pub(crate) use vehicle::{PositionCode, Sampled, VersionedPosition};
 pub(crate) use workers::Workers;

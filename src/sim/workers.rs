@@ -1,13 +1,17 @@
 //! The threads of one world. They start only when some piece of work is large enough to share.
 
 use std::num::NonZeroUsize;
-use std::sync::OnceLock;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
 
 use bevy_ecs::prelude::*;
 use bevy_tasks::{TaskPool, TaskPoolBuilder};
 
 /// Waking a thread costs tens of microseconds, so each must get about this many nanoseconds of work.
 const LEAST_WORK: u64 = 80_000;
+/// A thread takes so many vehicles at a time.
+const SHIFT: usize = 1024;
 
 type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 
@@ -66,5 +70,33 @@ impl Workers {
         let threads = self.worth(nanoseconds.saturating_mul(items.len() as u64));
         let chunks = items.chunks_mut(items.len().div_ceil(threads).max(1));
         self.each(chunks, |chunk| chunk.iter_mut().for_each(&work));
+    }
+
+    /// Hands out `vehicles` in shifts to threads that each `start` their own scratch space. Returns what the
+    /// shifts gave, in order.
+    pub fn in_shifts<S, T: Send>(
+        &self,
+        vehicles: Range<usize>,
+        nanoseconds: f64,
+        start: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, Range<usize>) -> T + Sync,
+    ) -> Vec<T> {
+        let shifts = vehicles.len().div_ceil(SHIFT);
+        let done = Mutex::new(Vec::from_iter((0..shifts).map(|_| None)));
+        let next = AtomicUsize::new(0);
+        self.each(0..self.worth(nanoseconds as u64).min(shifts), |_| {
+            let mut scratch = start();
+            for shift in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+                .take_while(|shift| *shift < shifts)
+            {
+                let first = vehicles.start + shift * SHIFT;
+                let result = work(&mut scratch, first..vehicles.end.min(first + SHIFT));
+                done.lock()
+                    .into_iter()
+                    .zip([result])
+                    .for_each(|(mut done, result)| done[shift] = Some(result));
+            }
+        });
+        done.into_inner().into_iter().flatten().flatten().collect()
     }
 }

@@ -18,7 +18,34 @@ pub(super) fn results(
     crowd: Option<&[f64]>,
     equilibrium: Option<&[f64]>,
 ) -> Flows {
-    let (network, costs) = (&traffic.roads.network, traffic.roads.costs_at(flows));
+    let costs = traffic.roads.costs_at(flows);
+    let mut found = of_links(traffic, flows, &costs, crowd);
+    for (index, link) in found.links.iter_mut().enumerate() {
+        link.equilibrium_flow = equilibrium.map(|flows| flows[index]);
+    }
+    let counted: Vec<f64> = traffic.reference.iter().flatten().flatten().copied().collect();
+    found.summary = FlowSummary {
+        relative_gap: finite(relative_gap(traffic, flows)),
+        objective: finite(traffic.roads.objective(flows)),
+        mean_trip_cost: finite(traffic.roads.total_cost(flows) / traffic.total_demand),
+        // It needs the flow on every link and every turn.
+        reference_objective: (counted.len() == flows.len())
+            .then(|| finite(traffic.roads.objective(&counted)))
+            .flatten(),
+        pairs: Some(traffic.trips.len() as u64),
+        ..found.summary
+    };
+    Flows { trips: trip_costs::table(traffic, &costs), ..found }
+}
+
+/// The rows of the links and their fit to the flow file, whatever the costs come from.
+pub(super) fn of_links(
+    traffic: &Traffic,
+    flows: &[f64],
+    costs: &[f64],
+    crowd: Option<&[f64]>,
+) -> Flows {
+    let network = &traffic.roads.network;
     let reference = traffic.reference.as_deref().unwrap_or_default();
     let own = network.links()[..network.own_link_count()].iter();
     let links = own.enumerate().map(|(index, link)| LinkRow {
@@ -27,7 +54,7 @@ pub(super) fn results(
         flow: flows[index],
         cost: costs[index],
         crowd_flow: crowd.map(|flows| flows[index]),
-        equilibrium_flow: equilibrium.map(|flows| flows[index]),
+        equilibrium_flow: None,
         reference_flow: reference.get(index).copied().flatten(),
         link_id: network.link_id(LinkId::new(index)).to_owned(),
         volume_capacity_ratio: link
@@ -38,18 +65,18 @@ pub(super) fn results(
     let compared = flows.iter().zip(reference).filter_map(|(&flow, &count)| Some((flow, count?)));
     let (modelled, counted): (Vec<f64>, Vec<f64>) = compared.unzip();
     let summary = FlowSummary {
-        relative_gap: finite(relative_gap(traffic, flows)),
-        objective: finite(traffic.roads.objective(flows)),
-        mean_trip_cost: finite(traffic.roads.total_cost(flows) / traffic.total_demand),
+        relative_gap: None,
+        objective: None,
+        mean_trip_cost: None,
         flow_vs_reference: (!counted.is_empty()).then(|| flow_distance(&modelled, &counted)),
-        // It needs the flow on every link and every turn.
-        reference_objective: (counted.len() == flows.len())
-            .then(|| finite(traffic.roads.objective(&counted)))
-            .flatten(),
-        pairs: Some(traffic.trips.len() as u64),
+        reference_objective: None,
+        pairs: None,
         counts: (!counted.is_empty()).then(|| compare(&modelled, &counted)),
+        total_time: None,
+        mean_time: None,
+        queues: None,
     };
-    Flows { summary, links: links.collect(), trips: trip_costs::table(traffic, &costs) }
+    Flows { summary, links: links.collect(), trips: Vec::new(), day: None }
 }
 
 fn compare(flows: &[f64], counts: &[f64]) -> CountSummary {

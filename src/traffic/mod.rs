@@ -5,11 +5,14 @@ mod assignment;
 mod catalogue;
 mod commuting;
 mod costs;
+mod dealing;
 mod flows;
 mod game;
 mod layout;
 mod loading;
+mod map;
 mod planning;
+mod queues;
 mod referee;
 mod roads;
 mod route_policy;
@@ -26,6 +29,9 @@ pub(crate) use commuting::CommuterKernel;
 pub(crate) use costs::Weights;
 pub(crate) use game::Traffic;
 pub(crate) use planning::RoadKernel;
+pub(crate) use queues::{
+    QueueKernel, RushHour, Storage, judge_routes, solve_rush_hour, usual_days,
+};
 pub(crate) use referee::{RoadReferee, measure_routes, score_routes};
 pub(crate) use roads::Roads;
 pub(crate) use route_policy::{RoutePolicy, junction_name};

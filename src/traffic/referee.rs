@@ -283,6 +283,8 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
             Learning::Planning => steps / traffic.roads.streets.link_count() as f64,
             Learning::Commuting => terms.iterations as f64,
         },
+        gap_history: Vec::new(),
+        breakdown: None,
         passes_untrained: untrained_distance
             .is_some_and(|distance| distance <= terms.tolerances.equilibrium),
         worst_place: None,

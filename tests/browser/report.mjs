@@ -33,7 +33,8 @@ assert(process.argv[2], "usage: node tests/browser/report.mjs PATH_TO_QMI");
 const qmi = resolve(process.argv[2]);
 
 function run(scenario, folder) {
-  const settings = (scenario === "grid-city" ? COMMUTERS : SMALL).flatMap((setting) => ["--set", setting]);
+  const own = { "grid-city": COMMUTERS, "rush-hour": ["learner.iterations=30"] }[scenario];
+  const settings = (own ?? SMALL).flatMap((setting) => ["--set", setting]);
   const { status, stderr, error } = spawnSync(qmi, ["run", scenario, "--out", folder, ...settings], { encoding: "utf8" });
   assert(status === 0 || status === 1, error ?? stderr);
   return pathToFileURL(join(folder, "report.html")).href;
@@ -65,6 +66,19 @@ async function checkReplay(page) {
   await page.locator("#clip").press("End");
   assert.match(await moment(), /^Final policy/);
   assert.notEqual(await bars(), firstBars, "the census follows the slider");
+}
+
+async function checkClock(page) {
+  const queued = () => page.locator("#day .road:not(.unused)").evaluateAll((paths) => paths.map((path) => path.getAttribute("d")).join(""));
+  assert.notEqual(await queued(), "", "it opens on the longest queues");
+  for (const end of ["End", "Home"]) {
+    await page.locator("#clip").press(end);
+    assert.equal(await queued(), "", "the day begins and ends with no queue");
+  }
+  assert.equal(await page.locator("#clock").textContent(), "7:00");
+  await page.getByRole("button", { name: "Play", exact: true }).press("Enter");
+  await page.waitForFunction(() => document.getElementById("clock").textContent.startsWith("8:"));
+  await page.getByRole("button", { name: "Pause" }).click();
 }
 
 async function checkValues(page) {
@@ -100,7 +114,7 @@ function misplacedText() {
 
 async function checkSvgFiles(page, folder) {
   const saving = page.waitForEvent("download");
-  await page.locator("[data-name=population] .save").click();
+  await page.locator(".panel .save").first().click();
   const charts = readdirSync(join(folder, "charts")).map((name) => join(folder, "charts", name));
   assert.equal(charts.length, await page.locator(".panel").count());
   const sources = [...charts, await (await saving).path()].map((path) => readFileSync(path, "utf8"));
@@ -123,7 +137,7 @@ async function checkReport(browser, scenario, folder) {
   page.on("request", (request) => request.url() === url || faults.push(`request: ${request.url()}`));
   page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
   await page.goto(url);
-  await checkReplay(page);
+  await (scenario === "rush-hour" ? checkClock : checkReplay)(page);
   await checkValues(page);
   if (scenario.endsWith(".ron")) {
     assert.equal(await page.locator("h1").textContent(), MARKUP);
@@ -160,7 +174,7 @@ const browser = await chromium.launch({
 try {
   const markup = join(scratch, "markup.ron");
   writeFileSync(markup, MARKUP_SCENARIO);
-  for (const [index, scenario] of ["ring", "sioux-falls", "sis", "four-rooms", "grid-city", markup].entries()) {
+  for (const [index, scenario] of ["ring", "sioux-falls", "sis", "four-rooms", "grid-city", "rush-hour", markup].entries()) {
     const url = await checkReport(browser, scenario, join(scratch, `run-${index}`));
     if (index === 0) await checkWithoutScripts(browser, url);
     console.log(`ok ${scenario}`);

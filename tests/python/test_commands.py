@@ -183,3 +183,18 @@ def test_the_scores_are_those_of_the_closed_form(tmp_path):
     assert qmi_sim.best_response("beach-bar-episode", exact).shape == exact.policy.shape
     with pytest.raises(qmi_sim.InputError, match="sum to"):
         qmi_sim.exploitability(game, even / 2)
+
+
+def test_a_day_with_queues_has_its_tables_and_its_routes_can_be_judged(tmp_path):
+    result = qmi_sim.run("bottleneck")
+    vehicles, gap = result.vehicles, result.summary["traffic"]["relative_gap"]
+    assert result.verdict == "pass"
+    assert result.policy is None
+    assert np.mean(vehicles["arrival"] - vehicles["departure"]) == pytest.approx(9.79, abs=0.2)
+    on_bridge = result.link_times["entered"][result.link_times["link"] == 0].sum()
+    assert on_bridge == np.sum(vehicles["route"] == "0")
+    result.save(tmp_path)
+    ruling = qmi_sim.judge_routes("bottleneck", tmp_path / "vehicles.csv")
+    assert ruling.summary["traffic"]["relative_gap"] == gap
+    study = qmi_sim.sweep("bottleneck", {"learner.iterations": [5, 100]}, seeds=1)
+    assert list(study.runs["outcome"]) == ["fail", "pass"]

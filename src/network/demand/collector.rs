@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Demand, Trip};
+use super::{Demand, Trip, Window};
 use crate::basics::error::{Error, Result};
 use crate::basics::text::Text;
 use crate::network::graph::Network;
@@ -24,6 +24,9 @@ pub(super) struct Collector<'a> {
     network: &'a Network,
     ignores_zones: bool,
     trips: Vec<Trip>,
+    windows: Vec<Window>,
+    /// When the vehicles of the entries that follow depart, if the demand says so.
+    pub(super) minutes: Option<[f64; 2]>,
     places: HashMap<[NodeId; 2], usize>,
     pub(super) total: f64,
     repeated: Tally,
@@ -45,6 +48,8 @@ impl<'a> Collector<'a> {
             network,
             ignores_zones: ids == Ids::Nodes,
             trips: Vec::new(),
+            windows: Vec::new(),
+            minutes: None,
             places: HashMap::new(),
             total: 0.0,
             repeated: Tally::default(),
@@ -163,10 +168,17 @@ impl<'a> Collector<'a> {
         }
         let [origin, destination] = ends;
         self.total += volume;
-        if let Some(&place) = self.places.get(&ends) {
+        let known = self.places.get(&ends).copied();
+        if let Some(minutes) = self.minutes {
+            ensure_room(self.windows.len(), MAX_TRIPS, "rows of departures")?;
+            self.windows.push(Window { trip: known.unwrap_or(self.trips.len()), minutes, volume });
+        }
+        if let Some(place) = known {
             self.trips[place].volume += volume;
-            let pair = format!("{}-{}", self.name(origin), self.name(destination));
-            self.repeated.add(pair);
+            if self.minutes.is_none() {
+                let pair = format!("{}-{}", self.name(origin), self.name(destination));
+                self.repeated.add(pair);
+            }
         } else {
             ensure_room(self.trips.len(), MAX_TRIPS, "pairs of origin and destination")?;
             self.places.insert(ends, self.trips.len());
@@ -199,6 +211,7 @@ impl<'a> Collector<'a> {
         Ok(Demand {
             zone_names: zone_names.collect(),
             trips: self.trips,
+            windows: self.windows,
             areas: self.areas,
             factors: Factors::default(),
             multiplier: None,

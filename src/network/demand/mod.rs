@@ -1,6 +1,7 @@
 //! How many vehicles travel between each origin and destination.
 
 mod collector;
+mod departures;
 mod matrix;
 mod origin_blocks;
 mod routes;
@@ -9,7 +10,9 @@ mod trips;
 
 use std::path::Path;
 
-pub(crate) use trips::{Demand, Trip};
+pub(crate) use departures::check_window;
+pub(super) use departures::{TimeColumn, name_times};
+pub(crate) use trips::{Demand, Trip, Window};
 
 use super::files;
 use super::graph::Network;
@@ -33,7 +36,7 @@ impl Demand {
             let (mut collector, mut notes) = (Collector::new(network, ids), notes.clone());
             match &preamble {
                 Some(preamble) => origin_blocks::read(&text, preamble, &mut collector, &mut notes)?,
-                None => tables::read(&text, &settings.columns, &mut collector, &mut notes)?,
+                None => tables::read(&text, settings, &mut collector, &mut notes)?,
             }
             Ok((collector, notes))
         };
@@ -67,6 +70,7 @@ impl Demand {
             ));
         }
         self.trips.iter_mut().for_each(|trip| trip.volume *= used);
+        self.windows.iter_mut().for_each(|window| window.volume *= used);
         let total: f64 = self.trips.iter().map(|trip| trip.volume).sum();
         if !total.is_finite() || self.trips.iter().any(|trip| trip.volume == 0.0) {
             let message =
@@ -76,21 +80,25 @@ impl Demand {
         Ok(())
     }
 
-    /// The demand given as origin node, destination node and volume.
-    pub(crate) fn from_triples(
-        triples: &[(String, String, f64)],
+    /// The demand given as origin node, destination node and volume. With them come the minutes in which
+    /// they depart, for all or for none.
+    pub(crate) fn from_entries<'a>(
+        entries: impl IntoIterator<Item = (&'a str, &'a str, f64, Option<[f64; 2]>)>,
         network: &Network,
     ) -> Result<Self> {
         let mut collector = Collector::new(network, Ids::Nodes);
-        for (origin, destination, volume) in triples {
-            if !volume.is_finite() || *volume < 0.0 {
+        for (origin, destination, volume, minutes) in entries {
+            collector.minutes = minutes.map(check_window).transpose().map_err(|fault| {
+                Error::input(format!("from `{origin}` to `{destination}`: {fault}"))
+            })?;
+            if !volume.is_finite() || volume < 0.0 {
                 return Err(Error::input(format!(
                     "the volume from `{origin}` to `{destination}` must be finite, and zero or more"
                 )));
             }
             let ends =
                 [collector.locate(origin, Ids::Nodes)?, collector.locate(destination, Ids::Nodes)?];
-            collector.add(ends, *volume)?;
+            collector.add(ends, volume)?;
         }
         collector.finish(None, Notes::default())
     }
@@ -98,6 +106,11 @@ impl Demand {
     /// One trip for each pair of nodes with demand, in file order.
     pub(crate) fn trips(&self) -> &[Trip] {
         &self.trips
+    }
+
+    /// Empty unless it says when its vehicles depart.
+    pub(crate) fn windows(&self) -> &[Window] {
+        &self.windows
     }
 
     /// What was assumed in reading the demand, and where it contradicts itself.

@@ -15,10 +15,22 @@ pub(crate) struct Trip {
     pub(crate) volume: f64,
 }
 
+/// Vehicles of one trip that depart evenly over a stretch of time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Window {
+    /// Its place among the trips.
+    pub(crate) trip: usize,
+    /// The first and the last minute, which may be the same.
+    pub(crate) minutes: [f64; 2],
+    pub(crate) volume: f64,
+}
+
 /// The demand on a network. It has at least one trip.
 #[derive(Clone, Debug)]
 pub(crate) struct Demand {
     pub(in crate::network) trips: Vec<Trip>,
+    /// Empty unless the demand says when its vehicles depart.
+    pub(in crate::network) windows: Vec<Window>,
     /// The zones of several nodes. Until the network is expanded, trips name them by the numbers
     /// that follow its last node's.
     pub(in crate::network) areas: Vec<Zone>,

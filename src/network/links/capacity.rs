@@ -67,14 +67,14 @@ impl Capacities {
         self.lanes.columns()
     }
 
-    /// Zero for a link with no lanes.
+    /// The capacity, which is zero for a link with no lanes, and the lanes.
     pub(super) fn of(
         &mut self,
         row: &Row,
         side: Side,
         is_two_way: bool,
         numbers: &Numbers,
-    ) -> Result<Option<f64>> {
+    ) -> Result<[Option<f64>; 2]> {
         let read =
             |sided: Sided| sided.value(row, side).map(|cell| numbers.unbounded(cell)).transpose();
         let (of_link, plain, of_lane) =
@@ -93,7 +93,7 @@ impl Capacities {
             cell => cell.and_then(|cell| numbers.amount(cell).ok()),
         };
         if lanes == Some(0.0) {
-            return Ok(lanes);
+            return Ok([lanes; 2]);
         }
         let is_shared = self.are_lanes_shared && is_two_way && self.lanes.forward.is_none();
         let lanes = lanes.map(|lanes| if is_shared { (lanes / 2.0).max(1.0) } else { lanes });
@@ -102,9 +102,9 @@ impl Capacities {
             if has_several && of_link.is_none() && self.of_lane.first().is_none() {
                 self.not_multiplied.add_line(row.line);
             }
-            return Ok(whole);
+            return Ok([whole, lanes]);
         }
-        let Some(of_one) = per_lane.or(self.default_of_lane) else { return Ok(None) };
+        let Some(of_one) = per_lane.or(self.default_of_lane) else { return Ok([None, lanes]) };
         match per_lane {
             None => self.defaulted.add_line(row.line),
             Some(_) if !has_several => {}
@@ -118,7 +118,7 @@ impl Capacities {
         if lanes.is_none() {
             self.unknown_lanes.add_line(row.line);
         }
-        Ok(Some(of_one * lanes.unwrap_or(1.0)))
+        Ok([Some(of_one * lanes.unwrap_or(1.0)), lanes])
     }
 
     pub(super) fn note(&self, table: &Table, notes: &mut Notes) {
@@ -147,6 +147,11 @@ impl Capacities {
             format!("links with no capacity, which get `lane_capacity` for each lane{halved}");
         self.defaulted.assume(&what, text, notes);
     }
+}
+
+/// In vehicles an hour, as UXsim has it: a vehicle follows one second behind the one ahead, at the jam spacing.
+pub(super) fn of_uxsim(metres: f64, minutes: f64, vehicles_a_metre: f64) -> f64 {
+    3600.0 / (1.0 + 60.0 * minutes / (metres * vehicles_a_metre))
 }
 
 /// osm2gmns 1 writes the capacity of the whole link. A user's own are per lane if two links of one

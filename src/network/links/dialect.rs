@@ -16,6 +16,7 @@ pub(super) enum Dialect {
     Osm2gmns,
     Osmnx,
     Aequilibrae,
+    Uxsim,
     Plain,
 }
 
@@ -37,6 +38,7 @@ impl Dialect {
             Format::Gmns if has("osmwayid") => Self::EarlyOsm2gmns,
             Format::Gmns if has("vdflengthmi") && has("length") => Self::GmnsPlus,
             Format::Gmns => Self::Gmns,
+            _ if uxsim_speed(table).is_some() => Self::Uxsim,
             _ if has("anode") && has("modes") && has("distance") => Self::Aequilibrae,
             _ if has("osmid") && has_any(&["u", "source"])
                 || has("oneway") && has("reversed")
@@ -60,10 +62,28 @@ impl Dialect {
             Self::EarlyOsm2gmns | Self::Osm2gmns => "osm2gmns",
             Self::Osmnx => "OSMnx",
             Self::Aequilibrae => "AequilibraE",
+            Self::Uxsim => {
+                let metres_a_second = Some(3600.0);
+                return Some((
+                    "UXsim",
+                    Units { length: Some(1.0), speed: metres_a_second, time: None },
+                ));
+            }
             Self::Tntp | Self::Gmns | Self::Plain => return None,
         };
         Some((name, Units { length: Some(1.0), speed: Some(KILOMETRE), time: None }))
     }
+}
+
+/// The column `u`, if this is UXsim's table. There it is the free speed, and elsewhere a node.
+pub(super) fn uxsim_speed(table: &Table) -> Option<usize> {
+    let place = |name: &str| {
+        let is_it = |&index: &usize| {
+            key(&table.header[index].text) == name && !table.headings[index].is_mapped
+        };
+        (0..table.header.len()).find(is_it)
+    };
+    place("start").and(place("end")).and(place("kappa")).and(place("u"))
 }
 
 /// The numbers in an OpenStreetMap tag such as `2;3`, `['2', '3']` or `30 mph`, each with the

@@ -27,9 +27,12 @@ pub(super) const COLUMNS: [Column; 10] =
 /// Reads a GMNS link table or a plain link list.
 pub(super) fn read_table(text: &Text, context: &Context, notes: &mut Notes) -> Result<Network> {
     let vocabulary = Vocabulary::of(kinds::LINKS).with(&context.settings.columns);
-    let table = Table::with_columns(text, vocabulary, &[TAIL, HEAD], notes)
+    let mut table = Table::with_columns(text, vocabulary, &[TAIL, HEAD], notes)
         .or_else(|| Table::headless(text, &["from", "to"], notes))
         .ok_or_else(|| not_a_network(text))?;
+    if let Some(speed) = dialect::uxsim_speed(&table) {
+        table.headings[speed] = Heading::keyed("speed");
+    }
     refuse_volumes(&table)?;
     let format = if is_gmns(&table) { Format::Gmns } else { Format::LinkList };
     read_rows(&table, format, context, notes)

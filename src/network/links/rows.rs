@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::access::Access;
-use super::capacity::Capacities;
+use super::capacity::{self, Capacities};
 use super::dialect::Dialect;
 use super::direction::Directions;
 use super::times::Times;
@@ -11,12 +11,13 @@ use crate::basics::error::{Error, Result};
 use crate::network::config::Config;
 use crate::network::geometry::Geometries;
 use crate::network::graph::Network;
-use crate::network::headings::{B, HEAD, LINK_ID, POWER, SPEED, Side, TAIL, TOLL};
+use crate::network::headings::{B, HEAD, JAM_DENSITY, LINK_ID, POWER, SPEED, Side, TAIL, TOLL};
 use crate::network::ids::plain_id;
 use crate::network::notes::{Notes, Tally};
 use crate::network::parts::{Details, Format, Link};
 use crate::network::settings::Settings;
 use crate::network::table::{Numbers, Row, Sided, Table, is_number};
+use crate::network::unit::KILOMETRE;
 use crate::network::uses::Mode;
 
 /// What a link table is read with.
@@ -39,7 +40,9 @@ pub(in crate::network) fn read_rows(
     let mut reader = Reader::new(table, Dialect::of(table, format), &config, context, notes)?;
     let numbers = table.numbers(&reader.numeric, notes)?;
     let time_unit = Some(reader.times.unit());
-    let mut network = Network { format, crs: config.crs, time_unit, ..Network::default() };
+    let length_unit = reader.times.length_unit();
+    let mut network =
+        Network { format, crs: config.crs, time_unit, length_unit, ..Network::default() };
     table.for_each_row(notes, |row| reader.add(row, &numbers, &mut network))?;
     if let Some(uses) = reader.access.other_uses()
         && network.details.iter().all(|link| link.is_closed)
@@ -59,6 +62,8 @@ struct Reader<'a> {
     b: Sided,
     power: Sided,
     toll: Sided,
+    jam_density: Sided,
+    is_uxsim: bool,
     numeric: Vec<Option<usize>>,
     directions: Directions<'a>,
     access: Access<'a>,
@@ -90,7 +95,12 @@ impl<'a> Reader<'a> {
         if table.any_value(toll.both, |cell| cell.flag().is_some() && !is_number(&cell.text))? {
             toll.both = None;
         }
-        let parameters = [b, power, toll].map(Sided::columns).concat();
+        let is_uxsim = dialect == Dialect::Uxsim;
+        let jam_density = match context.settings.has_clock || is_uxsim {
+            true => table.sided(JAM_DENSITY)?,
+            false => Sided::default(),
+        };
+        let parameters = [b, power, toll, jam_density].map(Sided::columns).concat();
         Ok(Self {
             table,
             is_motorised: context.mode.is_motorised(),
@@ -99,6 +109,8 @@ impl<'a> Reader<'a> {
             b,
             power,
             toll,
+            jam_density,
+            is_uxsim,
             numeric: [capacities.columns(), times.columns(), parameters].concat(),
             directions: Directions::new(table, ends, dialect)?,
             access: Access::new(table, context.mode)?,
@@ -157,7 +169,7 @@ impl<'a> Reader<'a> {
     ) -> Result<bool> {
         let amount =
             |sided: Sided| sided.value(row, side).map(|cell| numbers.amount(cell)).transpose();
-        link.capacity = self.capacities.of(row, side, is_two_way, numbers)?;
+        [link.capacity, link.lanes] = self.capacities.of(row, side, is_two_way, numbers)?;
         if link.capacity == Some(0.0) && self.is_motorised {
             self.no_room.add_line(row.line);
             return Ok(false);
@@ -167,6 +179,15 @@ impl<'a> Reader<'a> {
         link.free_flow_time = self.times.time(row, side, numbers)?;
         (link.b, link.power) = (amount(self.b)?, amount(self.power)?);
         link.toll = self.toll.value(row, side).map_or(Ok(0.0), |cell| numbers.signed(cell))?;
+        link.jam_density = amount(self.jam_density)?;
+        if self.is_uxsim {
+            let stated = link.length.zip(link.free_flow_time).zip(link.jam_density);
+            let own =
+                stated.map(|((length, time), density)| capacity::of_uxsim(length, time, density));
+            link.capacity = link.capacity.or(own.filter(|capacity| !capacity.is_nan()));
+            (link.lanes, link.jam_density) =
+                (Some(1.0), link.jam_density.map(|density| density * KILOMETRE));
+        }
         let is_blank = link.free_flow_time.is_none() && link.capacity.is_none();
         if is_blank
             && self.access.lists_nobody(self.table, row, side)

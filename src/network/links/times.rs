@@ -106,6 +106,11 @@ impl Times {
         if self.keeps_seconds { SECOND } else { 1.0 }
     }
 
+    /// That of the lengths, in metres.
+    pub(super) fn length_unit(&self) -> Option<f64> {
+        self.units.of_length_and_speed().map(|[length, _]| length)
+    }
+
     pub(super) fn length(&self, row: &Row, side: Side, numbers: &Numbers) -> Result<Option<f64>> {
         self.length.value(row, side).map(|cell| numbers.amount(cell)).transpose()
     }

@@ -37,8 +37,7 @@ fn demand_with_no_route_is_kept_and_named() {
     // From 3, the only way to 1 is through zone 2.
     let triples = [("3", "1", 5.0), ("3", "2", 1.0), ("1", "1", 2.0), ("3", "2", 1.0)];
     let read =
-        Demand::from_triples(&triples.map(|(o, d, volume)| (o.into(), d.into(), volume)), &roads)
-            .unwrap();
+        Demand::from_entries(triples.map(|(o, d, volume)| (o, d, volume, None)), &roads).unwrap();
     assert_eq!(listed(read.trips(), &roads), ["3-1=5", "3-2=2", "1-1=2"]);
     assert_eq!(listed(&read.without_route(&roads), &roads), ["3-1=5"]);
     assert_noted(read.notes(), "summed");

@@ -5,7 +5,7 @@
 'pass'
 """
 
-from ._commands import best_response, exploitability, judge, mean_return, run, solve
+from ._commands import best_response, exploitability, judge, judge_routes, mean_return, run, solve
 from ._environments import gym_env, parallel_env
 from ._game import Game
 from ._mfglib import from_mfglib
@@ -32,6 +32,7 @@ __all__ = [
     "from_mfglib",
     "gym_env",
     "judge",
+    "judge_routes",
     "mean_return",
     "parallel_env",
     "run",

@@ -81,6 +81,14 @@ def judge(
     return result
 
 
+def judge_routes(
+    scenario: ScenarioLike, routes: Location, set: Settings = None, *, progress: Progress = None
+) -> Result:
+    """With queues: judges a table like `vehicles.csv` by its gap, as `qmi judge --routes` does."""
+    ready = as_scenario(scenario, None, set)
+    return Result(perform(lambda job: ready._for_work().judge_routes(job, routes), progress), ready)
+
+
 def exploitability(
     scenario: ScenarioLike, policy: ArrayLike | Result | Location, set: Settings = None
 ) -> float:

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-_TEXTS = {"from", "to", "link_id", "outcome", "error", "figure"}
-_COUNTS = {"iteration", "samples", "seed", "runs"}
+_TEXTS = {"from", "to", "link_id", "outcome", "error", "figure", "origin", "destination", "route"}
+_COUNTS = {"iteration", "samples", "seed", "runs", "vehicle", "link"}
 
 
 def read_columns(content: bytes) -> Columns:

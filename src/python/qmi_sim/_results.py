@@ -84,6 +84,16 @@ class Result(Pickled):
         """The columns of `links.csv`, for Traffic."""
         return read_columns(self._quick_files.get("links.csv", b""))
 
+    @property
+    def vehicles(self) -> Columns:
+        """The columns of `vehicles.csv`, for Traffic with queues."""
+        return read_columns(self._files.get("vehicles.csv", b""))
+
+    @property
+    def link_times(self) -> Columns:
+        """The columns of `link_times.csv`, for Traffic with queues."""
+        return read_columns(self._files.get("link_times.csv", b""))
+
     def save(self, folder: Location) -> None:
         """Writes what the command does. A folder that holds earlier results is refused."""
         _native.publish(folder, list(self._files.items()))

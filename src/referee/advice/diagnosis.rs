@@ -1,12 +1,12 @@
 //! Why a learner missed, as far as the evidence says, and what answers that.
 
 use super::players::{losing_group, planning_chance, small_crowd, unsuited_method};
-use super::remedy::{Advice, MOST_ITERATIONS, MOST_STEPS, MOST_VEHICLES, raised, softmax};
 use crate::basics::figure::{Count, Counted, Figure};
 use crate::basics::policy::Operator;
 use crate::learn::tabular::StepSize;
 use crate::referee::evidence::Entry;
 use crate::referee::measurements::PolicyMeasurements;
+use crate::referee::remedy::{Advice, MOST_ITERATIONS, MOST_STEPS, MOST_VEHICLES, raised, softmax};
 use crate::referee::role::Case;
 use crate::referee::terms::Terms;
 use crate::results::{Check, Checks, Feedback, Finding, Stabiliser, Stability};
@@ -43,7 +43,7 @@ pub(super) fn cause(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Ad
 fn of_players(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Advice> {
     let terms = run.terms;
     let own_agent = || (!terms.lead().is_of_players).then(|| sharper_agent(checks, missed, run))?;
-    let trials = || match terms.has_commuters() {
+    let trials = || match terms.ticks_are_days() {
         true => planning_chance(run).filter(|_| terms.lead().is_of_players),
         false => exploration(checks, missed, run),
     };
@@ -52,7 +52,7 @@ fn of_players(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Advice> 
     if let Some(advice) = found {
         return Some(advice);
     }
-    let has_few_days = terms.has_commuters() && terms.iterations < FEWEST_DAYS_TO_BLAME_THE_CROWD;
+    let has_few_days = terms.ticks_are_days() && terms.iterations < FEWEST_DAYS_TO_BLAME_THE_CROWD;
     let swings = run.last_swing() > checks.equilibrium().tolerance / 4.0
         || checks.crowd().finding == Finding::Missed;
     Some(match small_crowd(checks, run) {

@@ -1,15 +1,20 @@
 //! The verdict in a sentence, and the advice that goes with each finding.
 
 use super::diagnosis::{cause, guess};
-use super::remedy::{Advice, MOST_STEPS, raised};
 use crate::basics::figure::Figure;
 use crate::basics::order::sort_falling;
+use crate::referee::remedy::{Advice, MOST_STEPS, raised};
 use crate::referee::role::Case;
 use crate::referee::verdict::{FEWEST_ITERATIONS, FEWEST_SAMPLES_PER_PAIR};
 use crate::results::{Check, Checks, Finding, Verdict};
 
 /// Every verdict but `pass` gets settings to try.
 pub(crate) fn advise(checks: &Checks, run: &Case<'_>) -> Advice {
+    if checks.verdict() != Verdict::Pass
+        && let Some(own) = run.referee.advice(checks, run)
+    {
+        return own;
+    }
     let all = || checks.iter().map(|(_, check)| check);
     let worst = all().max_by_key(Check::severity).unwrap_or(checks.equilibrium());
     let is_astray = checks.equilibrium().finding != Finding::Met;
@@ -61,8 +66,8 @@ fn crowd_headline(checks: &Checks) -> String {
     format!("The crowd of learners {on_crowd}.{on_groups}")
 }
 
-pub(crate) fn headline(checks: &Checks) -> String {
-    if checks.get(Checks::CENSUS).is_some() {
+pub(crate) fn headline(checks: &Checks, is_n_player: bool) -> String {
+    if is_n_player {
         return crowd_headline(checks);
     }
     let crowd = checks.crowd().finding.verdict();

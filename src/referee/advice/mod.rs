@@ -3,7 +3,6 @@
 mod diagnosis;
 mod explain;
 mod players;
-mod remedy;
 
 pub(super) use diagnosis::too_sharp;
 pub(super) use explain::{advise, headline};

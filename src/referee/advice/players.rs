@@ -1,7 +1,9 @@
 //! Advice for a crowd that learns. Whatever it suggests, all who learned go on learning.
 
-use super::remedy::{Advice, MOST_ITERATIONS, MOST_LEARNERS, MOST_STEPS, MOST_VEHICLES, raised};
 use crate::basics::figure::{Count, Counted, Figure};
+use crate::referee::remedy::{
+    Advice, MOST_ITERATIONS, MOST_LEARNERS, MOST_STEPS, MOST_VEHICLES, raised,
+};
 use crate::referee::role::Case;
 use crate::referee::terms::Terms;
 use crate::results::{Checks, Feedback, Finding};
@@ -16,7 +18,7 @@ const MOST_LAST_CHANCE: f64 = 0.01;
 
 impl Terms {
     /// So many times the vehicles.
-    pub(super) fn larger_crowd(&self, factor: f64) -> Vec<String> {
+    pub(crate) fn larger_crowd(&self, factor: f64) -> Vec<String> {
         let everyone_learns = self.followers() == 0 && self.learners() > 1;
         let most = if everyone_learns || self.is_n_player { MOST_LEARNERS } else { MOST_VEHICLES };
         let keeps_learning =
@@ -29,7 +31,7 @@ impl Terms {
 
     /// The field that gives each learner more samples, and a setting of it for so many times as many.
     pub(super) fn more_samples(&self, factor: f64) -> (&'static str, String) {
-        let (field, count, most) = match self.has_commuters() {
+        let (field, count, most) = match self.ticks_are_days() {
             true => ("learner.iterations", self.iterations.max(FEWEST_DAYS), MOST_ITERATIONS),
             false if self.is_n_player => ("learner.iterations", self.iterations, MOST_ITERATIONS),
             false => ("learner.steps", self.steps, MOST_STEPS),
@@ -78,7 +80,7 @@ pub(super) fn losing_group(checks: &Checks, run: &Case<'_>) -> Option<Advice> {
             run.terms.lead().name,
             Figure(100.0 * excess(0))
         );
-        let method = if run.terms.has_commuters() { "Commuter" } else { "ActorCritic" };
+        let method = if run.terms.ticks_are_days() { "Commuter" } else { "ActorCritic" };
         let usual = format!(
             "rivals.{}=(name:{:?},method:{method},count:{})",
             index - 1,
@@ -124,7 +126,7 @@ pub(super) fn small_crowd(checks: &Checks, run: &Case<'_>) -> Option<Advice> {
     let terms = run.terms;
     let vehicles = Counted(terms.vehicles, "vehicle");
     let cause = match run.measured.policy.reference.distance_to_finite_crowd {
-        _ if terms.has_commuters() => is_coarse(checks, run).then(|| {
+        _ if terms.ticks_are_days() => is_coarse(checks, run).then(|| {
             format!("The demand is carried by {vehicles}, each whole, which may be too coarse for the equilibrium of continuous flows.")
         })?,
         Some(distance) if distance > checks.equilibrium().tolerance / 2.0 => {
@@ -132,13 +134,15 @@ pub(super) fn small_crowd(checks: &Checks, run: &Case<'_>) -> Option<Advice> {
         }
         _ => (terms.vehicles < SMALL_CROWD).then(|| format!("Each of only {vehicles} sways the census that pays it, which moves the equilibrium."))?,
     };
-    let enough = if terms.has_commuters() { terms.usual.live_vehicles } else { SMALL_CROWD };
+    let enough = if terms.ticks_are_days() { terms.usual.live_vehicles } else { SMALL_CROWD };
     Some(Advice::new(
         cause,
-        terms.larger_crowd((enough as f64 / terms.vehicles as f64).max(if terms.has_commuters() {
-            1.0
-        } else {
-            10.0
-        })),
+        terms.larger_crowd(
+            (enough as f64 / terms.vehicles as f64).max(if terms.ticks_are_days() {
+                1.0
+            } else {
+                10.0
+            }),
+        ),
     ))
 }

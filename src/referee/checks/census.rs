@@ -7,7 +7,7 @@ use crate::results::{Checks, Finding};
 pub(super) const NAME: &str = Checks::CENSUS;
 
 pub(super) fn read(case: &Case<'_>) -> Option<Reading> {
-    case.terms.is_n_player.then(|| Reading {
+    (case.terms.is_n_player && case.referee.has_reference()).then(|| Reading {
         obstacle: (!case.evidence.settled.is_settled).then_some(Finding::Unsettled),
         reference_error: case.measured.reference_error,
         ..Reading::new(

@@ -8,7 +8,7 @@ pub(super) const NAME: &str = Checks::NASH_GAP;
 
 pub(super) fn read(case: &Case<'_>) -> Option<Reading> {
     let groups = &case.evidence.groups;
-    groups.iter().find(|group| !group.gains.nash_gaps.is_empty())?;
+    groups.iter().find(|group| case.terms.is_n_player && !group.gains.nash_gaps.is_empty())?;
     let worst = (0..groups.len()).filter_map(|group| case.excess_gap(group)).reduce(f64::max);
     let tolerances = case.terms.tolerances;
     let tolerance = match case.terms.game.has_flows() {

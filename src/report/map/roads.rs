@@ -48,6 +48,11 @@ impl<'a> Roads<'a> {
         STROKES[self.weight]
     }
 
+    /// That of a link's path, apart from its colour.
+    pub fn class(&self) -> String {
+        format!("road w{}", self.weight)
+    }
+
     /// Colours each link by its value, and leaves grey those that have none.
     pub fn draw(
         &self,
@@ -66,7 +71,7 @@ impl<'a> Roads<'a> {
         }
         for (index, (path, barbs)) in paths.into_iter().enumerate() {
             let colour = index.checked_sub(1).map_or("unused".into(), |level| format!("h{level}"));
-            drawing.path(format!("road w{} {colour}", self.weight), path);
+            drawing.path(format!("{} {colour}", self.class()), path);
             drawing.path(format!("solid {colour}"), barbs);
         }
         self.draw_nodes(&mut drawing);

@@ -3,7 +3,7 @@
 use crate::basics::error::{Error, Result};
 use crate::game::{RoadMap, Shape};
 use crate::results::Record;
-use crate::results::files::{LINKS, POLICY, SCENE, STATES};
+use crate::results::files::{LINK_TIMES, LINKS, POLICY, SCENE, STATES};
 
 pub(super) fn check(record: &Record) -> Result<()> {
     match fault(record) {
@@ -47,6 +47,10 @@ fn fault(record: &Record) -> Option<String> {
         return Some(format!(
             "`{STATES}`, `{POLICY}` or `{LINKS}` does not fit the game in `{SCENE}`"
         ));
+    }
+    let mut timed = record.day.iter().flat_map(|day| &day.link_times);
+    if timed.any(|row| row.link as usize >= links) {
+        return Some(format!("`{LINK_TIMES}` names a link that `{LINKS}` lacks"));
     }
     let replay = &record.scene.replay;
     let is_sound = replay.space_time.iter().all(|(_, census)| census.len() == positions)

@@ -77,6 +77,7 @@ fn first_layer(
         groups: Vec::new(),
         links: Vec::new(),
         trips: Vec::new(),
+        day: None,
         scene: Scene::new(shape.clone(), Replay::default()),
         scenario: String::new(),
     }

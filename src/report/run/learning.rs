@@ -2,6 +2,7 @@
 
 use super::style::{CROWD, LEARNER, NEGLIGIBLE, SOLVER_ERROR};
 use crate::report::chart::{Axis, Colour, Panel, Plot, Series, Style};
+use crate::results::study::Point;
 use crate::results::{Checks, HistoryRow, Record};
 
 pub(super) fn samples_axis(record: &Record) -> Axis {
@@ -59,7 +60,7 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
     let tolerance = found.checks.get(Checks::RELATIVE_GAP).map(|check| check.tolerance);
     let relative_gap = plot(
         "relative gap",
-        curve(record, "the day's habits", OWN, |row| positive(row.relative_gap)),
+        gap_by_day(record),
         vec![curve(record, "tolerance", TARGET, |_| tolerance)],
     );
     let charts = [
@@ -67,14 +68,31 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
             relative_gap,
             "relative-gap",
             "The gap by day",
-            "The share of all travel cost that the cheapest routes would save.",
+            match found.queues() {
+                None => "The share of all travel cost that the cheapest routes would save.",
+                Some(_) => {
+                    "The share of all travel cost that the cheapest routes would save. In a large crowd it is \
+                     taken on a sample of the vehicles, and the band is its 95% interval."
+                }
+            },
         ),
         (
-            distances(record),
+            // The estimate of commuters among queues is the day's census itself.
+            distances(record).filter(|_| {
+                found.queues().is_none()
+                    || found.groups.iter().all(|group| group.method == "Planning")
+            }),
             "distance",
             "Distance",
-            "The census is that of a single tick, so it is noisier than the verdict's. The noise \
-             floor is what a learner that already followed the equilibrium would show.",
+            match found.queues() {
+                None => {
+                    "The census is that of a single tick, so it is noisier than the verdict's. The noise \
+                 floor is what a learner that already followed the equilibrium would show."
+                }
+                Some(_) => {
+                    "From the estimate to the crowd's entries, by link and quarter of an hour."
+                }
+            },
         ),
         (
             mse,
@@ -104,8 +122,22 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
         .collect()
 }
 
+fn gap_by_day(record: &Record) -> Series {
+    let points = record.history.iter().filter_map(|row| {
+        let gap = row.relative_gap.filter(|gap| *gap > NEGLIGIBLE)?;
+        // A log axis has no room for an end at zero.
+        let band = row
+            .relative_gap_noise
+            .map(|noise| [(gap - 1.96 * noise).max(gap / 10.0), gap + 1.96 * noise]);
+        Some(Point { x: row.samples as f64, y: gap, band })
+    });
+    let name = if record.day.is_some() { "the day's routes" } else { "the day's habits" };
+    Series { name: name.into(), colour: LEARNER, style: Style::Line, points: points.collect() }
+}
+
 fn distances(record: &Record) -> Option<Plot> {
-    let tolerance = record.summary.findings.checks.equilibrium().tolerance;
+    let checks = &record.summary.findings.checks;
+    let tolerance = checks.get(Checks::EQUILIBRIUM).unwrap_or(checks.crowd()).tolerance;
     let series = vec![
         curve(record, "tolerance", TARGET, |_| Some(tolerance)),
         curve(record, "noise floor", NOISE, |row| {

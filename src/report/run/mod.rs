@@ -9,6 +9,7 @@ mod movement;
 mod over_time;
 mod policy;
 mod population;
+mod queues;
 mod style;
 mod words;
 
@@ -23,7 +24,7 @@ pub(super) fn page(record: &Record) -> Result<Page> {
     consistency::check(record)?;
     let charts = match &record.scene.shape {
         Shape::Layered { layers, states } => layered::sections(record, layers, states),
-        _ => sections(record),
+        _ => queues::sections(record).unwrap_or_else(|| sections(record)),
     };
     Ok(Page {
         title: record.summary.name.clone(),

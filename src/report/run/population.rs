@@ -111,7 +111,7 @@ fn describe(record: &Record, positions: &MapPositions<'_>, position: usize) -> V
     lines
 }
 
-fn road_map(record: &Record, positions: &MapPositions<'_>, roads: &Roads<'_>) -> Panel {
+pub(super) fn road_map(record: &Record, positions: &MapPositions<'_>, roads: &Roads<'_>) -> Panel {
     let ramp = Ramp::of_amounts(positions.amount(), positions.estimate.iter().copied());
     let values: Vec<_> =
         positions.estimate.iter().map(|&mass| (mass > 0.0).then_some(mass)).collect();
@@ -144,7 +144,7 @@ fn heat_maps<'a>(
 }
 
 /// Against the best reference at hand: a flow file, the equilibrium, or else the crowd.
-fn agreement(record: &Record, positions: &MapPositions<'_>) -> Panel {
+pub(super) fn agreement(record: &Record, positions: &MapPositions<'_>) -> Panel {
     // A flow file may cover only some links.
     let is_counted = |link: &usize| record.links[*link].reference_flow.is_some();
     let counted: Vec<usize> = (0..record.links.len()).filter(is_counted).collect();

@@ -23,7 +23,11 @@ pub(super) fn banner(record: &Record) -> Banner {
         let figures = figures.map(|figure| Maybe(figure).to_string());
         [label].into_iter().chain(figures).chain([check.finding.to_string()]).collect()
     });
-    let measure = if record.links.is_empty() {
+    let measure = if found.queues().is_some() {
+        "The relative gap is the share of all travel cost that the cheapest routes would save, each from \
+         its own departure and in the last day's real queues. It is taken on every vehicle, and `policy` \
+         repeats it. The estimate's distance is Σ|entries − crowd's| / Σ crowd's, over links and quarters of an hour."
+    } else if record.links.is_empty() {
         "A value is a total variation distance: the share of vehicles that would have to move to \
          make two populations equal. The policy's value is its worst fault, as a multiple of that fault's limit."
     } else {
@@ -39,6 +43,10 @@ pub(super) fn banner(record: &Record) -> Banner {
     });
     let is_planning = found.groups.first().is_some_and(|lead| lead.method == "Planning");
     let knowledge = match is_planning {
+        true if found.queues().is_some() => {
+            " The learner is a planning driver: it has the road map with its free-flow times, and learns only \
+             the waits that it meets. Each day it drives a share of the trips, whose vehicles take its routes."
+        }
         true => {
             " The learner is a planning driver: it has the road map, and learns only the traffic, \
              by what it pays on the links that it drives. Untrained, it takes the fewest links."

@@ -24,3 +24,5 @@ for (const panel of document.querySelectorAll(".panel")) {
 
 const filmElement = document.getElementById("film");
 if (filmElement) startReplay(JSON.parse(filmElement.textContent));
+const dayElement = document.getElementById("day");
+if (dayElement) startClock(dayElement);

@@ -77,8 +77,25 @@ const PLANNING: Sample = Sample {
         (from: 1, to: 2, time: 1, capacity: 50, b: 1, power: 1)])), learner: (method: Planning))"#,
     answer: &[(0, THIRDS)],
 };
-const SAMPLES: [&Sample; 8] =
-    [&STATIONARY, &MOVING, &FUNCTIONS, &ACTIONS, &POPULATIONS, &EPISODE, &TABULAR, &PLANNING];
+/// Two queues grow alike when each has its share of the capacity.
+const QUEUES: Sample = Sample {
+    heading: "Traffic, queues",
+    kinds: &[Kind::Queues, Kind::PlanningQueues],
+    ron: r#"(game: Traffic(demand: Trips([(1, 2, 3000)]), queues: Point, period: 20, network: Roads([
+        (from: 1, to: 2, time: 5, capacity: 4000), (from: 1, to: 2, time: 5, capacity: 2000)])))"#,
+    answer: &[(0, THIRDS)],
+};
+const SAMPLES: [&Sample; 9] = [
+    &STATIONARY,
+    &MOVING,
+    &FUNCTIONS,
+    &ACTIONS,
+    &POPULATIONS,
+    &EPISODE,
+    &TABULAR,
+    &PLANNING,
+    &QUEUES,
+];
 
 struct TwoSides;
 
@@ -234,13 +251,17 @@ fn build(sample: &Sample, feature: &Feature) -> Result<Scenario> {
     if sample.kinds == [Kind::PlanningTraffic] && asks("learner.method") {
         builder = builder.set("rivals", "[(method: Planning)]");
     }
+    if sample.kinds == QUEUES.kinds {
+        builder = builder.set("learner.iterations", 60).set("learner.steps", 1);
+    }
     let settings = feature.example.iter().map(|setting| setting.split_once('=').unwrap());
     builder = settings.fold(builder, |builder, (path, value)| builder.set(path, value));
     if is_of_players(feature) && !sample.ron.contains("Traffic") {
         builder = builder.set("learner.iterations", 80).set("learner.steps", 60);
     }
     if is_of_players(feature) && sample.ron.contains("Traffic") {
-        builder = builder.set("learner.iterations", 600);
+        builder =
+            builder.set("learner.iterations", if sample.kinds == QUEUES.kinds { 250 } else { 600 });
     }
     builder.build()
 }
@@ -262,7 +283,7 @@ fn look(
         .filter(|one| one.knowledge().estimate().len() > one.state().index())
         .count();
     // A census of commuters has a whole day.
-    if clock.tick().is_power_of_two() && !setup.has_commuters() {
+    if clock.tick().is_power_of_two() && !setup.ticks_are_days() {
         let mut counts = vec![0; census.shares().len()];
         vehicles.iter().for_each(|(.., state)| counts[state.index()] += 1);
         assert!(
@@ -339,6 +360,7 @@ fn fault(sample: &Sample, feature: &Feature) -> Option<String> {
     let miss = sample.answer.iter().map(miss).fold(0.0, f64::max);
     let asks = |path: &str| feature.example.iter().any(|setting| setting.starts_with(path));
     let plans = found.groups.iter().any(|group| group.method == "Planning");
+    let has_queues = sample.kinds == QUEUES.kinds;
     let is_greedy = !sample.ron.contains("Softmax");
     let faults = [
         // An untrained learner is a sixth or more away.
@@ -349,19 +371,24 @@ fn fault(sample: &Sample, feature: &Feature) -> Option<String> {
             "its crowd is elsewhere",
         ),
         (outcome.record != play(&scenario, true).record, "checkpoints change it"),
-        (outcome.record.scene.replay.clips.len() < 2, "it has no replay"),
+        (
+            outcome.record.scene.replay.clips.len() < 2 && outcome.record.day.is_none(),
+            "it has no replay",
+        ),
         (
             found.deviation_gain.is_some() != (asks("check.deviation") || is_of_players(feature)),
             "the deviation check",
         ),
         (
             plans
-                != (sample.kinds == [Kind::PlanningTraffic] && !is_of_players(feature)
+                != ((has_queues || sample.kinds == [Kind::PlanningTraffic])
+                    && !is_of_players(feature)
                     || asks("learner.method=Planning")),
             "the learner was swapped",
         ),
         (
-            judge(&scenario, outcome.policy().rows()).unwrap().exploitability.is_none(),
+            !has_queues
+                && judge(&scenario, outcome.policy().rows()).unwrap().exploitability.is_none(),
             "`judge` has no score",
         ),
         (
@@ -399,6 +426,7 @@ pairs! {
     every_feature_in_an_episode: 5,
     every_feature_in_tabular_traffic: 6,
     every_feature_in_planning_traffic: 7,
+    every_feature_among_queues: 8,
 }
 
 /// The manual's table, in which each refusal has the number of its reason.

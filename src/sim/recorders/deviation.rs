@@ -125,7 +125,7 @@ impl Probe {
             .unwrap_or_default();
         let Some(deviation) = &self.deviation else {
             let deviation = self.deviation.insert(game.fit(world, &sums)?);
-            if setup.is_n_player {
+            if setup.is_n_player || game.is_exact() {
                 self.nash_gaps =
                     summaries(setup, &game.nash_gaps(world, group, &sums, deviation, settled)?);
             }

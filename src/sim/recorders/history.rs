@@ -23,7 +23,9 @@ impl History {
     pub fn new(setup: &Setup, detail: Detail) -> Self {
         let numbers =
             setup.game.map_position_count() * setup.game.layer_count() * (setup.groups.len() + 1);
-        let most = (2_000_000 / numbers).clamp(12, MOST_RECORDS);
+        let most = (2_000_000 / numbers)
+            .clamp(12, MOST_RECORDS)
+            .min(setup.game.most_records(setup.vehicles));
         let ends = std::iter::successors(Some(setup.iterations), |end| {
             (*end < setup.most_iterations).then(|| (2 * end).min(setup.most_iterations))
         });

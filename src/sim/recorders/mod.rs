@@ -12,7 +12,7 @@ pub(crate) use deviation::deviator;
 pub(super) use deviation::{Probes, probe_deviation};
 pub(super) use evidence::record_history;
 pub(crate) use freeze::Freeze;
-pub(super) use history::History;
+pub(crate) use history::History;
 pub(crate) use nash_gaps::final_policies;
 pub(super) use replay::{ReplayRecorder, record_replay};
 pub(crate) use settle::Finished;

@@ -37,7 +37,7 @@ impl ReplayRecorder {
         let map_positions = setup.game.map_position_count() as u64;
         let training_ticks = setup.iterations.saturating_mul(setup.ticks);
         Self {
-            is_on: detail == Detail::Full,
+            is_on: detail == Detail::Full && !setup.game.has_clock(),
             clip_interval: training_ticks
                 .div_ceil((60_000 / map_positions).clamp(2, 40))
                 .max(FRAMES),

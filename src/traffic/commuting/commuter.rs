@@ -8,14 +8,33 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::map::{Map, Route, RouteSearch};
+use crate::learn::Group;
 use crate::network::{LinkId, Trip};
+use crate::traffic::map::{Map, Route, RouteSearch};
 
 /// A smaller share of a trip's cost could be rounding.
-pub(super) const LEAST_SAVING: f64 = 1e-9;
+pub(in crate::traffic) const LEAST_SAVING: f64 = 1e-9;
 /// It remembers so many delays for each link of its habit, and so many more.
 const DELAYS_PER_LINK: usize = 3;
 const SPARE_DELAYS: usize = 4;
+
+/// What a commuter is told besides its own costs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::traffic) enum News {
+    None,
+    Gossip,
+    Pooled,
+}
+
+impl News {
+    pub fn of(group: &Group) -> Self {
+        match group.sharing_name.as_str() {
+            "Pooled" => Self::Pooled,
+            "Gossip" => Self::Gossip,
+            _ => Self::None,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Delay {
@@ -26,7 +45,7 @@ struct Delay {
 
 /// Followers and a user's agents have one too, for their trip and their route.
 #[derive(Component, Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Commuter {
+pub(in crate::traffic) struct Commuter {
     /// Its number in the demand.
     pub trip: u32,
     /// The day of its last trial, or 0.
@@ -35,20 +54,31 @@ pub(super) struct Commuter {
     delays: Box<[Delay]>,
 }
 
-/// A route with what each of its links cost. The table has other links too, which stay hidden.
+/// A route with what each of its links cost.
 #[derive(Clone, Copy)]
-pub(super) struct Drive<'a> {
+pub(in crate::traffic) struct Drive<'a> {
     links: &'a [LinkId],
-    table: &'a [f64],
+    costs: &'a [f64],
+    is_by_link: bool,
 }
 
 impl<'a> Drive<'a> {
+    /// The `table` is by link. It has other links too, which stay hidden.
     pub fn new(links: &'a [LinkId], table: &'a [f64]) -> Self {
-        Self { links, table }
+        Self { links, costs: table, is_by_link: true }
+    }
+
+    /// The `costs` are in the order of the route.
+    pub fn along(links: &'a [LinkId], costs: &'a [f64]) -> Self {
+        Self { links, costs, is_by_link: false }
     }
 
     fn paid(self) -> impl Iterator<Item = (LinkId, f64)> + Clone {
-        self.links.iter().map(|link| (*link, self.table[link.index()]))
+        let place = move |step, link: LinkId| if self.is_by_link { link.index() } else { step };
+        self.links
+            .iter()
+            .enumerate()
+            .map(move |(step, link)| (*link, self.costs[place(step, *link)]))
     }
 
     pub fn cost(self) -> f64 {
@@ -57,13 +87,13 @@ impl<'a> Drive<'a> {
 }
 
 /// What a commuter takes from a trial.
-pub(super) struct Lesson {
+pub(in crate::traffic) struct Lesson {
     pub is_better: bool,
     delays: Box<[Delay]>,
 }
 
 /// Scratch space for [`Commuter::compare`].
-pub(super) struct Notes {
+pub(in crate::traffic) struct Notes {
     /// By link: a bit for the habit and one for the trial. Between uses it is all zeros.
     routes: Vec<u8>,
     delays: Vec<Delay>,

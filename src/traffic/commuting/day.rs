@@ -2,47 +2,25 @@
 //! its links cost. Only the changes to the flows are counted.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::commuter::{Commuter, Drive, LEAST_SAVING, Notes};
-use super::map::{Map, Route, RouteSearch};
+use super::commuter::{Commuter, Drive, LEAST_SAVING, News, Notes};
 use crate::basics::random::keyed::TickKey;
 use crate::basics::random::{Purpose, draw_for, key};
-use crate::learn::Group;
 use crate::network::{LinkId, NodeId};
 use crate::sim::{
     Census, Clock, Communication, Phase, Sampled, Setup, Vehicle, VersionedPosition, Workers,
 };
 use crate::traffic::game::Traffic;
+use crate::traffic::map::{Map, Route, RouteSearch};
 use crate::traffic::search::{DEAREST, Prices, Search};
 
-/// A thread takes so many vehicles at a time.
-const SHIFT: usize = 4096;
 /// Roughly the nanoseconds of a plan, for each link of a trip.
 const PLANNING_COST: f64 = 200.0;
 /// A gossiping commuter asks so many drivers whether they shared a link with it yesterday.
 const ASKED: u32 = 4;
-
-/// What a commuter is told besides its own costs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum News {
-    None,
-    Gossip,
-    Pooled,
-}
-
-impl News {
-    pub fn of(group: &Group) -> Self {
-        match group.sharing_name.as_str() {
-            "Pooled" => Self::Pooled,
-            "Gossip" => Self::Gossip,
-            _ => Self::None,
-        }
-    }
-}
 
 /// A group of learners, or the followers. Its vehicles are in order of destination.
 pub(super) struct Party {
@@ -98,34 +76,6 @@ impl Town {
 pub(super) fn shift(counts: &mut [i32], from: &[LinkId], to: &[LinkId]) {
     from.iter().for_each(|link| counts[link.index()] -= 1);
     to.iter().for_each(|link| counts[link.index()] += 1);
-}
-
-/// Hands out `vehicles` in shifts to threads that each `start` their own scratch space. Returns what the
-/// shifts gave, in order.
-pub(super) fn in_shifts<S, T: Send>(
-    workers: &Workers,
-    vehicles: Range<usize>,
-    nanoseconds: f64,
-    start: impl Fn() -> S + Sync,
-    work: impl Fn(&mut S, Range<usize>) -> T + Sync,
-) -> Vec<T> {
-    let shifts = vehicles.len().div_ceil(SHIFT);
-    let done = Mutex::new(Vec::from_iter((0..shifts).map(|_| None)));
-    let next = AtomicUsize::new(0);
-    workers.each(0..workers.worth(nanoseconds as u64).min(shifts), |_| {
-        let mut scratch = start();
-        for shift in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|shift| *shift < shifts)
-        {
-            let first = vehicles.start + shift * SHIFT;
-            let result = work(&mut scratch, first..vehicles.end.min(first + SHIFT));
-            done.lock()
-                .into_iter()
-                .zip([result])
-                .for_each(|(mut done, result)| done[shift] = Some(result));
-        }
-    });
-    done.into_inner().into_iter().flatten().flatten().collect()
 }
 
 struct Trial {
@@ -184,8 +134,7 @@ impl Morning<'_, '_, '_> {
             * self.chance
             * PLANNING_COST
             * town.traffic.least_trip_ticks;
-        let shifts = in_shifts(
-            workers,
+        let shifts = workers.in_shifts(
             self.party.vehicles.clone(),
             cost,
             start,

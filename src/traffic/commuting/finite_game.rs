@@ -4,11 +4,11 @@
 use bevy_ecs::prelude::*;
 
 use super::commuter::{Commuter, Drive};
-use super::day::{Town, in_shifts};
+use super::day::Town;
 use super::kernel::CommuterKernel;
-use super::map::RouteSearch;
 use crate::basics::error::Result;
 use crate::sim::{FiniteGame, Sums, Workers};
+use crate::traffic::map::RouteSearch;
 
 /// Roughly the nanoseconds of a search, for each link of a trip.
 const SEARCH_COST: f64 = 500.0;
@@ -46,7 +46,7 @@ impl FiniteGame for CommuterKernel {
         let cost = vehicles.len() as f64 * SEARCH_COST * town.traffic.least_trip_ticks;
         let start = || RouteSearch::new(&town.map, &joining);
         let shifts =
-            in_shifts(world.resource::<Workers>(), vehicles, cost, start, |search, vehicles| {
+            world.resource::<Workers>().in_shifts(vehicles, cost, start, |search, vehicles| {
                 // Those with one trip are neighbours, and have few habits between them.
                 let mut known: Vec<(&Commuter, f64)> = Vec::new();
                 let commuters = town.entities[vehicles]

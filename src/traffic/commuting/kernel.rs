@@ -7,10 +7,10 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::RunSystemOnce;
 
-use super::commuter::Commuter;
+use super::commuter::{Commuter, Drive};
 use super::day::{Party, Town, drive_day, shift, take_census};
-use super::map::{Map, RouteSearch};
-use super::own_agents::{RouteMenu, hand_out_routes, pay_agents, take_chosen_routes};
+use super::own_agents::{RouteMenu, chosen_route, hand_out_routes, pay_agents};
+use super::saving::{restore_commuters, save_commuters};
 use crate::basics::error::{Error, Result};
 use crate::basics::random::{Purpose, draw_for, key, normalise, unit};
 use crate::basics::saved::{StateReader, StateWriter};
@@ -25,7 +25,9 @@ use crate::sim::{
     Published, Recipe, Sampled, Setup, States, Vehicle, VersionedPosition, Workers, during,
     keep_fault, misfit,
 };
+use crate::traffic::dealing::{cut, deal};
 use crate::traffic::game::Traffic;
+use crate::traffic::map::{Map, RouteSearch};
 use crate::traffic::referee::{LearnedRoutes, Learning, bytes_of_results, measure};
 use crate::traffic::routes::{Bush, Index, NOWHERE, Routes};
 use crate::traffic::tables::StateTables;
@@ -34,8 +36,6 @@ use crate::traffic::tables::StateTables;
 const FIRST_DAYS: u64 = 4;
 /// About so many vehicles are shown.
 const SAMPLED: usize = 160;
-/// So many are saved together, which bounds what restoring them takes beside the world.
-const SAVED_TOGETHER: usize = 4096;
 /// What the free-flow routes weigh together, in trips. They stand for the trips that no vehicle has.
 const UNDRIVEN_WEIGHT: f64 = 1e-9;
 /// Bytes, with the copies in a checkpoint.
@@ -61,24 +61,10 @@ impl CommuterKernel {
     }
 }
 
-/// By party, the trip of each of its vehicles. The demand is cut into equal parts, in order of destination,
-/// and each part goes to the party that is furthest behind. So each party is an even sample of it.
+/// By party, the trip of each of its vehicles, in order of destination.
 fn deal_trips(traffic: &Traffic, sizes: &[u64]) -> Vec<Vec<u32>> {
-    let vehicles: u64 = sizes.iter().sum();
-    let mut dealt: Vec<Vec<u32>> =
-        sizes.iter().map(|size| Vec::with_capacity(*size as usize)).collect();
-    let (mut trip, mut demand_so_far) = (0, traffic.trips[0].volume);
-    for part in 0..vehicles {
-        let middle = (part as f64 + 0.5) * traffic.total_demand / vehicles as f64;
-        while demand_so_far < middle && trip + 1 < traffic.trips.len() {
-            trip += 1;
-            demand_so_far += traffic.trips[trip].volume;
-        }
-        let turn = |(own, size): &(&mut Vec<u32>, &u64)| (own.len() as f64 + 0.5) / **size as f64;
-        let next = dealt.iter_mut().zip(sizes).min_by(|a, b| turn(a).total_cmp(&turn(b)));
-        next.into_iter().for_each(|(own, _)| own.push(trip as u32));
-    }
-    dealt
+    let volumes: Vec<f64> = traffic.trips.iter().map(|trip| trip.volume).collect();
+    deal(cut(&volumes, sizes.iter().sum()), sizes)
 }
 
 /// Its number among the demand's destinations.
@@ -184,6 +170,23 @@ fn walk(bush: &Bush, mut first: u32, key: u64, route: &mut Vec<LinkId>) {
     }
 }
 
+/// What each of a user's agents has just chosen becomes its habit.
+fn take_chosen_routes(mut agents: Query<(&Learner, &mut Commuter)>, mut town: ResMut<Town>) {
+    for (learner, mut commuter) in &mut agents {
+        chosen_route(learner)
+            .into_iter()
+            .for_each(|route| town.reroute(learner.group, &mut commuter, route));
+    }
+}
+
+fn charge_agents(
+    mut agents: Query<&mut Learner>,
+    town: Res<Town>,
+    setup: Res<Setup>,
+) -> Result<()> {
+    pay_agents(&mut agents, &setup, |_, route| Drive::new(route, &town.costs).cost())
+}
+
 impl CrowdKernel for CommuterKernel {
     fn spawn(&self, world: &mut World) {
         let traffic = &*self.0;
@@ -246,10 +249,10 @@ impl CrowdKernel for CommuterKernel {
         };
         town.driven = town.habits();
         town.costs = town.costs_at(&town.driven, 0);
+        hand_out_routes(world, traffic, &town.map);
         world.insert_resource(town);
         world.insert_resource(FreeFlow(free_flow));
         world.insert_resource(Census::new(links + 1, setup.vehicles, PositionCode::new(links + 1)));
-        world.run_system_once(hand_out_routes).expect("its resources are in place");
         world.run_system_once(take_census).expect("its resources are in place");
         publish_habits(world);
     }
@@ -258,7 +261,7 @@ impl CrowdKernel for CommuterKernel {
         let day = (
             take_chosen_routes.run_if(during(Phase::Training)),
             drive_day,
-            pay_agents.pipe(keep_fault).run_if(during(Phase::Training)),
+            charge_agents.pipe(keep_fault).run_if(during(Phase::Training)),
         );
         CrowdSystems {
             before_learning: None,
@@ -308,11 +311,7 @@ impl CrowdKernel for CommuterKernel {
     fn save(&self, world: &World, out: &mut StateWriter) -> Result<()> {
         let town = world.resource::<Town>();
         out.put("driven", &town.driven)?;
-        town.entities.chunks(SAVED_TOGETHER).try_for_each(|entities| {
-            let commuters: Vec<&Commuter> =
-                entities.iter().filter_map(|entity| world.get(*entity)).collect();
-            out.part("commuters", |out| out.put("commuters", &commuters))
-        })
+        save_commuters(world, &town.entities, out)
     }
 
     fn restore(&self, world: &mut World, saved: StateReader<'_>) -> Result<()> {
@@ -323,25 +322,13 @@ impl CrowdKernel for CommuterKernel {
                 .filter(|driven| driven.len() == links)
                 .ok_or_else(misfit)?;
             town.costs = town.costs_at(&town.driven, 0);
-            let mut parts = saved.parts("commuters");
-            let mut waiting = Vec::new().into_iter();
-            for party in &mut town.parties {
-                for entity in &town.entities[party.vehicles.clone()] {
-                    if waiting.len() == 0 {
-                        waiting = parts
-                            .next()
-                            .ok_or_else(misfit)?
-                            .get::<Vec<Commuter>>("commuters")?
-                            .into_iter();
-                    }
-                    let commuter = waiting
-                        .next()
-                        .filter(|own| own.fits(self.0.trips.len(), links))
-                        .ok_or_else(misfit)?;
-                    let mut own = world.get_mut::<Commuter>(*entity).ok_or_else(misfit)?;
-                    shift(&mut party.counts, &own.habit, &commuter.habit);
-                    *own = commuter;
-                }
+            restore_commuters(world, &town.entities, &self.0, saved)?;
+            for Party { vehicles, counts } in &mut town.parties {
+                counts.fill(0);
+                let commuters = town.entities[vehicles.clone()]
+                    .iter()
+                    .filter_map(|entity| world.get::<Commuter>(*entity));
+                commuters.for_each(|own| shift(counts, &[], &own.habit));
             }
             Ok(())
         })?;

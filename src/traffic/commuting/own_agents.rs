@@ -5,19 +5,19 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::commuter::{Commuter, Drive};
-use super::day::Town;
-use super::map::{Map, Route, RouteSearch};
+use super::commuter::Commuter;
 use crate::basics::error::Result;
 use crate::basics::random::Stream;
 use crate::basics::space::{ActionId, PopulationId, Position, Space, StateId};
 use crate::game::{Catalogue, Shape};
 use crate::learn::{Group, Knowledge, Observation};
-use crate::network::Trip;
+use crate::network::{LinkId, Trip};
 use crate::referee::Terms;
 use crate::sim::{
     Batch, Decider, Environment, Environments, Learner, LearnerState, Setup, Vehicle, in_order,
 };
+use crate::traffic::game::Traffic;
+use crate::traffic::map::{Map, Route, RouteSearch};
 
 const HOME: StateId = StateId::new(0);
 /// In the search for further routes, a link grows dearer by this share of a mean link each time it is
@@ -162,17 +162,19 @@ fn routes_for(search: &mut RouteSearch<'_>, map: &Map, trip: Trip, count: usize)
     routes.iter().cycle().take(count).cloned().collect()
 }
 
-pub(super) fn hand_out_routes(mut agents: Query<(&mut Learner, &Commuter)>, town: Res<Town>) {
-    let mut search = RouteSearch::new(&town.map, &town.map.free_costs);
+pub(in crate::traffic) fn hand_out_routes(world: &mut World, traffic: &Traffic, map: &Map) {
+    let mut search = RouteSearch::new(map, &map.free_costs);
     let mut latest: Option<(u32, Arc<[Route]>)> = None;
-    for (learner, commuter) in &mut agents {
+    for (learner, commuter) in world.query::<(&mut Learner, &Commuter)>().iter_mut(world) {
         let learner = learner.into_inner();
+        if learner.environment.of_type::<RouteChoice>().is_none() {
+            continue;
+        }
         let count = learner.knowledge().space.pair_count();
-        let trip = town.traffic.trips[commuter.trip as usize];
+        let trip = traffic.trips[commuter.trip as usize];
         latest.take_if(|(earlier, routes)| *earlier != commuter.trip || routes.len() != count);
-        let (_, routes) = latest.get_or_insert_with(|| {
-            (commuter.trip, routes_for(&mut search, &town.map, trip, count))
-        });
+        let (_, routes) = latest
+            .get_or_insert_with(|| (commuter.trip, routes_for(&mut search, map, trip, count)));
         learner
             .environment
             .of_type_mut::<RouteChoice>()
@@ -181,25 +183,21 @@ pub(super) fn hand_out_routes(mut agents: Query<(&mut Learner, &Commuter)>, town
     }
 }
 
-/// What each has just chosen becomes its habit.
-pub(super) fn take_chosen_routes(
-    mut agents: Query<(&Learner, &mut Commuter)>,
-    mut town: ResMut<Town>,
-) {
-    for (learner, mut commuter) in &mut agents {
-        let Some(own) = learner.environment.of_type::<RouteChoice>() else { continue };
-        town.reroute(learner.group, &mut commuter, &own.routes[own.chosen.index()]);
-    }
+/// `None` unless it is such an agent.
+pub(in crate::traffic) fn chosen_route(learner: &Learner) -> Option<&[LinkId]> {
+    let own = learner.environment.of_type::<RouteChoice>()?;
+    Some(&own.routes[own.chosen.index()])
 }
 
-pub(super) fn pay_agents(
-    mut agents: Query<&mut Learner>,
-    town: Res<Town>,
-    setup: Res<Setup>,
+/// `cost` gives what a vehicle's route has cost it today.
+pub(in crate::traffic) fn pay_agents(
+    agents: &mut Query<&mut Learner>,
+    setup: &Setup,
+    cost: impl Fn(Vehicle, &[LinkId]) -> f64,
 ) -> Result<()> {
     in_order(agents.iter_mut().map(Mut::into_inner)).into_iter().try_for_each(|learner| {
         let Some(own) = learner.environment.of_type_mut::<RouteChoice>() else { return Ok(()) };
-        own.cost = Some(Drive::new(&own.routes[own.chosen.index()], &town.costs).cost());
-        learner.drive(&setup, Batch::SINGLE)
+        own.cost = Some(cost(learner.vehicle, &own.routes[own.chosen.index()]));
+        learner.drive(setup, Batch::SINGLE)
     })
 }

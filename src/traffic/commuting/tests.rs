@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::commuter::{Commuter, Drive, Notes};
 use super::day::Town;
-use super::map::{Map, Route, RouteSearch};
 use crate::basics::random::{Purpose, Stream};
 use crate::network::LinkId;
 use crate::referee::Detail;
 use crate::sim::{Simulation, Workers};
 use crate::testing::scenario;
+use crate::traffic::map::{Map, Route, RouteSearch};
 use crate::traffic::search::{Prices, Search};
 
 #[test]

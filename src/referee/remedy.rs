@@ -3,7 +3,7 @@
 use crate::basics::figure::Figure;
 
 /// No advice goes beyond these.
-pub(super) const MOST_ITERATIONS: u64 = 100_000_000;
+pub(crate) const MOST_ITERATIONS: u64 = 100_000_000;
 pub(super) const MOST_STEPS: u64 = 100_000_000_000;
 pub(super) const MOST_VEHICLES: u64 = 10_000_000;
 pub(super) const MOST_LEARNERS: u64 = 2_000_000;
@@ -53,7 +53,7 @@ impl Advice {
 }
 
 /// `count` times `factor`, rounded up to one digit and kept within `most`.
-pub(super) fn raised(path: &str, count: u64, factor: f64, most: u64) -> String {
+pub(crate) fn raised(path: &str, count: u64, factor: f64, most: u64) -> String {
     let wanted = (count as f64 * factor).min(most as f64);
     let unit = 10f64.powf(wanted.log10().floor());
     format!("{path}={}", (wanted / unit).ceil() * unit)

@@ -3,14 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::game::Traffic;
+use super::search::{DEAREST, Prices, Search};
+use super::streets::Streets;
 use crate::network::{LinkId, NodeId, Trip};
 use crate::sim::Workers;
-use crate::traffic::game::Traffic;
-use crate::traffic::search::DEAREST;
 
 pub(super) type Route = Box<[LinkId]>;
 
-/// What every commuter knows from the start. It holds nothing of the traffic.
+/// What every driver knows from the start. It holds nothing of the traffic.
 pub(super) struct Map {
     /// By link.
     pub free_costs: Vec<f64>,
@@ -24,27 +25,34 @@ pub(super) struct Map {
 
 impl Map {
     pub fn new(traffic: &Traffic, workers: &Workers) -> Self {
-        let streets = &*traffic.roads.streets;
-        let free_costs: Vec<f64> =
-            traffic.roads.costs.iter().map(|cost| cost.at(0.0).min(DEAREST)).collect();
+        let free_costs = traffic.roads.costs.iter().map(|cost| cost.at(0.0)).collect();
+        Self::with_costs(&traffic.roads.streets, free_costs, traffic.destination_nodes(), workers)
+    }
+
+    pub fn with_costs(
+        streets: &Streets,
+        mut free_costs: Vec<f64>,
+        destinations: impl Iterator<Item = NodeId>,
+        workers: &Workers,
+    ) -> Self {
+        free_costs.iter_mut().for_each(|cost| *cost = cost.min(DEAREST));
         let nodes = || (0..streets.node_count()).map(NodeId::new);
-        let mut found = vec![Vec::new(); traffic.destination_count()];
-        traffic.search_all(
-            &free_costs,
-            workers,
-            found.iter_mut(),
-            |search, prices, index, to_go| {
-                let goal = traffic.trips_to(index)[0].destination;
-                to_go.extend(nodes().map(|node| {
-                    match node != goal && streets.is_terminal[node.index()] {
-                        true => f64::INFINITY,
-                        false => search.cost_from(streets, prices, node),
-                    }
-                }));
-            },
-        );
+        let prices = Prices::new(streets, &free_costs);
+        let mut found: Vec<(NodeId, Vec<f64>)> =
+            destinations.map(|goal| (goal, Vec::new())).collect();
+        let nanoseconds = 10 * (streets.node_count() + streets.link_count()) as u64;
+        workers.for_all(&mut found, nanoseconds, |(goal, to_go)| {
+            let mut search = Search::new(streets);
+            search.start(streets, &prices, *goal);
+            to_go.extend(nodes().map(|node| {
+                match node != *goal && streets.is_terminal[node.index()] {
+                    true => f64::INFINITY,
+                    false => search.cost_from(streets, &prices, node),
+                }
+            }));
+        });
         let mut to_go = vec![Vec::new(); streets.node_count()];
-        traffic.destination_nodes().zip(found).for_each(|(node, own)| to_go[node.index()] = own);
+        found.into_iter().for_each(|(node, own)| to_go[node.index()] = own);
         let exits =
             |node| streets.exits(node).iter().map(|link| (*link, streets.head(*link))).collect();
         Self {
@@ -53,6 +61,21 @@ impl Map {
             free_costs,
             to_go,
         }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.exits.len()
+    }
+
+    #[inline]
+    pub fn exits(&self, node: NodeId) -> &[(LinkId, NodeId)] {
+        &self.exits[node.index()]
+    }
+
+    /// By node.
+    #[inline]
+    pub fn to_go(&self, destination: NodeId) -> &[f64] {
+        &self.to_go[destination.index()]
     }
 
     pub fn bytes(traffic: &Traffic) -> f64 {
