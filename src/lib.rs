@@ -68,12 +68,13 @@ pub use basics::stop::Stop;
 pub use bevy_ecs;
 pub use game::{Game, Layers, Population, Transitions};
 pub use learn::{Agent, Choices, Knowledge, LearningRule, Observation, SharingRule, Stage};
-pub use record::{EarlierWork, RunOptions, run_in_folder};
+pub use record::{EarlierWork, RunOptions, compare, run_in_folder};
 pub use results::{
-    ActionTable, Assumptions, Check, Checks, CountSummary, DayTables, Feedback, Finding, Findings,
-    FlowSummary, Flows, GroupRow, GroupSummary, HistoryRow, LinkRow, LinkTimeRow, NashGap, Outcome,
-    PolicyChecks, PolicySummary, PopulationSummary, QueueSummary, Reference, Ruling, Scores,
-    SettlingSummary, Stabiliser, TripRow, TripSummary, Trips, Untrained, VehicleRow, Verdict,
+    ActionTable, Assumptions, Check, Checks, ClassSummary, Comparison, CountSummary, DayTables,
+    Feedback, Finding, Findings, FlowSummary, Flows, GainsAndLosses, GroupRow, GroupSummary,
+    HistoryRow, LinkChange, LinkRow, LinkTimeRow, NashGap, Outcome, PolicyChecks, PolicySummary,
+    PopulationSummary, QueueSummary, Reference, Ruling, Scores, SettlingSummary, Stabiliser,
+    TripChange, TripRow, TripSummary, Trips, Untrained, VehicleRow, Verdict,
 };
 pub use run::{
     Solution, SolveOptions, best_response, exploitability, judge, judge_file, judge_routes,

@@ -26,3 +26,4 @@ mod sweeps;
 mod teams;
 mod traffic;
 mod verdicts;
+mod what_if;

@@ -22,6 +22,12 @@ const CITIES: [(&str, &str, &str); 5] = [
     ("Berlin-Center", "Berlin-Center/berlin-center", ""),
 ];
 
+const CLASSES: &str = r#"classes: {
+    "car": (share: 0.6),
+    "hurried": (share: 0.3, toll_weight: 0.005, length_weight: 0.01),
+    "lorry": (share: 0.1, car_units: 2.5, length_weight: 0.2),
+},"#;
+
 fn load(networks: &Path, stem: &str, more: &str, seed: u64) -> Scenario {
     let [network, demand, flows] =
         ["net", "trips", "flow"].map(|kind| networks.join(format!("tntp/{stem}_{kind}.tntp")));
@@ -55,11 +61,22 @@ fn search(scenario: &Scenario) -> String {
     format!("{:.2} ms, {:.1} times as fast as Dijkstra's", 1e3 * own, textbook / own)
 }
 
-fn solve(scenario: &Scenario) -> String {
+/// The least seconds of three, and the relative gap.
+fn solved(scenario: &Scenario, optimum: bool) -> (f64, f64) {
     let mut options = SolveOptions::default();
-    options.threads = THREADS;
-    let (seconds, solution) = timed(|| qmi_sim::solve_with(scenario, &options).unwrap());
-    format!("{seconds:.2} s, relative gap {:.0e}", solution.residual())
+    (options.threads, options.optimum) = (THREADS, optimum);
+    let once = |_| timed(|| qmi_sim::solve_with(scenario, &options).unwrap().residual());
+    (0..3).map(once).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+}
+
+fn solve(scenario: &Scenario) -> String {
+    let (seconds, gap) = solved(scenario, false);
+    format!("{seconds:.2} s, relative gap {gap:.0e}")
+}
+
+fn solve_beside(plain: &Scenario, other: &Scenario, optimum: bool) -> String {
+    let ((usual, _), (seconds, gap)) = (solved(plain, false), solved(other, optimum));
+    format!("{:.1} times as long as the equilibrium, relative gap {gap:.0e}", seconds / usual)
 }
 
 /// From reading the files to the finished folder.
@@ -80,6 +97,7 @@ fn main() {
     };
     let word = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
     for (name, stem, more) in CITIES {
+        let with_classes = || load(Path::new(&networks), stem, &format!("{CLASSES} {more}"), 1);
         let load = |seed| load(Path::new(&networks), stem, more, seed);
         let row = |what: &str, measure: &dyn Fn() -> String| {
             let label = format!("{name}, {what}");
@@ -89,6 +107,8 @@ fn main() {
         };
         row("search", &|| search(&load(1)));
         row("solve", &|| solve(&load(1)));
+        row("optimum", &|| solve_beside(&load(1), &load(1), true));
+        row("three classes", &|| solve_beside(&load(1), &with_classes(), false));
         (1..=3).for_each(|seed| row(&format!("run, seed {seed}"), &|| learn(|| load(seed))));
     }
 }

@@ -47,6 +47,8 @@ pub(crate) const THREADS: Limit = Limit::new("threads", 1024);
 pub(crate) const LEARNERS: Limit = Limit::new("learners in a group", 10_000_000);
 pub(crate) const PLAYER_ACTIONS: Limit = Limit::new("actions in a state for an actor-critic", 4096);
 pub(crate) const ROUTES: Limit = Limit::new("routes to choose from", 100);
+pub(crate) const CLASSES: Limit = Limit::new("classes", 32);
+pub(crate) const DAYS_OF_CHANGE: Limit = Limit::new("days on which links change", 100);
 pub(crate) const RIVALS: Limit = Limit::new("rivals", 32);
 pub(crate) const NAME: Limit = Limit::new("bytes in a name", 1000);
 

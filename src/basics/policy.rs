@@ -25,6 +25,12 @@ impl Operator {
         self.inverse_temperature.is_infinite()
     }
 
+    /// The inverse temperature of a plain softmax that is neither greedy nor uniform.
+    pub fn dispersion(self) -> Option<f64> {
+        Some(self.inverse_temperature)
+            .filter(|own| self.epsilon == 0.0 && own.is_finite() && *own > 0.0)
+    }
+
     pub fn at(self, inverse_temperature: f64) -> Self {
         Self { inverse_temperature, ..self }
     }

@@ -58,6 +58,19 @@ pub(super) enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Put two results of Traffic side by side: the totals, who gains and who loses, and a map
+    #[command(after_help = "Example:\n  qmi compare today tolled --open")]
+    Compare {
+        /// The folder of a run or a solution
+        before: PathBuf,
+        /// Another
+        after: PathBuf,
+        #[command(flatten)]
+        output: Output,
+        /// Open the report in a browser
+        #[arg(long)]
+        open: bool,
+    },
     /// Validate a scenario, and describe its game and its cost
     #[command(after_help = "Example:\n  qmi check my.ron")]
     Check(Source),
@@ -113,6 +126,9 @@ pub(super) struct Solve {
     /// For a game with a horizon: the share of the uniform policy's residual to stop at
     #[arg(long, value_name = "GAP")]
     pub gap: Option<f64>,
+    /// For Traffic: find the flows with the least total cost, and the price of anarchy
+    #[arg(long)]
+    pub optimum: bool,
     /// Keep the best attempt after this long. For Traffic, Ctrl-C does so too
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,

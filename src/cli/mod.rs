@@ -53,6 +53,9 @@ fn execute(command: Command) -> Result<Answer> {
         }
         Command::Many(command) => return sweeping::execute(command, stop),
         Command::Report { folder, open } => reporting::rebuild(&folder, open)?,
+        Command::Compare { before, after, output, open } => {
+            running::compare([&before, &after], &output, open, stop)?
+        }
         Command::Check(source) => describing::check(&source)?,
         Command::Inspect { network, demand, json } => {
             describing::inspect(&network, demand.as_deref(), json)?

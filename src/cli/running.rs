@@ -1,4 +1,4 @@
-//! The commands that work on one scenario and leave a folder.
+//! The commands that work on a scenario or its results, and leave a folder.
 
 use std::cell::Cell;
 use std::fmt::Arguments;
@@ -13,8 +13,8 @@ use crate::basics::error::Result;
 
 use crate::basics::stop::Stop;
 use crate::record::{Folder, RUN_RESULTS, Session};
-use crate::results::Ruling;
 use crate::results::Verdict;
+use crate::results::{Comparison, Ruling};
 use crate::run::{self, Solution, SolveOptions};
 use crate::scenario::file_paths::named_files;
 use crate::scenario::{Exact, Scenario};
@@ -84,11 +84,18 @@ fn show_progress() -> impl FnMut(&Setup, Clock) {
 }
 
 pub(super) fn solve(arguments: &Solve, stop: &Stop) -> Result<Answer> {
-    let Solve { source, output, gap, time_limit, threads } = arguments;
+    let Solve { source, output, gap, optimum, time_limit, threads } = arguments;
     let threads = threads.unwrap_or_else(run::default_threads);
-    let options = SolveOptions { gap: *gap, time_limit: *time_limit, threads, stop: stop.clone() };
+    let options = SolveOptions {
+        gap: *gap,
+        time_limit: *time_limit,
+        optimum: *optimum,
+        threads,
+        stop: stop.clone(),
+    };
     let scenario = source.load(None)?;
-    let folder = output.claim(&format!("{} equilibrium", scenario.name()), RUN_RESULTS, false)?;
+    let aim = if *optimum { "optimum" } else { "equilibrium" };
+    let folder = output.claim(&format!("{} {aim}", scenario.name()), RUN_RESULTS, false)?;
     folder
         .ensure_replaceable(&Solution::file_names(&scenario), &named_files(&scenario.to_ron()))?;
     // Only the solver of Traffic has something to keep when it is stopped half-way.
@@ -175,4 +182,18 @@ fn pass_on_notes(scenario: &Scenario, notes: &[String]) {
     for note in &notes[scenario.notes().len()..] {
         super::console::warn(format_args!("note: {note}"));
     }
+}
+
+pub(super) fn compare(folders: [&Path; 2], output: &Output, open: bool, stop: &Stop) -> Result<()> {
+    let found = crate::record::compare(folders[0], folders[1])?;
+    let folder = output.claim(&format!("{} compared", found.name), RUN_RESULTS, false)?;
+    let inputs =
+        folders.iter().flat_map(|own| own.join(crate::results::files::SUMMARY).canonicalize());
+    folder.ensure_replaceable(
+        Comparison::FILE_NAMES,
+        &inputs.map(|path| path.display().to_string()).collect::<Vec<_>>(),
+    )?;
+    stop.saving(|| folder.publish(&found.files()?, RUN_RESULTS))?;
+    say(&found)?;
+    super::reporting::announce(&folder, open)
 }

@@ -42,7 +42,7 @@ pub(super) fn measure(
         noise: noise(&problem, vehicles, terms, evidence, &lead.course),
         reference_error: 0.0,
         samples_per_pair: terms.shared_samples() / model.space.pair_count() as f64,
-        gap_history: Vec::new(),
+        days: Vec::new(),
         breakdown: None,
         passes_untrained: lead.passes_untrained,
         worst_place: groups[0]

@@ -52,6 +52,11 @@ pub(crate) trait Catalogue: Send + Sync {
         false
     }
 
+    /// Where `iteration` stands in the learners' schedules, which begin again when the game changes.
+    fn scheduled(&self, iteration: u64, _iterations: u64) -> u64 {
+        iteration
+    }
+
     /// The most iterations that a history records, if each costs a crowd of so many much work.
     fn most_records(&self, _vehicles: u64) -> usize {
         usize::MAX

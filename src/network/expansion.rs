@@ -95,6 +95,36 @@ pub(super) fn expand(network: &mut Network, demand: &mut Demand) -> Result<()> {
 }
 
 impl Network {
+    /// Adds all of `other`, which was read from the same files, as virtual nodes and links with the `label` in their names.
+    pub(crate) fn add_copy(&mut self, other: &Self, label: &str) -> Result<()> {
+        let first = self.node_count();
+        let moved = |node: NodeId| NodeId::new(first + node.index());
+        for node in other.nodes() {
+            self.add_virtual_node(
+                format!("{} ({label})", other.node_name(node)),
+                other.own_node(node),
+            );
+            self.is_barred[moved(node).index()] = !other.allows_through(node);
+            self.zone_names.insert(moved(node), other.zone_name(node).to_owned());
+        }
+        for ((link, details), name) in
+            other.links.iter().zip(&other.details).zip(other.link_names())
+        {
+            self.expansion.link_names.push(format!("{name} ({label})"));
+            let details = Details {
+                is_closed: details.is_closed,
+                span: details.span.clone(),
+                ..Details::default()
+            };
+            self.add_link(
+                Link { tail: moved(link.tail), head: moved(link.head), ..*link },
+                details,
+            )?;
+        }
+        self.notes.add_new(&other.notes);
+        Ok(())
+    }
+
     fn add_virtual_node(&mut self, name: String, place: NodeId) -> NodeId {
         self.expansion.places.push(place);
         if let Some(coordinates) = &mut self.coordinates {

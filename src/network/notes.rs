@@ -27,6 +27,13 @@ impl Notes {
         Ok(text)
     }
 
+    /// Those of `others` that are not here yet.
+    pub(super) fn add_new(&mut self, others: &Self) {
+        let new: Vec<String> =
+            others.all.iter().filter(|note| !self.all.contains(note)).cloned().collect();
+        self.all.extend(new);
+    }
+
     pub(super) fn assume(&mut self, text: &Text, note: impl Display) {
         self.all.push(text.note(note));
     }

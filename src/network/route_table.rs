@@ -12,7 +12,10 @@ use crate::basics::error::{Error, Result};
 
 const ROUTE: Column = Column::spelled("route routes path links linkrows");
 
+const CLASS: Column = Column::spelled("class vehicleclass");
+
 pub(crate) struct RouteEntry<'a> {
+    pub class: Option<&'a str>,
     /// The origin and the destination, where the table has them.
     pub ends: [Option<&'a str>; 2],
     /// In minutes.
@@ -28,7 +31,7 @@ pub(crate) fn read_route_table(
 ) -> Result<Vec<String>> {
     let mut notes = Notes::default();
     let text = notes.read(path)?;
-    let vocabulary = Vocabulary::of(&[ORIGIN, DESTINATION, DEPARTURE, ROUTE]);
+    let vocabulary = Vocabulary::of(&[ORIGIN, DESTINATION, DEPARTURE, ROUTE, CLASS]);
     let table = Table::with_columns(&text, vocabulary, &[DEPARTURE, ROUTE], &mut notes);
     let mut table = table.ok_or_else(|| {
         let first_line = 0..text.content.find('\n').unwrap_or(text.content.len());
@@ -41,6 +44,7 @@ pub(crate) fn read_route_table(
         ([table.column(ORIGIN)?, table.column(DESTINATION)?], table.required(ROUTE, "route")?);
     let departure = TimeColumn::find(&table, DEPARTURE)?
         .ok_or_else(|| table.header_error("this header has no `departure` column"))?;
+    let class = table.column(CLASS)?;
     let numbers = table.numbers(&[Some(departure.index)], &mut notes)?;
     let (mut links, mut latest, mut rows) = (Vec::new(), 0.0, 0);
     table.for_each_row(&mut notes, |row| {
@@ -62,7 +66,13 @@ pub(crate) fn read_route_table(
         let [minute, _] = check_window([minute; 2]).map_err(|fault| in_row(Error::input(fault)))?;
         latest = minute.max(latest);
         let ends = ends.map(|column| row.word(column).map(|cell| &*cell.text));
-        take(RouteEntry { ends, departure: minute, links: &links }).map_err(in_row)
+        take(RouteEntry {
+            class: row.word(class).map(|cell| &*cell.text),
+            ends,
+            departure: minute,
+            links: &links,
+        })
+        .map_err(in_row)
     })?;
     if rows == 0 {
         return Err(table.header_error("this table has no vehicle"));

@@ -30,6 +30,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<scenario::Checked>()?;
     module.add_class::<simulation::World>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(results::compare, module)?)?;
     module.add_function(wrap_pyfunction!(results::publish, module)?)?;
     module.add_function(wrap_pyfunction!(source::read_named, module)?)?;
     module.add_function(wrap_pyfunction!(source::read_text, module)?)?;

@@ -58,7 +58,10 @@ impl Finished {
                 let (record, mut files) = (&outcome.record, Files::default());
                 files.add(files::SUMMARY, json(&record.summary)?);
                 files.add(files::HISTORY, table::write(&record.history)?);
-                files.add(files::LINKS, table::write(&record.links)?);
+                files.add(
+                    files::LINKS,
+                    table::write_links(&record.links, &outcome.findings().classes)?,
+                );
                 Ok(files)
             }
             Kind::Solution(solution) => solution.files(),
@@ -104,12 +107,8 @@ impl Finished {
 
     /// In the order in which they are written. Unless it `wants_all`, a run gives only those that are
     /// quick to make.
-    fn files(&self, py: Python<'_>, wants_all: bool) -> PyResult<Vec<(String, Py<PyBytes>)>> {
-        let Files(files) = py.detach(|| self.write(wants_all))?;
-        Ok(files
-            .into_iter()
-            .map(|(name, bytes)| (name, PyBytes::new(py, &bytes).unbind()))
-            .collect())
+    fn files(&self, py: Python<'_>, wants_all: bool) -> PyResult<NamedBytes> {
+        Ok(as_bytes(py, py.detach(|| self.write(wants_all))?))
     }
 }
 
@@ -129,4 +128,24 @@ pub(super) fn publish(
         folder.ensure_free_of(&names, "choose another folder")?;
         folder.publish(&files, &[])
     })?)
+}
+
+/// What `qmi compare` prints, and the files that it writes.
+#[pyfunction]
+pub(super) fn compare(
+    py: Python<'_>,
+    before: PathBuf,
+    after: PathBuf,
+) -> PyResult<(String, NamedBytes)> {
+    let (text, files) = py.detach(|| {
+        let found = crate::record::compare(before, after)?;
+        found.files().map(|files| (found.to_string(), files))
+    })?;
+    Ok((text, as_bytes(py, files)))
+}
+
+type NamedBytes = Vec<(String, Py<PyBytes>)>;
+
+fn as_bytes(py: Python<'_>, Files(files): Files) -> NamedBytes {
+    files.into_iter().map(|(name, bytes)| (name, PyBytes::new(py, &bytes).unbind())).collect()
 }

@@ -106,10 +106,12 @@ impl Checked {
         threads: Option<NonZeroUsize>,
         gap: Option<f64>,
         seconds: Option<f64>,
+        optimum: bool,
     ) -> PyResult<Finished> {
         let time_limit = seconds.map(Duration::try_from_secs_f64).transpose();
         let options = SolveOptions {
             gap,
+            optimum,
             time_limit: time_limit
                 .map_err(|_| Error::input("`time_limit` must be 0 seconds or more"))?,
             threads: threads.unwrap_or_else(default_threads),

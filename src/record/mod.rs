@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod checkpointed;
+mod comparison;
 mod draft;
 mod folder;
 mod format_1;
@@ -22,6 +23,7 @@ mod tests;
 
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use checkpointed::finish_with_checkpoints;
+pub use comparison::compare;
 pub(crate) use draft::Draft;
 pub(crate) use folder::Folder;
 pub(crate) use json::json;

@@ -16,7 +16,7 @@ use crate::results::files::{
     STATES, SUMMARY, TIMING, TRIP_COSTS, VEHICLES, rival_policy,
 };
 use crate::results::{
-    DayTables, LinkRow, Outcome, PolicyRow, Record, Rows, Scene, Summary, TripRow,
+    ClassSummary, DayTables, LinkRow, Outcome, PolicyRow, Record, Rows, Scene, Summary, TripRow,
 };
 use crate::sim::Setup;
 
@@ -60,7 +60,12 @@ impl Record {
         if self.links.is_empty() {
             files.add_map(&self.scene.shape, &self.states)?;
         } else {
-            files.add_links(&self.scene.shape, &self.links, &self.trips)?;
+            files.add_links(
+                &self.scene.shape,
+                &self.links,
+                &self.trips,
+                &self.summary.findings.classes,
+            )?;
             files.add_day(self.day.as_deref())?;
         }
         files.add(SCENE, serde_json::to_string(&self.scene).map_err(unwritable)?);
@@ -103,7 +108,11 @@ impl Record {
             sparse_policy: None,
             history: table::read(&folder.join(HISTORY))?,
             groups: if has_groups { table::read(&folder.join(GROUPS))? } else { Vec::new() },
-            links: if has_links { table::read(&folder.join(LINKS))? } else { Vec::new() },
+            links: if has_links {
+                table::read_links(&folder.join(LINKS), &summary.findings.classes)?
+            } else {
+                Vec::new()
+            },
             trips: if has_trips { table::read(&folder.join(TRIP_COSTS))? } else { Vec::new() },
             day: summary.findings.queues().map(|_| read_day(folder)).transpose()?,
             summary,
@@ -133,11 +142,17 @@ impl Files {
         Ok(())
     }
 
-    pub fn add_links(&mut self, shape: &Shape, links: &[LinkRow], trips: &[TripRow]) -> Result<()> {
+    pub fn add_links(
+        &mut self,
+        shape: &Shape,
+        links: &[LinkRow],
+        trips: &[TripRow],
+        classes: &[ClassSummary],
+    ) -> Result<()> {
         if !trips.is_empty() {
             self.add(TRIP_COSTS, table::write(trips)?);
         }
-        self.add(LINKS, table::write(links)?);
+        self.add(LINKS, table::write_links(links, classes)?);
         self.add_map(shape, links)
     }
 
@@ -188,7 +203,7 @@ pub(super) fn network_file_names(setup: &Setup) -> impl Iterator<Item = &'static
     let has_map =
         matches!(setup.game.shape(), Shape::Network(RoadMap { coordinates: Some(_), .. }));
     let tables: &[&str] = match setup.game.has_flows() {
-        true if setup.game.has_clock() => &[LINKS, VEHICLES, LINK_TIMES],
+        true if setup.game.has_clock() => &[LINKS, TRIP_COSTS, VEHICLES, LINK_TIMES],
         true => &[LINKS, TRIP_COSTS],
         false => &[],
     };

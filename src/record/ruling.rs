@@ -8,7 +8,9 @@ use super::folder::Folder;
 use super::json::json;
 use super::{layered, table};
 use crate::basics::error::Result;
-use crate::results::files::{FORMAT, Files, LINK_TIMES, LINKS, STATES, SUMMARY, VEHICLES};
+use crate::results::files::{
+    FORMAT, Files, LINK_TIMES, LINKS, STATES, SUMMARY, TRIP_COSTS, VEHICLES,
+};
 use crate::results::{Ruling, Scores};
 
 #[derive(Serialize)]
@@ -28,7 +30,8 @@ struct StateRow<'a> {
 
 impl Ruling {
     pub(crate) const FILE_NAMES: &[&str] = &[STATES, SUMMARY];
-    pub(crate) const FILE_NAMES_OF_ROUTES: &[&str] = &[LINKS, VEHICLES, LINK_TIMES, SUMMARY];
+    pub(crate) const FILE_NAMES_OF_ROUTES: &[&str] =
+        &[LINKS, TRIP_COSTS, VEHICLES, LINK_TIMES, SUMMARY];
 
     fn file_names(&self) -> &[&str] {
         if self.flows.is_some() { Self::FILE_NAMES_OF_ROUTES } else { Self::FILE_NAMES }
@@ -59,7 +62,8 @@ impl Ruling {
             files.add(STATES, layered::by_state(self.layers.as_ref(), states)?);
         }
         if let Some(flows) = &self.flows {
-            files.add(LINKS, table::write(&flows.links)?);
+            files.add(LINKS, table::write_links(&flows.links, &flows.classes)?);
+            files.add(TRIP_COSTS, table::write(&flows.trips)?);
             files.add_day(flows.day.as_deref())?;
         }
         files.add(SUMMARY, json(&Summary { format: FORMAT, found: self })?);

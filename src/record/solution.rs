@@ -10,7 +10,7 @@ use super::outcome::{RUN_RESULTS, network_file_names};
 use super::{layered, table};
 use crate::basics::error::Result;
 use crate::results::files::{self, Files};
-use crate::results::{FlowSummary, Flows, PolicyRow, Rows};
+use crate::results::{ClassSummary, FlowSummary, Flows, PolicyRow, Rows};
 use crate::run::{Solution, SolverRow};
 use crate::scenario::Scenario;
 
@@ -28,6 +28,8 @@ struct Summary<'a> {
     distance_to_nash: Option<f64>,
     baseline: Option<SolverRow>,
     traffic: Option<FlowSummary>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    classes: Vec<&'a ClassSummary>,
     notes: Vec<&'a String>,
 }
 
@@ -99,13 +101,14 @@ impl Solution {
             distance_to_nash: self.reference.and_then(|reference| reference.distance_to_nash),
             baseline: self.history.last().copied(),
             traffic: self.flows.as_ref().map(|flows| flows.summary),
+            classes: self.flows.iter().flat_map(|flows| &flows.classes).collect(),
             notes: scenario.notes().iter().chain(&self.gridlock).collect(),
         };
         let mut files = Files::default();
         files.add(files::SCENARIO, scenario.to_ron());
         self.states_table()?.into_iter().for_each(|table| files.add(files::STATES, table));
-        if let Some(Flows { links, trips, day, .. }) = &self.flows {
-            files.add_links(&game.shape(), links, trips)?;
+        if let Some(Flows { links, trips, day, classes, .. }) = &self.flows {
+            files.add_links(&game.shape(), links, trips, classes)?;
             files.add_day(day.as_deref())?;
         }
         if Self::writes_policy(scenario) {

@@ -103,6 +103,7 @@ pub(crate) fn judge_policy(
         equilibrium: measured.reference,
         untrained: measured.untrained,
         traffic: None,
+        classes: Vec::new(),
         flows: None,
         notes,
         induced,
@@ -187,6 +188,7 @@ fn findings(case: &Case<'_>) -> Findings {
         groups: (0..terms.groups.len()).map(|index| group_summary(case, index)).collect(),
         deviation_gain: evidence.groups[0].gains.overall,
         traffic: measured.flows.as_ref().map(|flows| flows.summary),
+        classes: measured.flows.iter().flat_map(|flows| flows.classes.clone()).collect(),
     }
 }
 
@@ -231,10 +233,15 @@ fn history(case: &Case<'_>) -> Vec<HistoryRow> {
     let Case { referee, terms, evidence, measured } = *case;
     let samples = |iterations| referee.effective_samples(terms, iterations);
     let rows = evidence.history.iter().enumerate().map(|(row, entry)| {
-        let sampled_gap = measured.gap_history.get(row);
         let iteration = entry.iteration + 1;
-        let stage = terms.lead().plan.stage(entry.iteration);
+        let stage =
+            terms.lead().plan.stage(terms.game.scheduled(entry.iteration, terms.iterations));
         let estimate = &entry.estimates[0];
+        let day = measured
+            .days
+            .get(row)
+            .copied()
+            .or_else(|| referee.day(terms, entry.iteration, estimate));
         let noisier = samples(terms.iterations) / samples(iteration);
         let [exploitability, q_gap] = match iteration == terms.iterations {
             true => [measured.policy.score.exploitability, measured.q_gap],
@@ -252,11 +259,9 @@ fn history(case: &Case<'_>) -> Vec<HistoryRow> {
             exploitability,
             q_gap,
             noise: (measured.noise.at_equilibrium * noisier.sqrt()).min(1.0),
-            relative_gap: match sampled_gap {
-                Some(gap) => gap.value,
-                None => terms.is_n_player.then(|| referee.relative_gap(estimate)).flatten(),
-            },
-            relative_gap_noise: sampled_gap.map(|gap| gap.noise),
+            relative_gap: day.map(|day| day.gap),
+            relative_gap_noise: day.and_then(|day| day.gap_noise),
+            mean_time: day.map(|day| day.mean_time),
             mse_noise: (measured.noise.mse * noisier).min(1.0),
         }
     });

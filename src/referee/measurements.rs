@@ -23,8 +23,8 @@ pub(crate) struct Measurements {
     pub q_gap: Option<f64>,
     /// In a game with link flows: that of the estimate.
     pub relative_gap: Option<Gap>,
-    /// For each entry of the history, where the gap does not follow from the estimate.
-    pub gap_history: Vec<Gap>,
+    /// For each entry of the history, where they do not follow from the estimate.
+    pub days: Vec<DayFigures>,
     /// What went wrong in the world itself, as a sentence for the advice.
     pub breakdown: Option<String>,
     pub noise: SamplingNoise,
@@ -105,10 +105,20 @@ impl PolicyFault {
 }
 
 /// A relative gap: the share of all travel cost that the cheapest routes would save.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct Gap {
     pub value: Option<f64>,
     pub noise: f64,
+}
+
+/// One day of Traffic.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct DayFigures {
+    pub gap: f64,
+    /// Its standard error, where it may be taken on a sample.
+    pub gap_noise: Option<f64>,
+    /// Infinite in a gridlock.
+    pub mean_time: f64,
 }
 
 /// The errors that sampling alone would give.

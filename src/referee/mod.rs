@@ -19,8 +19,8 @@ pub(crate) use checks::policy::is_acceptable;
 pub(crate) use evidence::{Consensus, Entry, Evidence, Gains, GroupEvidence};
 pub(crate) use judge::{is_certain_failure, judge_policy, judge_run, scores};
 pub(crate) use measurements::{
-    Gap, GivenPolicy, GroupMeasurements, Measure, Measurements, PolicyFault, PolicyMeasurements,
-    ResultTables, SamplingNoise, Score, Scored,
+    DayFigures, Gap, GivenPolicy, GroupMeasurements, Measure, Measurements, PolicyFault,
+    PolicyMeasurements, ResultTables, SamplingNoise, Score, Scored,
 };
 pub(crate) use noise::{Sample, simulate_noise};
 pub(crate) use remedy::{Advice, MOST_ITERATIONS, raised};

@@ -2,7 +2,7 @@
 
 use super::evidence::{Consensus, Evidence};
 use super::exact::mse;
-use super::measurements::{GivenPolicy, Measurements, Scored};
+use super::measurements::{DayFigures, GivenPolicy, Measurements, Scored};
 use super::remedy::Advice;
 use super::settling::Forecast;
 use super::terms::Terms;
@@ -43,8 +43,8 @@ pub(crate) trait Referee: Send + Sync {
         None
     }
 
-    /// That of compared link flows, if it is cheap enough for every row of the history.
-    fn relative_gap(&self, _masses: &[f64]) -> Option<f64> {
+    /// Those of the compared link flows of an iteration, where the history shows them.
+    fn day(&self, _: &Terms, _iteration: u64, _masses: &[f64]) -> Option<DayFigures> {
         None
     }
 

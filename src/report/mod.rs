@@ -1,6 +1,7 @@
 //! HTML and SVG, from records alone.
 
 mod chart;
+mod comparison;
 mod map;
 mod map_positions;
 mod means;
@@ -10,9 +11,9 @@ mod run;
 mod study;
 
 use crate::basics::error::Result;
-use crate::results::Record;
 use crate::results::files::Files;
 use crate::results::study::Study;
+use crate::results::{Comparison, Record};
 
 /// `report.html` and `charts/NAME.svg`.
 pub(crate) fn of_run(record: &Record) -> Result<Files> {
@@ -22,4 +23,9 @@ pub(crate) fn of_run(record: &Record) -> Result<Files> {
 /// `report.html` and `charts/NAME.svg`.
 pub(crate) fn of_study(study: &Study) -> Result<Files> {
     study::page(study).files()
+}
+
+/// `report.html` and `charts/NAME.svg`.
+pub(crate) fn of_comparison(found: &Comparison) -> Result<Files> {
+    comparison::page(found).files()
 }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::FlowSummary;
 use super::checks::{Checks, Verdict};
+use super::flows::{ClassSummary, FlowSummary};
 use super::queues::QueueSummary;
 use super::reference::{PolicySummary, Reference, not_unique};
 use super::scores::{self, PopulationSummary};
@@ -83,6 +83,9 @@ pub struct Findings {
     pub deviation_gain: Option<Interval>,
     /// Of the learner's flows, for Traffic.
     pub traffic: Option<FlowSummary>,
+    /// Empty unless Traffic has classes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<ClassSummary>,
 }
 
 /// A learner that learned nothing, and so acts at random.
@@ -231,12 +234,15 @@ pub struct HistoryRow {
     pub noise: f64,
     /// The same for `mse`.
     pub mse_noise: f64,
-    /// Among commuters: that of the day's habits. With queues: that of the day's routes.
+    /// That of the day's routes on the day's network, with commuters, queues or a change on a given day.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relative_gap: Option<f64>,
     /// With queues it is taken on a sample of the vehicles, and this is its standard error.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub relative_gap_noise: Option<f64>,
+    /// Wherever there is a `relative_gap`: the time of a mean trip on that day.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_time: Option<f64>,
 }
 
 /// One group at one recorded iteration: a row of `groups.csv`.
@@ -268,7 +274,12 @@ impl Findings {
         if let Some(flows) = self.traffic.filter(|flows| flows.queues.is_some()) {
             let (vehicles, days) =
                 (Counted(self.vehicles, "vehicle"), Counted(self.iterations, "day"));
-            return [flows.figures(), vec![("budget", format!("{vehicles}, {days}"))]].concat();
+            return [
+                flows.figures(),
+                self.classes.iter().map(ClassSummary::figure).collect(),
+                vec![("budget", format!("{vehicles}, {days}"))],
+            ]
+            .concat();
         }
         let [own, at_equilibrium, untrained] =
             [self.exploitability, self.equilibrium.exploitability, self.untrained.exploitability]
@@ -281,8 +292,11 @@ impl Findings {
             ),
         ];
         figures.extend(scores::share_of_stake(self.exploitability_share, self.at_stake));
-        figures.extend(self.policy.iter().map(PolicySummary::figure));
+        figures.extend(
+            self.policy.iter().filter(|_| self.traffic.is_none()).map(PolicySummary::figure),
+        );
         figures.extend(self.traffic.iter().flat_map(FlowSummary::figures));
+        figures.extend(self.classes.iter().map(ClassSummary::figure));
         let mean_return = self.mean_return.filter(|_| self.traffic.is_none());
         figures.extend(scores::figures(
             mean_return,

@@ -17,9 +17,9 @@ pub struct LinkRow {
     /// The node that it enters.
     #[serde(with = "crate::basics::cell")]
     pub to: String,
-    /// The learner's after a run, and the solver's after solving.
+    /// The learner's after a run, and the solver's after solving. With classes, it is in car units.
     pub flow: f64,
-    /// At `flow`. Infinite for a closed link.
+    /// At `flow`, for the first class that may use it. Infinite for a closed link.
     pub cost: f64,
     /// The settled crowd's. `None` after solving.
     pub crowd_flow: Option<f64>,
@@ -33,6 +33,15 @@ pub struct LinkRow {
     /// `flow` over the capacity of all its lanes, if it has one.
     #[serde(default)]
     pub volume_capacity_ratio: Option<f64>,
+    /// The part of `cost` that is time. `None` for a stored run that has none.
+    #[serde(default)]
+    pub time: Option<f64>,
+    /// The fixed toll before it is weighted, plus any marginal toll, which is in units of time.
+    #[serde(default)]
+    pub toll: Option<f64>,
+    /// In vehicles, for each of [`Flows::classes`]: the columns `flow_CLASS`.
+    #[serde(skip)]
+    pub class_flows: Vec<f64>,
 }
 
 /// One pair of origin and destination: a row of `trip_costs.csv`.
@@ -51,6 +60,52 @@ pub struct TripRow {
     pub cost: f64,
     /// The same on empty roads.
     pub free_flow_cost: f64,
+    /// Over the routes that were taken. `None` if there were none.
+    #[serde(default)]
+    pub mean_cost: Option<f64>,
+    /// The part of that which is time.
+    #[serde(default)]
+    pub mean_time: Option<f64>,
+    /// Empty in a game with no classes.
+    #[serde(default, with = "crate::basics::cell")]
+    pub class: String,
+}
+
+/// One class of vehicles. A mean is `None` if it has no demand.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ClassSummary {
+    /// Its name in the scenario.
+    pub name: String,
+    /// Whether it minimises its own total cost.
+    pub is_fleet: bool,
+    /// In vehicles.
+    pub demand: f64,
+    /// Of all its trips together, without tolls.
+    pub total_time: Option<f64>,
+    /// The same for a mean trip.
+    pub mean_time: Option<f64>,
+    /// With its own weights of toll and length.
+    pub mean_trip_cost: Option<f64>,
+    /// The tolls that it pays.
+    pub toll_revenue: Option<f64>,
+    /// The share that the best routes would save of what it chooses routes by.
+    pub relative_gap: Option<f64>,
+}
+
+impl ClassSummary {
+    pub(crate) fn figure(&self) -> (&'static str, String) {
+        let [time, cost, gap] = [self.mean_time, self.mean_trip_cost, self.relative_gap].map(Maybe);
+        let label = if self.is_fleet { "fleet" } else { "class" };
+        (
+            label,
+            format!(
+                "{}: demand {}, mean time {time}, mean cost {cost}, gap {gap}",
+                self.name,
+                Figure(self.demand)
+            ),
+        )
+    }
 }
 
 /// How good a set of link flows is.
@@ -73,12 +128,18 @@ pub struct FlowSummary {
     /// The fit to the flow file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counts: Option<CountSummary>,
-    /// With queues: the minutes of all trips together, without tolls. `None` in a gridlock.
+    /// The time of all trips together, without tolls. `None` in a gridlock, and for a stored run that has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub total_time: Option<f64>,
     /// The same for a mean trip.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mean_time: Option<f64>,
+    /// The tolls of all trips together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub toll_revenue: Option<f64>,
+    /// For the system optimum: the equilibrium's total cost over its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub price_of_anarchy: Option<f64>,
     /// `None` without queues.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub queues: Option<QueueSummary>,
@@ -103,11 +164,27 @@ impl FlowSummary {
             |value: Option<f64>| value.map_or("n/a".into(), |value| format!("{value:.3}"));
         let mut figures = match self.queues {
             Some(queues) => queues.figures(self.mean_time),
-            None => vec![("objective", precise(self.objective))],
+            None => Vec::from_iter(self.objective.map(|_| ("objective", precise(self.objective)))),
         };
         if self.queues.is_none() || self.mean_trip_cost != self.mean_time {
             figures.push(("mean trip cost", Maybe(self.mean_trip_cost).to_string()));
         }
+        figures.extend(self.total_time.map(|total| {
+            ("total time", format!("{total:.1}, or {} a trip", Maybe(self.mean_time)))
+        }));
+        figures.extend(
+            self.toll_revenue
+                .filter(|tolls| *tolls != 0.0)
+                .map(|tolls| ("toll revenue", format!("{tolls:.1}"))),
+        );
+        figures.extend(self.price_of_anarchy.map(|price| {
+            (
+                "anarchy",
+                format!(
+                    "its price is {price:.4}: the equilibrium's total cost over this optimum's"
+                ),
+            )
+        }));
         figures.extend(self.flow_vs_reference.map(|gap| {
             let fit = match (self.reference_objective, self.counts) {
                 (None, Some(counts)) => format!(
@@ -134,6 +211,8 @@ pub struct Flows {
     pub links: Vec<LinkRow>,
     /// The pairs that have demand, by origin and then by destination.
     pub trips: Vec<TripRow>,
-    /// With queues: the last day. `trips` is then empty.
+    /// Empty unless the game has classes.
+    pub classes: Vec<ClassSummary>,
+    /// With queues: the last day.
     pub day: Option<Arc<DayTables>>,
 }

@@ -3,6 +3,7 @@
 mod action_table;
 mod assumptions;
 mod checks;
+mod comparison;
 pub(crate) mod files;
 mod findings;
 mod flows;
@@ -23,11 +24,15 @@ pub use assumptions::Assumptions;
 pub(crate) use assumptions::Spectrum;
 pub(crate) use assumptions::Stability;
 pub use checks::{Check, Checks, Finding, Verdict};
+#[cfg(feature = "report")]
+pub(crate) use comparison::NOTICEABLE;
+pub(crate) use comparison::Side;
+pub use comparison::{Comparison, GainsAndLosses, LinkChange, TripChange};
 pub use findings::{
     Findings, GroupRow, GroupSummary, HistoryRow, NashGap, SettlingSummary, TripSummary, Trips,
     Untrained,
 };
-pub use flows::{CountSummary, FlowSummary, Flows, LinkRow, TripRow};
+pub use flows::{ClassSummary, CountSummary, FlowSummary, Flows, LinkRow, TripRow};
 pub use outcome::Outcome;
 pub use queues::{DayTables, LinkTimeRow, QueueSummary, VehicleRow};
 pub(crate) use record::Record;

@@ -126,6 +126,7 @@ impl Outcome {
             links: self.record.links.clone(),
             trips: self.record.trips.clone(),
             day: self.record.day.clone(),
+            classes: self.findings().classes.clone(),
         })
     }
 

@@ -46,6 +46,9 @@ pub struct VehicleRow {
     /// Rows of `links.csv`, counted from 0.
     #[serde(with = "spaced")]
     pub route: Box<[u32]>,
+    /// `None`, with no column, unless the game has classes.
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "named")]
+    pub class: Option<Arc<str>>,
 }
 
 /// One link in one interval: a row of `link_times.csv`.
@@ -56,7 +59,7 @@ pub struct LinkTimeRow {
     pub link: u32,
     /// When the interval begins.
     pub minute: f64,
-    /// The demand that entered the link in the interval.
+    /// The demand that entered the link in the interval, in car units.
     pub entered: f64,
     /// The demand that left it.
     pub left: f64,
@@ -104,6 +107,22 @@ impl QueueSummary {
             ("untrained gap", format!("{mean}{interval}"))
         });
         day.into_iter().chain(untrained).collect()
+    }
+}
+
+mod named {
+    use std::sync::Arc;
+
+    use serde::{Deserializer, Serializer};
+
+    use crate::basics::cell;
+
+    pub fn serialize<S: Serializer>(name: &Option<Arc<str>>, out: S) -> Result<S::Ok, S::Error> {
+        cell::serialize(name.as_deref().unwrap_or_default(), out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Arc<str>>, D::Error> {
+        cell::deserialize(input).map(Some)
     }
 }
 

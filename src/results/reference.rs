@@ -47,6 +47,11 @@ pub struct PolicySummary {
 }
 
 impl PolicySummary {
+    /// Routes are judged only by the distance of the flows that they make.
+    pub(crate) fn of_flows(induced_vs_equilibrium: f64) -> Self {
+        Self { wrong_decisions: 0.0, excess_regret: 0.0, lost_share: None, induced_vs_equilibrium }
+    }
+
     pub(crate) const MOST_WRONG_DECISIONS: f64 = 0.07;
     pub(crate) const MOST_EXCESS_REGRET: f64 = 0.25;
     /// Up to this, the other two are forgiven.

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::checks::{Check, Verdict};
 use super::findings::Untrained;
-use super::flows::{FlowSummary, Flows};
+use super::flows::{ClassSummary, FlowSummary, Flows};
 use super::reference::{PolicySummary, Reference, not_unique};
 use super::scores::{self, PopulationSummary};
 use super::terminal::write_advice;
@@ -57,6 +57,9 @@ pub struct Ruling {
     /// For routes among queues: the figures of their day.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traffic: Option<FlowSummary>,
+    /// Its classes, if it has any.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<ClassSummary>,
     /// The same, with its tables.
     #[serde(skip)]
     pub flows: Option<Flows>,
@@ -108,7 +111,8 @@ impl fmt::Display for Ruling {
             )?;
             traffic
                 .figures()
-                .iter()
+                .into_iter()
+                .chain(self.classes.iter().map(ClassSummary::figure))
                 .try_for_each(|(label, text)| writeln!(out, "  {label:<16}{text}"))?;
             return write_advice(out, &self.advice);
         }

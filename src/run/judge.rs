@@ -139,6 +139,12 @@ impl<'a> Given<'a> {
         if let (Some(traffic), false) = (&scenario.traffic, scenario.setup.game.has_clock())
             && let Some((routes, notes)) = route_file::read(traffic, path)?
         {
+            if traffic.dispersion.is_some() {
+                let error = Error::input(
+                    "against a logit equilibrium, a policy needs a row for each state, and these are routes by node",
+                );
+                return Err(error.in_file(path.display()));
+            }
             return Ok(given(Policy::Routes(traffic, routes), notes));
         }
         let game = table_of_states(scenario).map_err(|error| error.in_file(path.display()))?;

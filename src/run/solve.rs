@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::solve_options::SolveOptions;
 use super::start::admit_solver;
-use crate::basics::error::Result;
+use crate::basics::error::{Error, Result};
 use crate::basics::figure::{Count, Figure, Maybe, finite};
 use crate::basics::order::sort_falling;
 use crate::basics::space::{Space, StateId};
@@ -21,9 +21,9 @@ use crate::referee::Detail;
 use crate::referee::exact::{Equilibrium, Iterate, Problem, distance, mse};
 use crate::referee::{Populations, Score, TableGame, TableSolver};
 use crate::results::Reference;
-use crate::results::{ActionTable, Flows, Rows, Stability};
+use crate::results::{ActionTable, ClassSummary, Flows, Rows, Stability};
 use crate::scenario::{Exact, Scenario, Solver};
-use crate::traffic::{RushHour, Traffic, assign, solve_rush_hour};
+use crate::traffic::{RushHour, Traffic, assign, optimise, solve_rush_hour};
 
 /// An equilibrium, or the solver's best attempt at one. `Display` gives the short summary.
 #[derive(Clone, Debug)]
@@ -82,6 +82,11 @@ pub(crate) fn solve_watched(
 ) -> Result<Solution> {
     let is_default = scenario.solver.is_none();
     options.check(is_default && !matches!(scenario.exact, Exact::Table(_)), is_default)?;
+    if options.optimum && !matches!(scenario.exact, Exact::Assignment(_)) {
+        return Err(Error::input(
+            "the system optimum is found for Traffic with no queues, no `solver` and no softmax policy",
+        ));
+    }
     admit_solver(scenario)?;
     let start = Instant::now();
     let was_late = Cell::new(false);
@@ -148,10 +153,14 @@ fn solve_traffic(
     goes_on: &dyn Fn(u64, f64) -> bool,
 ) -> Result<Solution> {
     let mut is_stopped = false;
-    let found = assign(traffic, options.gap, options.threads.get(), |round, gap| {
+    let goes_on = |round, gap| {
         is_stopped = options.stop.is_requested();
         goes_on(round, gap) && !is_stopped
-    })?;
+    };
+    let found = match options.optimum {
+        true => optimise(traffic, options.gap, options.threads.get(), goes_on),
+        false => assign(traffic, options.gap, options.threads.get(), goes_on),
+    }?;
     let [population, policy, q] = Default::default();
     let (residual, tolerance) = (found.gap, found.tolerance);
     Ok(Solution {
@@ -405,11 +414,16 @@ impl fmt::Display for Solution {
         writeln!(out, "{}: {outcome}\n", self.scenario.name())?;
         let (residual, tolerance) = (Figure(self.residual()), Figure(self.equilibrium.tolerance));
         let mut figures = vec![(
-            if self.flows.is_some() { "relative gap" } else { "residual" },
+            if self.flows.is_some() && self.scenario.setup.operator.dispersion().is_none() {
+                "relative gap"
+            } else {
+                "residual"
+            },
             format!("{residual} (tolerance {tolerance})"),
         )];
-        if let Some(Flows { summary, .. }) = &self.flows {
+        if let Some(Flows { summary, classes, .. }) = &self.flows {
             figures.extend(summary.figures());
+            figures.extend(classes.iter().map(ClassSummary::figure));
         } else {
             figures.push(("exploitability", Maybe(self.exploitability()).to_string()));
             figures.push(("mean return", Maybe(self.mean_return()).to_string()));

@@ -18,6 +18,8 @@ pub struct SolveOptions {
     pub gap: Option<f64>,
     /// The solver ends with the first step that passes it, and gives its best attempt. By default there is none.
     pub time_limit: Option<Duration>,
+    /// For Traffic without queues: find the system optimum, which has the least total cost, and the price of anarchy.
+    pub optimum: bool,
     /// The most threads to use; by default all cores. No result depends on them.
     pub threads: NonZeroUsize,
     /// Keep a clone, to end the solver after its present round from another thread.
@@ -26,7 +28,13 @@ pub struct SolveOptions {
 
 impl Default for SolveOptions {
     fn default() -> Self {
-        Self { gap: None, time_limit: None, threads: default_threads(), stop: Stop::default() }
+        Self {
+            gap: None,
+            time_limit: None,
+            optimum: false,
+            threads: default_threads(),
+            stop: Stop::default(),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use super::players::Field;
 use super::spec::{LearnerSpec, Method, Spec};
 use super::values::Allowed;
 use super::{layered, planning, queues};
-use crate::basics::error::Result;
+use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::space::StateId;
 use crate::episodes::{AnySolver, LayeredEnvironments, LayeredKernel, LayeredReferee};
@@ -75,6 +75,7 @@ impl BuiltGame {
                 Field {
                     demand: None,
                     queue_passages: None,
+                    is_logit: false,
                     populations,
                     states: actions.len() as u64 / populations,
                     pairs: actions.iter().fold(0u64, |sum, count| sum.saturating_add(*count))
@@ -98,9 +99,11 @@ impl BuiltGame {
                     model.episode_ticks().unwrap_or(1),
                 )
             }
-            Self::Traffic(traffic) => {
-                Field { demand: Some(traffic.total_demand), ..of_rows(&mut [].into_iter(), 1, 1) }
-            }
+            Self::Traffic(traffic) => Field {
+                demand: Some(traffic.total_demand),
+                is_logit: traffic.dispersion.is_some(),
+                ..of_rows(&mut [].into_iter(), 1, 1)
+            },
             Self::Queues(game) => Field {
                 queue_passages: Some(game.passages(1)),
                 ..Self::Traffic(Arc::clone(game.traffic())).field()
@@ -216,15 +219,22 @@ fn of_layers(model: Arc<LayeredModel>, spec: &mut Spec) -> Result<Parts> {
     })
 }
 
-/// A baseline solver needs the table of states.
+/// A baseline solver needs the table of states, and so do logit choices, on every day's network.
 fn of_commuters(traffic: Arc<Traffic>, has_solver: bool) -> Result<Parts> {
-    let exact = match has_solver {
-        true => {
-            let game = TabularTraffic::new(Arc::clone(&traffic))
-                .map_err(|error| error.in_field("solver"))?;
+    let field = if has_solver { "solver" } else { "policy" };
+    let table = |own: &Arc<Traffic>| {
+        TabularTraffic::new(Arc::clone(own)).map_err(|error| error.in_field(field))
+    };
+    if traffic.dispersion.is_some() {
+        traffic.earlier.iter().try_for_each(|own| table(own).map(drop))?;
+    }
+    let game = (has_solver || traffic.dispersion.is_some()).then(|| table(&traffic)).transpose()?;
+    let remarks = game.iter().filter_map(TabularTraffic::doubt_of_logit).collect();
+    let exact = match game {
+        Some(game) => {
             Exact::Table(Arc::new(game).table_game().map_err(|error| error.in_field("game"))?)
         }
-        false => Exact::Assignment(Arc::clone(&traffic)),
+        None => Exact::Assignment(Arc::clone(&traffic)),
     };
     let kernel = Arc::new(CommuterKernel(Arc::clone(&traffic)));
     let positions = traffic.map_position_count();
@@ -243,7 +253,7 @@ fn of_commuters(traffic: Arc<Traffic>, has_solver: bool) -> Result<Parts> {
             ..Defaults::traffic(positions, positions)
         },
         traffic: Some(traffic),
-        remarks: Vec::new(),
+        remarks,
     })
 }
 
@@ -278,6 +288,14 @@ fn of_traffic(traffic: Arc<Traffic>, spec: &mut Spec) -> Result<Parts> {
         return of_commuters(traffic, spec.solver.is_some());
     }
     let choice = planning::choose_learners(spec);
+    if let Some(field) = choice.table_field.as_ref().filter(|_| traffic.since > 0) {
+        let message = format!(
+            "`{field}` needs a table of states, and a change on a given day would change those"
+        );
+        return Err(Error::input(message)
+            .with_help("leave out `day`, or that field")
+            .in_field("game.changes"));
+    }
     let table = choice.table_field.map(|field| {
         let game = TabularTraffic::new(Arc::clone(&traffic)).map(Arc::new);
         let game = game.map_err(|error| {
@@ -292,7 +310,9 @@ fn of_traffic(traffic: Arc<Traffic>, spec: &mut Spec) -> Result<Parts> {
         positions,
     );
     let exact = match &table {
-        Some((table, _)) if spec.solver.is_some() => Exact::Table(table.clone()),
+        Some((table, _)) if spec.solver.is_some() || traffic.dispersion.is_some() => {
+            Exact::Table(table.clone())
+        }
         _ => Exact::Assignment(Arc::clone(&traffic)),
     };
     let plans = |group: &LearnerSpec| group.method == Some(Method::Planning);

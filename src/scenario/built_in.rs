@@ -62,6 +62,7 @@ const SWEEP_FILES: &[BuiltIn] = shipped![
     "sweeps/learners",
     "sweeps/samples",
     "sweeps/nash-gap",
+    "sweeps/fleet",
     "sweeps/live-ring",
     "sweeps/live-sioux-falls",
     "paper/ring-comparison",

@@ -16,11 +16,16 @@ use crate::game::layered::{ForeignLayers, LayeredModel};
 use crate::game::{Foreign, Ring, Routing};
 use crate::network::{Network, Settings};
 
-pub(super) fn build(spec: &mut GameSpec, source: &ScenarioSource) -> Result<BuiltGame> {
+/// `dispersion` is that of a softmax policy.
+pub(super) fn build(
+    spec: &mut GameSpec,
+    source: &ScenarioSource,
+    dispersion: Option<f64>,
+) -> Result<BuiltGame> {
     match spec {
         GameSpec::Ring(spec) => ring(spec),
         GameSpec::Routing(spec) => routing(spec, &source.folder),
-        GameSpec::Traffic(spec) => super::traffic::build(spec, &source.folder),
+        GameSpec::Traffic(spec) => super::traffic::build(spec, &source.folder, dispersion),
         GameSpec::Custom(spec) => super::custom::build(spec, source),
         GameSpec::Rust(name) => {
             let game =

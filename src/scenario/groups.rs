@@ -345,6 +345,7 @@ impl Context<'_> {
         field: &str,
     ) -> Result<(AgentFactory, Backup)> {
         let sizes = StepSizes::new(step_size, self.pairs);
+        let dispersion = self.operator.dispersion().filter(|_| self.game.has_flows());
         Ok(match method {
             Method::OnPolicy => (
                 tabular(move |known| RuleAgent(OnPolicyQmi::new(known, sizes.clone()))),
@@ -355,7 +356,9 @@ impl Context<'_> {
                 Backup::Max,
             ),
             Method::Optimistic => (
-                tabular(move |known| RuleAgent(OptimisticQmi::new(known, sizes.clone(), optimism))),
+                tabular(move |known| {
+                    RuleAgent(OptimisticQmi::new(known, sizes.clone(), optimism, dispersion))
+                }),
                 Backup::Max,
             ),
             Method::SemiSgd => (

@@ -43,6 +43,8 @@ pub(super) struct Field {
     pub demand: Option<f64>,
     /// With queues: the fewest links of a mean trip.
     pub queue_passages: Option<f64>,
+    /// Whether Traffic has a softmax policy.
+    pub is_logit: bool,
     pub populations: u64,
     /// Those of one population.
     pub states: u64,
@@ -173,7 +175,7 @@ fn choose_methods(spec: &mut Spec, field: &Field, leads_a_crowd: bool) -> bool {
     let is_own = |group: &LearnerSpec| matches!(group.method, Some(Method::Rust(_)));
     let lead = &spec.learner;
     let would_commute = leads_a_crowd
-        && !is_soft(spec)
+        && (field.is_logit || !is_soft(spec))
         && (is_open(lead) || is_own(lead) && lead.feedback == Some(Feedback::Live));
     if !would_commute && !spec.groups().any(|(_, group)| group.commutes()) {
         return false;
@@ -291,11 +293,11 @@ fn size_groups(spec: &mut Spec, field: &Field, commutes: bool) -> Result<Vec<Str
 
 /// Each kind of knowledge has its days, and the chance of planning on the first.
 fn fill_days(spec: &mut Spec, field: &Field) -> Result<()> {
-    if is_soft(spec) {
+    if is_soft(spec) && !field.is_logit {
         let error = Error::input(
-            "a commuter takes the cheapest route that it knows of, so it has no soft policy",
+            "a commuter chooses greedily or by the logit rule, and this policy is neither",
         );
-        return Err(error.with_help("leave out `policy`").in_field("policy"));
+        return Err(error.with_help("use `Softmax`, or leave out `policy`").in_field("policy"));
     }
     let prefixes: Vec<String> = spec.groups().map(|(prefix, _)| prefix).collect();
     let Whole(vehicles) = spec.crowd.vehicles.unwrap_or(Whole(LARGE_CITY));
@@ -317,6 +319,15 @@ fn fill_days(spec: &mut Spec, field: &Field) -> Result<()> {
             group.sharing.as_ref().or(Some(&Sharing::Pooled)).filter(|_| group.is_of_players());
         let (days, from, to) = match (sharing, queue_days) {
             (Some(Sharing::Pooled), None) => (400, 0.2, LAST_CHANCE),
+            (Some(Sharing::Gossip), _) if field.is_logit => {
+                let error = Error::input(
+                    "the logit rule needs the chance of every route, which gossip of a few does not give",
+                );
+                return Err(error
+                    .with_help("use `Independent` or `Pooled`")
+                    .in_field(format!("{prefix}.sharing")));
+            }
+            (Some(_), None) if field.is_logit => (4000, 0.2, LAST_CHANCE),
             (Some(Sharing::Gossip), None) => (500, 0.15, LAST_CHANCE),
             (_, None) => (1000, 0.1, LAST_CHANCE),
             (Some(Sharing::Pooled), Some(days)) => (days, 0.5, 5.0 * LAST_CHANCE),

@@ -9,7 +9,7 @@ use super::values::{Allowed, Whole, count};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::network::{Demand, check_window};
-use crate::traffic::{RushHour, Storage, Traffic, Weights};
+use crate::traffic::{Externality, RushHour, Storage, Traffic};
 
 /// In minutes.
 const PERIOD: f64 = 60.0;
@@ -29,7 +29,6 @@ pub(super) fn build(
     spec: &mut TrafficSpec,
     traffic: &Arc<Traffic>,
     demand: &Demand,
-    weights: Weights,
 ) -> Result<Option<RushHour>> {
     let storage = match spec.queues {
         None | Some(Queues::Off) => return Ok(None),
@@ -48,8 +47,24 @@ pub(super) fn build(
             lane_capacity: spec.lane_capacity.unwrap_or(STORAGE.lane_capacity),
         }),
     };
-    let period = match (demand.windows(), spec.period) {
-        ([], _) => Allowed::NOT_NEGATIVE.fill("game.period", &mut spec.period, PERIOD)?,
+    let fleet = traffic
+        .roads
+        .classes
+        .iter()
+        .find(|class| class.is_fleet)
+        .map(|class| format!("game.classes.{}.aim", class.name));
+    if let Some(field) =
+        fleet.or((traffic.roads.externality != Externality::Ignored).then(|| "game.tolls".into()))
+    {
+        let error = Error::input(
+            "this needs the delay that a vehicle causes others, which is not worked out for queues",
+        );
+        return Err(error
+            .with_help("with queues, use selfish classes and fixed tolls")
+            .in_field(field));
+    }
+    let period = match (demand.untimed().next(), spec.period) {
+        (Some(_), _) => Allowed::NOT_NEGATIVE.fill("game.period", &mut spec.period, PERIOD)?,
         (_, None) => 0.0,
         _ => {
             let error =
@@ -59,7 +74,7 @@ pub(super) fn build(
     };
     let [_, period] =
         check_window([0.0, period]).map_err(|fault| Error::input(fault).in_field("game.period"))?;
-    let game = RushHour::new(Arc::clone(traffic), demand, period, weights, storage);
+    let game = RushHour::new(Arc::clone(traffic), demand, period, storage);
     game.map(Some).map_err(|error| error.in_field("game.network"))
 }
 

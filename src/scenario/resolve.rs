@@ -13,7 +13,7 @@ use super::groups::{Context, check_plan};
 use super::source::{DefaultsOf, ScenarioSource};
 use super::spec::{FORMAT, LearnerSpec, Method, PolicySpec, SolverSpec, Spec};
 use super::values::{Allowed, Whole, count};
-use super::{Scenario, capabilities, crowd, format_1, games, players, ron_text};
+use super::{Scenario, capabilities, changes, crowd, format_1, games, players, ron_text};
 use crate::basics::error::{Error, Result};
 use crate::basics::limits;
 use crate::basics::policy::Operator;
@@ -40,12 +40,17 @@ pub(super) fn resolve(mut spec: Spec, source: &ScenarioSource) -> Result<Scenari
     let name = spec.name.get_or_insert_with(|| source.default_name.clone()).clone();
     limits::NAME.admit(name.len() as u64).map_err(|error| error.in_field("name"))?;
     let Whole(seed) = *spec.seed.get_or_insert(Whole(1));
-    let built = games::build(&mut spec.game, source)?;
+    let dispersion = spec.policy.and_then(|policy| operator(policy).ok()?.dispersion());
+    let built = games::build(&mut spec.game, source, dispersion)?;
+    let has_iterations = spec.learner.iterations.is_some();
     let sizing =
         if is_format_1 { Sizing::default() } else { players::fill(&mut spec, &built.field())? };
     built.choose_learners(&mut spec);
     capabilities::admit(&spec, |group| built.kinds(group, source.extensions.game_gives_tables))?;
     let parts = built.into_parts(&mut spec)?;
+    if let Some(traffic) = &parts.traffic {
+        changes::fit_iterations(&mut spec, traffic.since, has_iterations)?;
+    }
     let defaults = parts.defaults;
     #[cfg(test)]
     let defaults = defaults.changed_by(source.defaults);

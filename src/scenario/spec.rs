@@ -45,7 +45,7 @@ pub(crate) struct Spec {
 pub(crate) enum GameSpec {
     Ring(RingSpec),
     Routing(RoutingSpec),
-    Traffic(TrafficSpec),
+    Traffic(Box<TrafficSpec>),
     Custom(Box<CustomSpec>),
     /// A game that the calling program registers under this name.
     Rust(String),

@@ -1,11 +1,13 @@
-//! What a scenario says about its network files, and the weights that those may state.
+//! A Traffic game's network and demand, from files or as written, and what the scenario says about them.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use super::traffic_spec::{Queues, RoadsSpec, TrafficSpec, UnlistedTurns};
+use super::references::{place_nodes, read_file};
+use super::traffic_spec::{DemandSpec, Queues, RoadSpec, RoadsSpec, TrafficSpec, UnlistedTurns};
 use super::values::Allowed;
 use crate::basics::error::{Error, Result};
-use crate::network::{Network, Renames, Settings, Units};
+use crate::network::{Demand, Link, Network, Renames, Settings, Units};
 use crate::traffic::Weights;
 
 pub(super) fn settings(spec: &TrafficSpec) -> Result<Settings> {
@@ -88,4 +90,83 @@ pub(super) fn explain(error: Error, obstacles: &[String]) -> Error {
     }
     let causes = obstacles.join("; ");
     error.with_help(format!("a link is one-way; {causes}. `skip_unroutable: true` leaves such trips out, if others remain"))
+}
+
+pub(super) fn read_network(
+    spec: &mut TrafficSpec,
+    folder: &Path,
+    settings: &Settings,
+) -> Result<Network> {
+    let mut network = match &mut spec.network {
+        RoadsSpec::File(path) => {
+            read_file(path, folder, "game.network", |path| Network::read_with(path, settings))?
+        }
+        RoadsSpec::Roads(roads) => {
+            network_of(roads).map_err(|error| error.in_field("game.network"))?
+        }
+    };
+    place_nodes(&mut network, &spec.coordinates).map(|()| network)
+}
+
+pub(super) fn read_demand(
+    spec: &mut DemandSpec,
+    folder: &Path,
+    field: &str,
+    network: &Network,
+    settings: &Settings,
+) -> Result<Demand> {
+    let written = match spec {
+        DemandSpec::File(path) => {
+            return read_file(path, folder, field, |path| {
+                Demand::read_with(path, network, settings)
+            });
+        }
+        DemandSpec::Trips(trips) => Demand::from_entries(
+            trips.iter().map(|(from, to, volume)| (&*from.0, &*to.0, *volume, None)),
+            network,
+        ),
+        DemandSpec::Departures(rows) => {
+            let entries = rows.iter().map(|(from, to, first, last, volume)| {
+                (&*from.0, &*to.0, *volume, Some([*first, *last]))
+            });
+            Demand::from_entries(entries, network)
+        }
+    };
+    written.map_err(|error| error.in_field(field))
+}
+
+/// The reverse of a two-way road follows it.
+fn network_of(roads: &mut [RoadSpec]) -> Result<Network> {
+    let (mut pairs, mut sources) = (Vec::new(), Vec::new());
+    for (index, road) in roads.iter_mut().enumerate() {
+        let ends = [(&road.from, &road.to), (&road.to, &road.from)];
+        for (tail, head) in
+            ends.into_iter().take(1 + usize::from(*road.two_way.get_or_insert(false)))
+        {
+            pairs.push((tail.0.clone(), head.0.clone()));
+            sources.push(index);
+        }
+    }
+    let mut network = Network::from_pairs(&pairs)?;
+    for (link, index) in network.links_mut().iter_mut().zip(sources) {
+        let (road, field) =
+            (&mut roads[index], |name: &str| format!("game.network.0.{index}.{name}"));
+        let capacity =
+            road.capacity.map(|capacity| Allowed::NOT_NEGATIVE.check(&field("capacity"), capacity));
+        let positive = |name, value: Option<f64>| {
+            value.map(|value| Allowed::POSITIVE.check(&field(name), value)).transpose()
+        };
+        *link = Link {
+            lanes: positive("lanes", road.lanes)?,
+            jam_density: positive("jam_density", road.jam_density)?,
+            free_flow_time: Some(Allowed::NOT_NEGATIVE.check(&field("time"), road.time)?),
+            capacity: Some(capacity.transpose()?.unwrap_or(f64::INFINITY)),
+            b: Some(Allowed::NOT_NEGATIVE.fill(&field("b"), &mut road.b, 0.15)?),
+            power: Some(Allowed::NOT_NEGATIVE.fill(&field("power"), &mut road.power, 4.0)?),
+            length: Some(Allowed::NOT_NEGATIVE.fill(&field("length"), &mut road.length, 0.0)?),
+            toll: Allowed::ANY.fill(&field("toll"), &mut road.toll, 0.0)?,
+            ..*link
+        };
+    }
+    Ok(network)
 }

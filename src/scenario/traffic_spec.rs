@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::values::Name;
+use super::values::{Name, Whole};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename = "Traffic", deny_unknown_fields)]
@@ -13,7 +13,9 @@ pub(crate) struct TrafficSpec {
     pub(super) network: RoadsSpec,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) coordinates: Vec<(Name, f64, f64)>,
-    pub(super) demand: DemandSpec,
+    /// Left out only if every class has its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) demand: Option<DemandSpec>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) flows: Option<FlowsSpec>,
     pub(super) toll_weight: Option<f64>,
@@ -46,6 +48,61 @@ pub(crate) struct TrafficSpec {
     pub(super) jam_density: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) free_speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) classes: Option<BTreeMap<String, ClassSpec>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) tolls: Option<Tolls>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) changes: Vec<ChangeSpec>,
+}
+
+/// What is left out follows the game's own fields.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename = "Class", deny_unknown_fields)]
+pub(super) struct ClassSpec {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) share: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) demand: Option<DemandSpec>,
+    pub(super) car_units: Option<f64>,
+    pub(super) aim: Option<Aim>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) toll_weight: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) length_weight: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) mode: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Aim {
+    Selfish,
+    Fleet,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Tolls {
+    /// Those of the links alone.
+    Fixed,
+    Marginal,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "Change", deny_unknown_fields)]
+pub(super) struct ChangeSpec {
+    pub(super) from: Name,
+    pub(super) to: Name,
+    /// Which of several links between those, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) parallel: Option<Whole>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) capacity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) time: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) toll: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) day: Option<Whole>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

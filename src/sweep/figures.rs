@@ -27,6 +27,13 @@ pub(super) const FIGURES: &[(&str, &str)] = &[
     ("iterations", "iterations"),
     ("nash_gap", "mean Nash gap of the learners"),
     ("nash_gap_99", "Nash gap of the worst 1%"),
+    ("total_time", "total time"),
+    ("mean_time", "mean trip time"),
+    ("mean_trip_cost", "mean trip cost"),
+    ("toll_revenue", "toll revenue"),
+    ("fleet_mean_time", "mean trip time in the fleets"),
+    ("selfish_mean_time", "mean trip time outside the fleets"),
+    ("price_of_anarchy", "price of anarchy"),
 ];
 
 /// 1 for a verdict of `pass` or a solver that converged, and otherwise 0.

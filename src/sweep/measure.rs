@@ -14,7 +14,7 @@ use super::spec::{Command, Detail};
 use crate::basics::error::{ErrorKind, Result};
 use crate::record::{Checkpoint, RunOptions, finish_with_checkpoints};
 use crate::referee;
-use crate::results::{Checks, Verdict};
+use crate::results::{Checks, ClassSummary, FlowSummary, Verdict};
 use crate::run;
 use crate::scenario::Scenario;
 use crate::sim::Simulation;
@@ -49,7 +49,8 @@ pub(super) fn measure(
     contained(run, || {
         let scenario = sweep.scenario(run / sweep.layout.seeds, sweep.layout.seed(run), begun)?;
         match (sweep.command, scenario.solver) {
-            (Some(Command::Solve), _) | (None, Some(_)) => solved(&scenario, sweep.detail),
+            (Some(Command::Solve), _) | (None, Some(_)) => solved(&scenario, sweep.detail, false),
+            (Some(Command::Optimum), _) => solved(&scenario, sweep.detail, true),
             (Some(Command::Run), _) | (None, None) => {
                 learned(&scenario, sweep.detail, checkpoint, options)
             }
@@ -102,7 +103,7 @@ fn learned(
     let outcome = finish_with_checkpoints(simulation, checkpoint, options, |_, _| {})?;
     let (found, history) = (outcome.findings(), &outcome.record.history);
     let (lead, assumptions) = (found.groups.first(), found.equilibrium.assumptions);
-    let figures = kept([
+    let mut figures = kept([
         (PASSED, Some(f64::from(found.verdict == Verdict::Pass))),
         ("mse", found.mse),
         ("estimate_vs_equilibrium", found.estimate_vs_equilibrium),
@@ -127,6 +128,7 @@ fn learned(
         ("mixing_time", assumptions.and_then(|held| held.mixing_time).map(|ticks| ticks as f64)),
         ("iterations", Some(found.iterations as f64)),
     ]);
+    figures.extend(of_traffic(found.traffic, &found.classes));
     let moments = history.iter().map(|row| {
         let figures = [row.mse, row.estimate_vs_equilibrium, row.exploitability, row.q_gap];
         Moment(row.iteration, Some(row.samples), figures)
@@ -141,15 +143,35 @@ fn learned(
     })
 }
 
-fn solved(scenario: &Scenario, detail: Detail) -> Result<Measured> {
+fn of_traffic(flows: Option<FlowSummary>, classes: &[ClassSummary]) -> BTreeMap<String, f64> {
+    let mean_time = |is_fleet: bool| {
+        let own = || classes.iter().filter(|class| class.is_fleet == is_fleet);
+        Some(
+            own().map(|class| class.total_time).sum::<Option<f64>>()?
+                / own().map(|class| class.demand).sum::<f64>(),
+        )
+    };
+    let Some(flows) = flows else { return BTreeMap::new() };
+    kept([
+        ("total_time", flows.total_time),
+        ("mean_time", flows.mean_time),
+        ("mean_trip_cost", flows.mean_trip_cost),
+        ("toll_revenue", flows.toll_revenue),
+        ("fleet_mean_time", mean_time(true)),
+        ("selfish_mean_time", mean_time(false)),
+        ("price_of_anarchy", flows.price_of_anarchy),
+    ])
+}
+
+fn solved(scenario: &Scenario, detail: Detail, optimum: bool) -> Result<Measured> {
     run::admit(scenario)?;
-    let solution = run::solve(scenario)?;
+    let solution = run::solve_with(scenario, &run::SolveOptions { optimum, ..Default::default() })?;
     let last = solution.history.last();
     let setup = &scenario.setup;
     let is_studied = detail == Detail::Full && solution.converged();
     let assumptions =
         is_studied.then(|| setup.referee.assumptions(setup, solution.population())).flatten();
-    let figures = kept([
+    let mut figures = kept([
         (PASSED, Some(f64::from(solution.converged()))),
         ("mse", last.and_then(|row| row.mse)),
         ("estimate_vs_equilibrium", last.and_then(|row| row.estimate_vs_equilibrium)),
@@ -160,6 +182,12 @@ fn solved(scenario: &Scenario, detail: Detail) -> Result<Measured> {
         ("mixing_time", assumptions.and_then(|held| held.mixing_time).map(|ticks| ticks as f64)),
         ("iterations", last.map(|row| row.iteration as f64)),
     ]);
+    figures.extend(
+        solution
+            .flows()
+            .into_iter()
+            .flat_map(|flows| of_traffic(Some(flows.summary), &flows.classes)),
+    );
     let moments = solution.history.iter().map(|row| {
         let figures = [row.mse, row.estimate_vs_equilibrium, row.exploitability, row.q_gap];
         Moment(row.iteration, None, figures)

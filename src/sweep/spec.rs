@@ -37,6 +37,7 @@ pub(super) struct Spec {
 pub(super) enum Command {
     Run,
     Solve,
+    Optimum,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]

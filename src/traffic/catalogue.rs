@@ -15,8 +15,12 @@ impl Catalogue for Traffic {
     fn describe(&self) -> String {
         let [pairs, links] = [self.trips.len(), self.roads.network.own_link_count()]
             .map(|count| Count(count as u64));
+        let classes = match self.roads.has_classes() {
+            true => format!(" (classes: {})", self.roads.classes.len()),
+            false => String::new(),
+        };
         format!(
-            "traffic with a demand of {} over {links} links (origin-destination pairs: {pairs})",
+            "traffic with a demand of {}{classes} over {links} links (origin-destination pairs: {pairs})",
             Figure(self.total_demand)
         )
     }
@@ -61,8 +65,16 @@ impl Catalogue for Traffic {
             .iter()
             .flat_map(|trip| [number(trip.origin), number(trip.destination), trip.volume]);
         let terminals = roads.streets.is_terminal.iter().map(|is_terminal| f64::from(*is_terminal));
+        let classes = roads.classes.iter().filter(|_| !roads.is_plain()).flat_map(|class| {
+            [class.car_units, f64::from(class.is_fleet), f64::from(roads.externality as u8)]
+        });
+        let earlier =
+            self.earlier.iter().flat_map(|own| own.checksum().to_le_bytes().map(f64::from));
         let positions = Space::new(vec![1; self.map_position_count()]);
-        checksum_without_tables(&positions, links.chain(trips).chain(terminals))
+        checksum_without_tables(
+            &positions,
+            links.chain(trips).chain(terminals).chain(classes).chain(earlier),
+        )
     }
 
     fn space(&self) -> &Arc<Space> {
@@ -76,6 +88,10 @@ impl Catalogue for Traffic {
 
     fn has_state_tables(&self) -> bool {
         self.state_count().is_some()
+    }
+
+    fn scheduled(&self, iteration: u64, iterations: u64) -> u64 {
+        Self::scheduled(self, iteration, iterations)
     }
 
     fn has_flows(&self) -> bool {

@@ -1,5 +1,8 @@
 //! What a link costs at a given flow: the BPR function, plus weighted toll and length.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
 use crate::basics::error::Result;
 use crate::network::{Link, LinkId, Network, WARNING};
 
@@ -19,6 +22,9 @@ pub(crate) struct Weights {
 pub(crate) struct LinkCost {
     /// Infinite for a closed link.
     base: f64,
+    /// The part of that which is time, and the toll before it is weighted.
+    pub time: f64,
+    pub toll: f64,
     delay: f64,
     capacity: f64,
     power: f64,
@@ -28,14 +34,22 @@ impl LinkCost {
     const CLOSED: Self = Self::constant(f64::INFINITY);
 
     const fn constant(base: f64) -> Self {
-        Self { base, delay: 0.0, capacity: 1.0, power: 1.0 }
+        Self { base, time: base, toll: 0.0, delay: 0.0, capacity: 1.0, power: 1.0 }
     }
 
     pub fn is_open(self) -> bool {
         self.base.is_finite()
     }
 
-    fn rise(self, flow: f64) -> f64 {
+    pub fn base(self) -> f64 {
+        self.base
+    }
+
+    pub fn power(self) -> f64 {
+        self.power
+    }
+
+    pub fn rise(self, flow: f64) -> f64 {
         let load = flow.max(0.0) / self.capacity;
         self.delay * if self.power == USUAL_POWER { load.powi(4) } else { load.powf(self.power) }
     }
@@ -56,31 +70,39 @@ impl LinkCost {
     }
 }
 
-/// Every link's cost, with a note for each kind of assumption that was needed.
+/// Every link's cost, with a note for each kind of assumption that was needed. `copies` are the links of
+/// each class with its weights.
 pub(super) fn link_costs(
     network: &Network,
     names: &[String],
-    weights: Weights,
+    copies: impl Iterator<Item = (Range<usize>, Weights)> + Clone,
 ) -> Result<(Vec<LinkCost>, Vec<String>)> {
-    let mut assumed: Vec<(&str, Vec<&str>)> = Vec::new();
-    let costs = network.links().iter().zip(names).enumerate().map(|(index, (link, name))| {
-        let mut assume = |what| match assumed.iter_mut().find(|(known, _)| *known == what) {
-            Some((_, links)) => links.push(name),
-            None => assumed.push((what, vec![name])),
-        };
-        let id = LinkId::new(index);
-        if network.is_closed(id) {
-            return Ok(LinkCost::CLOSED);
+    // Each kind with the rows that it was assumed of, and their names.
+    let mut assumed: Vec<(&str, BTreeMap<usize, &str>)> = Vec::new();
+    let mut costs = Vec::with_capacity(names.len());
+    for (links, weights) in copies.clone() {
+        for (row, id) in links.map(LinkId::new).enumerate() {
+            let (link, name) = (&network.links()[id.index()], &*names[id.index()]);
+            let mut assume = |what| match assumed.iter_mut().find(|(known, _)| *known == what) {
+                Some((_, rows)) => _ = rows.entry(row).or_insert(name),
+                None => assumed.push((what, BTreeMap::from([(row, name)]))),
+            };
+            costs.push(match network.is_closed(id) {
+                true => LinkCost::CLOSED,
+                false => link_cost(link, weights, &mut assume).map_err(|(cause, help)| {
+                    network.link_error(id, format!("link {name} {cause}")).with_help(help)
+                })?,
+            });
         }
-        link_cost(link, weights, &mut assume).map_err(|(cause, help)| {
-            network.link_error(id, format!("link {name} {cause}")).with_help(help)
-        })
+    }
+    let notes = assumed.iter().filter_map(|(what, rows)| {
+        Some(format!("{what}: {}, such as {}.", rows.len(), rows.values().next()?))
     });
-    let costs = costs.collect::<Result<_>>()?;
-    let notes = assumed
-        .iter()
-        .map(|(what, links)| format!("{what}: {}, such as {}.", links.len(), links[0]));
-    Ok((costs, notes.chain(weight_notes(network, weights)).collect()))
+    let weights = copies.map(|(_, weights)| weights).max_by(|a, b| a.toll.total_cmp(&b.toll));
+    Ok((
+        costs,
+        notes.chain(weights.into_iter().flat_map(|most| weight_notes(network, most))).collect(),
+    ))
 }
 
 /// They depend on the weights' values alone, so that a filled-in scenario gives the same.
@@ -133,22 +155,23 @@ fn link_cost(
         return Ok(LinkCost::CLOSED);
     }
     let (delay, power) = (time * link.b.unwrap_or(USUAL_B), link.power.unwrap_or(USUAL_POWER));
+    let free = LinkCost { time, toll: link.toll, ..LinkCost::constant(base) };
     if delay == 0.0 || power == 0.0 {
-        return Ok(LinkCost::constant(base + delay));
+        return Ok(LinkCost { base: base + delay, time: time + delay, ..free });
     }
     Ok(match link.capacity {
         None => {
             assume(
                 "Links with no capacity, which are never congested unless `lane_capacity` is set",
             );
-            LinkCost::constant(base)
+            free
         }
-        Some(f64::INFINITY) => LinkCost::constant(base),
+        Some(f64::INFINITY) => free,
         Some(capacity) => {
             if link.b.is_none() || link.power.is_none() {
                 assume("Links that lack a BPR parameter, which get B = 0.15 or the power 4");
             }
-            LinkCost { base, delay, capacity, power }
+            LinkCost { delay, capacity, power, ..free }
         }
     })
 }

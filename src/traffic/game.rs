@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::layout::Layout;
-use super::roads::Roads;
+use super::roads::{Externality, Roads};
 use super::search::{DEAREST, Prices, Search};
 use crate::basics::error::{Error, Result};
 use crate::basics::figure::Figure;
@@ -31,6 +31,11 @@ pub(crate) struct Traffic {
     pub least_trip_ticks: f64,
     /// By link, from the scenario's flow file.
     pub reference: Option<Vec<Option<f64>>>,
+    /// The inverse temperature θ of a softmax policy, which makes the reference the logit equilibrium.
+    pub dispersion: Option<f64>,
+    /// The iteration from which the network is this one, and the games before that, in order.
+    pub since: u64,
+    pub earlier: Vec<Arc<Self>>,
     pub(super) notes: Vec<String>,
     state_count: OnceLock<Option<usize>>,
     layout: OnceLock<Option<Layout>>,
@@ -67,12 +72,21 @@ impl Traffic {
             destinations.extend((first < trips.len()).then_some(first..trips.len()));
         }
         if let Some(first) = unroutable.first() {
+            let class = &roads.classes[roads.class_at(first.origin)].name;
             let [from, to] =
-                [first.origin, first.destination].map(|node| roads.network.node_name(node));
+                [first.origin, first.destination].map(|node| match roads.has_classes() {
+                    true => roads.network.zone_name(node),
+                    false => roads.network.node_name(node),
+                });
+            let whose = if roads.has_classes() {
+                format!(" for the class `{class}`")
+            } else {
+                String::new()
+            };
             let (pairs, volume) =
                 (unroutable.len(), Figure(unroutable.iter().map(|trip| trip.volume).sum()));
             let fact = format!(
-                "no route leads from node {from} to node {to} (pairs with demand and no route: {pairs}, with {volume} vehicles)"
+                "no route leads from node {from} to node {to}{whose} (pairs with demand and no route: {pairs}, with {volume} vehicles)"
             );
             if !skips_unroutable || trips.is_empty() {
                 let help = "a link is one-way; `skip_unroutable: true` leaves such trips out, if others remain";
@@ -88,11 +102,36 @@ impl Traffic {
             total_demand,
             least_trip_ticks: 2.0 + links_driven / total_demand,
             reference: None,
+            dispersion: None,
+            since: 0,
+            earlier: Vec::new(),
             notes,
             state_count: OnceLock::new(),
             layout: OnceLock::new(),
             space: OnceLock::new(),
         })
+    }
+
+    /// The same game, in which every vehicle heeds the delay that it causes.
+    pub(super) fn selfless(&self) -> Self {
+        Self {
+            roads: Roads { externality: Externality::Heeded, ..self.roads.clone() },
+            trips: self.trips.clone(),
+            destinations: self.destinations.clone(),
+            reference: self.reference.clone(),
+            earlier: Vec::new(),
+            notes: Vec::new(),
+            state_count: self.state_count.clone(),
+            layout: OnceLock::new(),
+            space: self.space.clone(),
+            ..*self
+        }
+    }
+
+    pub(super) fn demand_by_class(&self) -> Vec<f64> {
+        let mut demands = vec![0.0; self.roads.classes.len()];
+        self.trips.iter().for_each(|trip| demands[self.roads.class_at(trip.origin)] += trip.volume);
+        demands
     }
 
     pub fn destination_count(&self) -> usize {
@@ -117,8 +156,12 @@ impl Traffic {
 
     /// What a learner pays on each link among these masses by map position.
     pub(super) fn charges(&self, by_map_position: &[f64]) -> Vec<f64> {
-        let flows = self.flows(by_map_position).into_iter().zip(&self.roads.costs);
-        flows.map(|(flow, cost)| cost.at(flow.min(self.total_demand)).min(DEAREST)).collect()
+        let flows: Vec<f64> = self
+            .flows(by_map_position)
+            .into_iter()
+            .map(|flow| flow.min(self.total_demand))
+            .collect();
+        self.roads.costs_at(&flows).into_iter().map(|cost| cost.min(DEAREST)).collect()
     }
 
     /// The share of the vehicles at each map position, from the flow on each link.
@@ -178,10 +221,10 @@ impl Traffic {
     }
 
     /// Between the flows of two lists of masses by map position. An equilibrium does not settle
-    /// the flows on virtual links, so those are left out.
+    /// the flows on virtual links or those of each class, so it is between the rows' loads.
     pub(super) fn distance(&self, masses: &[f64], other: &[f64]) -> f64 {
-        let own = self.roads.network.own_link_count();
-        flow_distance(&self.flows(masses)[..own], &self.flows(other)[..own])
+        let [loads, others] = [masses, other].map(|masses| self.roads.loads(&self.flows(masses)));
+        flow_distance(&loads, &others)
     }
 }
 

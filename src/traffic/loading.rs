@@ -2,11 +2,13 @@
 
 use super::game::Traffic;
 use super::routes::{Bush, NOWHERE, Routes};
+use crate::network::LinkId;
 use crate::sim::Workers;
 
 /// Averaged routes can hold a cycle. What still goes round it is dropped below this share.
 const NEGLIGIBLE: f64 = 1e-13;
 const MOST_SWEEPS: usize = 100_000;
+const MOST_SWEEPS_OF_MEANS: usize = 2000;
 
 impl Bush {
     /// By exit: the flow of those who set out from `waiting`, which is by a node's first exit.
@@ -34,6 +36,35 @@ impl Bush {
             }
         }
         flows
+    }
+
+    /// By a node's first exit: the mean sums of two figures of the links from there to the destination.
+    pub fn mean_to_go(&self, figures: impl Fn(LinkId) -> [f64; 2]) -> Vec<[f64; 2]> {
+        let (order, mut means) = (self.upstream_first(), vec![[0.0; 2]; self.0.len()]);
+        for _ in 0..MOST_SWEEPS_OF_MEANS {
+            let mut is_settled = true;
+            for &first in order.iter().rev() {
+                let fork = self.fork(first);
+                let weight: f64 = fork.iter().map(|exit| exit.weight).sum();
+                let mean =
+                    fork.iter().filter(|exit| exit.weight > 0.0).fold([0.0; 2], |sums, exit| {
+                        let (own, onward) = (
+                            figures(exit.link),
+                            means.get(exit.onward as usize).unwrap_or(&[0.0; 2]),
+                        );
+                        [0, 1].map(|part| {
+                            sums[part] + exit.weight / weight * (own[part] + onward[part])
+                        })
+                    });
+                is_settled &= mean[0] <= means[first as usize][0] * (1.0 + NEGLIGIBLE);
+                means[first as usize] = mean;
+            }
+            if is_settled {
+                return means;
+            }
+        }
+        // Those who go round for so long have no mean to speak of.
+        Vec::new()
     }
 
     /// Each node's first exit, in an order in which only a cycle leads back.

@@ -113,6 +113,12 @@ impl<'a> RouteSearch<'a> {
         }
     }
 
+    /// The cheapest route on empty roads, if the map has closed a link of `route`.
+    pub fn way_round(&mut self, trip: Trip, route: &[LinkId]) -> Option<Route> {
+        route.iter().find(|link| self.map.free_costs[link.index()] >= DEAREST)?;
+        Some(self.cheapest(trip, f64::INFINITY)?.0)
+    }
+
     /// For the next search alone.
     #[inline]
     pub fn believe(&mut self, link: LinkId, cost: f64) {

@@ -3,6 +3,7 @@
 
 mod assignment;
 mod catalogue;
+mod changes;
 mod commuting;
 mod costs;
 mod dealing;
@@ -23,8 +24,8 @@ mod tables;
 mod tabular;
 mod trip_costs;
 
-pub(crate) use assignment::assign;
 pub(crate) use assignment::cheapest_total;
+pub(crate) use assignment::{assign, optimise};
 pub(crate) use commuting::CommuterKernel;
 pub(crate) use costs::Weights;
 pub(crate) use game::Traffic;
@@ -33,6 +34,6 @@ pub(crate) use queues::{
     QueueKernel, RushHour, Storage, judge_routes, solve_rush_hour, usual_days,
 };
 pub(crate) use referee::{RoadReferee, measure_routes, score_routes};
-pub(crate) use roads::Roads;
+pub(crate) use roads::{Class, Externality, Roads};
 pub(crate) use route_policy::{RoutePolicy, junction_name};
 pub(crate) use tabular::TabularTraffic;

@@ -3,23 +3,23 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::assignment::{TOLERANCE, relative_gap, solve_near};
+use super::assignment::{TOLERANCE, relative_gap, solve_near, worst_gap};
 use super::flows;
 use super::game::Traffic;
 use super::loading::Loading;
 use super::route_policy::{RoutePolicy, SparseRows};
 use super::routes::{Routes, untrained_routes};
 use super::tables::StateTables;
-use super::tabular::TabularTraffic;
+use super::tabular::{TabularTraffic, logit_routes};
 use crate::basics::error::Result;
 use crate::basics::figure::finite;
 use crate::basics::space::Space;
 use crate::game::Catalogue;
 use crate::referee::{
-    Evidence, Gap, GivenPolicy, GroupMeasurements, Measurements, PolicyFault, PolicyMeasurements,
-    Referee, ResultTables, SamplingNoise, Score, Scored, TableGame, Terms,
+    DayFigures, Evidence, Gap, GivenPolicy, GroupMeasurements, Measurements, PolicyFault,
+    PolicyMeasurements, Referee, ResultTables, SamplingNoise, Score, Scored, TableGame, Terms,
 };
-use crate::results::{Reference, Rows, Untrained};
+use crate::results::{PolicySummary, Reference, Rows, Untrained};
 use crate::sim::Workers;
 
 /// For the estimate of memory, each trip is taken to use so many routes that share no link.
@@ -91,8 +91,14 @@ impl Referee for RoadReferee {
         self.table()?.score(terms, policy)
     }
 
-    fn relative_gap(&self, masses: &[f64]) -> Option<f64> {
-        Some(finite(relative_gap(&self.traffic, &self.traffic.flows(masses)).abs()).unwrap_or(1.0))
+    fn day(&self, terms: &Terms, iteration: u64, masses: &[f64]) -> Option<DayFigures> {
+        let traffic = self.traffic.at(iteration);
+        let flows = (terms.is_n_player || self.traffic.since > 0).then(|| traffic.flows(masses))?;
+        Some(DayFigures {
+            gap: finite(relative_gap(traffic, &flows).abs()).unwrap_or(1.0),
+            gap_noise: None,
+            mean_time: traffic.roads.total(&flows, |price| price.time) / traffic.total_demand,
+        })
     }
 
     fn describe_assumptions(&self, _: &Terms) -> Vec<(&'static str, String)> {
@@ -100,7 +106,7 @@ impl Referee for RoadReferee {
     }
 }
 
-/// Routes beside Wardrop's equilibrium.
+/// Routes beside the equilibrium.
 struct Comparison {
     /// `None` for routes that trap vehicles.
     induced: Option<Loading>,
@@ -111,7 +117,7 @@ struct Comparison {
 
 impl Comparison {
     fn new(
-        traffic: &Traffic,
+        traffic: &Arc<Traffic>,
         terms: &Terms,
         routes: &Routes,
         traps_vehicles: bool,
@@ -119,8 +125,12 @@ impl Comparison {
         workers: &Workers,
     ) -> Self {
         let (solved, residual) = solve_near(traffic, routes, workers);
-        let solved = Some(solved).filter(|_| residual <= TOLERANCE);
-        let solved = solved.map(|solved| (solved.routes(), solved.flows));
+        let (solved, residual) = match traffic.dispersion {
+            Some(_) => logit_routes(traffic, &solved.flows)
+                .map_or((None, 1.0), |(own, residual)| (Some(own), residual)),
+            None => (Some((solved.routes(), solved.flows)), residual),
+        };
+        let solved = solved.filter(|_| residual <= TOLERANCE);
         let gain_at_equilibrium = solved
             .as_ref()
             .and_then(|(routes, _)| finite(Loading::of(traffic, routes, workers).exploitability));
@@ -136,8 +146,18 @@ impl Comparison {
             traffic.distance(&traffic.shares(&untrained.flows), &traffic.shares(flows))
         };
         // Those who never arrive waste all that they spend.
-        let gap = induced.as_ref().map_or(1.0, |induced| relative_gap(traffic, &induced.flows));
+        let gap = induced.as_ref().map_or(1.0, |induced| worst_gap(traffic, &induced.flows));
         let score = induced.as_ref().map(|induced| score_of(traffic, induced)).unwrap_or_default();
+        let fault = match traffic.dispersion {
+            Some(_) => PolicyFault::Regret(induced.as_ref().zip(equilibrium.as_ref()).map(
+                |(own, (flows, _))| {
+                    PolicySummary::of_flows(
+                        traffic.distance(&traffic.shares(&own.flows), &traffic.shares(flows)),
+                    )
+                },
+            )),
+            None => PolicyFault::RelativeGap(Gap { value: finite(gap.abs()), noise: 0.0 }),
+        };
         let measured = PolicyMeasurements {
             induced: induced
                 .as_ref()
@@ -149,8 +169,9 @@ impl Comparison {
             score,
             by_population: Vec::new(),
             at_stake: score.mean_return.map(f64::abs),
-            is_plainly_exploitable: gap > terms.tolerances.relative_gap,
-            fault: PolicyFault::RelativeGap(Gap { value: finite(gap.abs()), noise: 0.0 }),
+            is_plainly_exploitable: traffic.dispersion.is_none()
+                && gap > terms.tolerances.relative_gap,
+            fault,
             reference: Reference {
                 converged: equilibrium.is_some(),
                 residual: finite(residual),
@@ -169,7 +190,7 @@ impl Comparison {
 fn score_of(traffic: &Traffic, induced: &Loading) -> Score {
     Score::new(
         induced.exploitability,
-        -traffic.roads.total_cost(&induced.flows) / traffic.total_demand,
+        -traffic.roads.total(&induced.flows, |price| price.paid) / traffic.total_demand,
     )
 }
 
@@ -229,11 +250,16 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
     let estimate = &evidence.groups[0].estimate;
     let estimated_flows = traffic.flows(estimate);
     let crowd_flows = traffic.flows(&evidence.settled.population);
-    let flows =
-        flows::results(&traffic, &estimated_flows, Some(&crowd_flows), solved_flows.as_deref());
+    let flows = flows::results(
+        &traffic,
+        &routes,
+        &estimated_flows,
+        Some(&crowd_flows),
+        solved_flows.as_deref(),
+    );
 
     let lead = terms.lead();
-    let iterations = lead.averaging.effective_iterations(terms.iterations);
+    let iterations = lead.averaging.effective_iterations(terms.iterations - traffic.since);
     let [learned_trips, counted_trips] = match learning {
         Learning::Planning => [
             trips_in(iterations * terms.steps as f64 * lead.count as f64, estimate),
@@ -267,7 +293,7 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
     Measurements {
         groups: groups.collect(),
         q_gap: None,
-        relative_gap: Some(Gap {
+        relative_gap: traffic.dispersion.is_none().then(|| Gap {
             value: flows.summary.relative_gap.map(f64::abs),
             // Trips' costs vary by about their mean, so a sample of them is off by about this share.
             noise: learned_trips.max(1.0).sqrt().recip(),
@@ -283,7 +309,7 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
             Learning::Planning => steps / traffic.roads.streets.link_count() as f64,
             Learning::Commuting => terms.iterations as f64,
         },
-        gap_history: Vec::new(),
+        days: Vec::new(),
         breakdown: None,
         passes_untrained: untrained_distance
             .is_some_and(|distance| distance <= terms.tolerances.equilibrium),
@@ -314,8 +340,8 @@ struct FlowNoise {
 
 impl FlowNoise {
     fn new(traffic: &Traffic, flows: &[f64], trips: f64) -> Self {
-        let (demand, flows) =
-            (traffic.total_demand, &flows[..traffic.roads.network.own_link_count()]);
+        let units = traffic.roads.classes.iter().map(|class| class.car_units).fold(0.0, f64::max);
+        let (demand, flows) = (units * traffic.total_demand, traffic.roads.loads(flows));
         let deviation = |flow: &f64| (flow * (demand - flow).max(0.0) / trips.max(1.0)).sqrt();
         Self { deviations: flows.iter().map(deviation).collect(), total_flow: flows.iter().sum() }
     }

@@ -24,8 +24,8 @@ fn links_have_their_own_ids_and_their_loads() {
         Case::of("link_id,from,to,directed,time,capacity,b\n007,1,2,0,1,4000,0\n=A1,2,3,1,1,,\n");
     assert_eq!(
         file(&case, "links.csv"),
-        "from,to,flow,cost,crowd_flow,equilibrium_flow,reference_flow,link_id,volume_capacity_ratio\n\
-         1,2,1000.0,1.0,,,,007,0.25\n2,1,0.0,1.0,,,,007,0.0\n2,3,0.0,1.0,,,,'=A1,\n"
+        "from,to,flow,cost,crowd_flow,equilibrium_flow,reference_flow,link_id,volume_capacity_ratio,time,toll\n\
+         1,2,1000.0,1.0,,,,007,0.25,1.0,0.0\n2,1,0.0,1.0,,,,007,0.0,1.0,0.0\n2,3,0.0,1.0,,,,'=A1,,1.0,0.0\n"
     );
 }
 
@@ -34,12 +34,12 @@ fn trips_have_their_costs_under_their_zones_ids() {
     let case = Case::named("multi-node-zone").replacing("demand.csv", "1000", "1000\n1,1,5");
     let table = file(&case, "trip_costs.csv");
     let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
-    assert_eq!(rows[0], ["origin", "destination", "demand", "cost", "free_flow_cost"]);
-    assert_eq!(rows[1], ["1", "1", "5.0", "0.0", "0.0"]);
+    assert_eq!(rows[0][..5], ["origin", "destination", "demand", "cost", "free_flow_cost"]);
+    assert_eq!(rows[1][..5], ["1", "1", "5.0", "0.0", "0.0"]);
     assert_eq!([0, 1, 2, 4].map(|cell| rows[2][cell]), ["1", "2", "1000.0", "10.0"]);
     assert!((rows[2][3].parse::<f64>().unwrap() - 11.5).abs() < 1e-6);
     let at_other_nodes = file(&Case::named("unlinked-centroid"), "trip_costs.csv");
-    assert!(at_other_nodes.ends_with("\n1,2,1000.0,5.0,5.0\n"), "{at_other_nodes}");
+    assert!(at_other_nodes.ends_with("\n1,2,1000.0,5.0,5.0,5.0,5.0,\n"), "{at_other_nodes}");
 }
 
 /// The flows are 1000 and 1000, against 1100 (GEH 3.1) and 700 (GEH 10.3).

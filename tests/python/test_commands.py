@@ -198,3 +198,17 @@ def test_a_day_with_queues_has_its_tables_and_its_routes_can_be_judged(tmp_path)
     assert ruling.summary["traffic"]["relative_gap"] == gap
     study = qmi_sim.sweep("bottleneck", {"learner.iterations": [5, 100]}, seeds=1)
     assert list(study.runs["outcome"]) == ["fail", "pass"]
+
+
+def test_the_optimum_is_compared_with_the_equilibrium(tmp_path):
+    today, best = qmi_sim.solve("braess"), qmi_sim.solve("braess", optimum=True)
+    # 2,250 take each short road, and 500 of them both.
+    assert best.summary["traffic"]["price_of_anarchy"] == pytest.approx(80 / 64.6875, rel=1e-4)
+    today.save(tmp_path / "today")
+    comparison = qmi_sim.compare(tmp_path / "today", best)
+    assert comparison.summary["outcomes"][0]["gaining"] == 1
+    assert comparison.links["flow_change"][4] == pytest.approx(-3500, abs=1)
+    comparison.save(tmp_path / "both")
+    assert (tmp_path / "both/report.html").exists()
+    with pytest.raises(qmi_sim.InputError, match="Traffic"):
+        qmi_sim.compare(today, qmi_sim.solve("ring"))

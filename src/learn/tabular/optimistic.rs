@@ -5,6 +5,8 @@
 //! a share `optimism / k²` of the way to the best one. That is the rate at which an averaged
 //! estimate forgets its start. Values in use are corrected at once, and a stale one rises until it
 //! is tried.
+//!
+//! With a dispersion θ it is soft Q-learning: a state's value is ln(Σ exp(θ·Q))/θ, and not the largest Q.
 
 use super::{QLearning, StepSizes};
 use crate::basics::error::Result;
@@ -20,12 +22,18 @@ use crate::learn::schedule::Stage;
 #[derive(Clone, Debug)]
 pub(crate) struct OptimisticQmi {
     optimism: f64,
+    dispersion: Option<f64>,
     inner: QLearning,
 }
 
 impl OptimisticQmi {
-    pub fn new(knowledge: &Knowledge, step_sizes: StepSizes, optimism: f64) -> Self {
-        Self { optimism, inner: QLearning::new(knowledge, step_sizes) }
+    pub fn new(
+        knowledge: &Knowledge,
+        step_sizes: StepSizes,
+        optimism: f64,
+        dispersion: Option<f64>,
+    ) -> Self {
+        Self { optimism, dispersion, inner: QLearning::new(knowledge, step_sizes) }
     }
 }
 
@@ -45,9 +53,15 @@ impl LearningRule for OptimisticQmi {
     fn learn(
         &mut self,
         knowledge: &mut Knowledge,
-        seen: Observation,
+        mut seen: Observation,
         random: &mut Stream,
     ) -> ActionId {
+        if let Some(dispersion) = self.dispersion {
+            let values = knowledge.values(seen.next_state);
+            let best = maximum(values);
+            let sum: f64 = values.iter().map(|value| (dispersion * (value - best)).exp()).sum();
+            seen.reward += seen.discount * sum.ln() / dispersion;
+        }
         self.inner.learn(knowledge, seen, random)
     }
 

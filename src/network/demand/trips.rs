@@ -43,6 +43,37 @@ pub(crate) struct Demand {
 }
 
 impl Demand {
+    /// Keeps this `share` of every trip, for a copy of the network whose nodes begin at `first_node`.
+    pub(crate) fn take_share(&mut self, share: f64, first_node: usize) {
+        for trip in &mut self.trips {
+            let [origin, destination] =
+                [trip.origin, trip.destination].map(|node| NodeId::new(first_node + node.index()));
+            *trip =
+                Trip { origin, destination, volume: (share * trip.volume).max(f64::MIN_POSITIVE) };
+        }
+        self.windows.iter_mut().for_each(|window| window.volume *= share);
+        if share == 0.0 {
+            self.trips.clear();
+            self.windows.clear();
+        }
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        let first = self.trips.len();
+        self.windows.extend(
+            other.windows.iter().map(|window| Window { trip: first + window.trip, ..*window }),
+        );
+        self.trips.extend(other.trips);
+        self.notes.add_new(&other.notes);
+    }
+
+    /// The places of the trips whose departures it does not state.
+    pub(crate) fn untimed(&self) -> impl Iterator<Item = usize> {
+        let mut is_timed = vec![false; self.trips.len()];
+        self.windows.iter().for_each(|window| is_timed[window.trip] = true);
+        (0..self.trips.len()).filter(move |trip| !is_timed[*trip])
+    }
+
     /// The network's nodes at which trips may start or end.
     pub(in crate::network) fn end_nodes(&self, network: &Network) -> BTreeSet<NodeId> {
         let ends = self.trips.iter().flat_map(|trip| [trip.origin, trip.destination]);

@@ -6,6 +6,7 @@
 """
 
 from ._commands import best_response, exploitability, judge, judge_routes, mean_return, run, solve
+from ._comparison import Comparison, compare
 from ._environments import gym_env, parallel_env
 from ._game import Game
 from ._mfglib import from_mfglib
@@ -17,6 +18,7 @@ from ._sweeps import SweepResult, sweep, sweep_file
 from .errors import FileError, InputError, QmiError
 
 __all__ = [
+    "Comparison",
     "FileError",
     "Game",
     "InputError",
@@ -28,6 +30,7 @@ __all__ = [
     "SweepResult",
     "__version__",
     "best_response",
+    "compare",
     "exploitability",
     "from_mfglib",
     "gym_env",

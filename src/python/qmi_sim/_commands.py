@@ -39,6 +39,7 @@ def solve(
     scenario: ScenarioLike = "ring",
     set: Settings = None,
     *,
+    optimum: bool = False,
     gap: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -47,12 +48,15 @@ def solve(
     """Finds the exact equilibrium, as `qmi solve` does.
 
     Args:
+        optimum: for Traffic, find the system optimum and the price of anarchy.
         gap: where to stop. For Traffic it is the relative gap. For a greedy policy in a game with a
             horizon it is the exploitability, as a share of the uniform policy's.
         time_limit: in seconds, after which the best attempt is returned.
     """
     ready, most = as_scenario(scenario, None, set), as_threads(threads)
-    found = perform(lambda job: ready._for_work().solve(job, most, gap, time_limit), progress)
+    found = perform(
+        lambda job: ready._for_work().solve(job, most, gap, time_limit, optimum), progress
+    )
     return Result(found, ready)
 
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
-_TEXTS = {"from", "to", "link_id", "outcome", "error", "figure", "origin", "destination", "route"}
+_NAMES = {"from", "to", "link_id", "origin", "destination", "route", "class"}
+_TEXTS = _NAMES | {"outcome", "error", "figure"}
 _COUNTS = {"iteration", "samples", "seed", "runs", "vehicle", "link"}
 
 

@@ -72,6 +72,11 @@ fn of_players(checks: &Checks, missed: Check, run: &Case<'_>) -> Option<Advice> 
 }
 
 fn wrong_operator(_: &Checks, _: Check, run: &Case<'_>) -> Option<Advice> {
+    if run.terms.game.has_flows() && run.terms.operator.dispersion().is_some() {
+        let cause = "With a softmax, Traffic is judged against the logit equilibrium, whose soft values only `Optimistic` learns.";
+        return (run.terms.lead().method != "Optimistic" && !run.terms.ticks_are_days())
+            .then(|| Advice::new(cause, ["learner.method=Optimistic".into()]));
+    }
     (run.terms.game.has_flows() && run.terms.operator != Operator::GREEDY).then(|| {
         let cause = "Traffic is judged against Wardrop's equilibrium, in which nobody takes a dearer route.";
         Advice::new(cause, ["policy=Greedy".into()])

@@ -73,7 +73,7 @@ impl TableGame {
             noise,
             reference_error: found.map_or(0.0, |found| self.reference_error(found)),
             samples_per_pair: terms.shared_samples() / usable_pairs as f64,
-            gap_history: Vec::new(),
+            days: Vec::new(),
             breakdown: None,
             passes_untrained: found
                 .is_some_and(|_| self.passes_untrained(terms, &untrained, &lead.benchmark)),

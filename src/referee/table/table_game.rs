@@ -131,6 +131,9 @@ impl TableGame {
         benchmark: &Benchmark,
     ) -> Option<PolicySummary> {
         let off_by = self.state_distance(&own.induced.population, &benchmark.attempt.population);
+        if self.model.is_undiscounted() {
+            return benchmark.equilibrium().map(|_| PolicySummary::of_flows(off_by));
+        }
         self.yardstick(terms, benchmark)?.measure(policy, &[own.exploitability], off_by)
     }
 

@@ -7,7 +7,7 @@ use crate::results::{Checks, HistoryRow, Record};
 
 pub(super) fn samples_axis(record: &Record) -> Axis {
     Axis::log(match record.history.first() {
-        Some(row) if row.relative_gap.is_some() => "day",
+        Some(row) if row.relative_gap.is_some() && row.samples == row.iteration => "day",
         _ if record.groups.is_empty() => "samples",
         _ => "samples per learner",
     })
@@ -63,7 +63,15 @@ pub(super) fn panels(record: &Record) -> Vec<Panel> {
         gap_by_day(record),
         vec![curve(record, "tolerance", TARGET, |_| tolerance)],
     );
+    let times = record
+        .history
+        .iter()
+        .map(|row| (row.iteration as f64, row.mean_time.filter(|time| time.is_finite())));
+    let times = Series::new("", LEARNER, Style::Line, times);
+    let mean_time = (times.points.len() > 1)
+        .then(|| Plot::new(Axis::linear("day"), Axis::log("mean trip time"), vec![times]));
     let charts = [
+        (mean_time, "mean-time", "Trip time by day", "Without tolls, on the network of that day."),
         (
             relative_gap,
             "relative-gap",

@@ -6,6 +6,6 @@ mod solver;
 mod start;
 
 pub(crate) use gap::cheapest_total;
-pub(super) use gap::relative_gap;
-pub(crate) use solver::assign;
+pub(super) use gap::{gaps, relative_gap, worst_gap};
 pub(super) use solver::{TOLERANCE, solve_near};
+pub(crate) use solver::{assign, optimise};

@@ -91,8 +91,19 @@ impl<'a> Assignment<'a> {
             (0..self.paths.len()).filter(|&trip| self.paths[trip].len() > 1).collect();
         let enough = LEFT_TO_SAVE * saving;
         let trifle = 0.5 * enough / split.len() as f64;
+        let traffic = self.traffic;
+        let class = |trip: usize| traffic.roads.class_at(traffic.trips[trip].origin);
+        let by_class: Vec<&[usize]> = split.chunk_by(|a, b| class(*a) == class(*b)).collect();
         for _ in 0..MOST_PASSES {
-            if split.iter().map(|&trip| self.balance_trip(trip, trifle)).sum::<f64>() <= enough {
+            let mut saving = 0.0;
+            for trips in &by_class {
+                // A class's moves keep only its own costs up to date.
+                if by_class.len() > 1 {
+                    self.reprice(self.traffic.roads.classes[class(trips[0])].links.clone());
+                }
+                saving += trips.iter().map(|&trip| self.balance_trip(trip, trifle)).sum::<f64>();
+            }
+            if saving <= enough {
                 break;
             }
         }
@@ -118,13 +129,18 @@ impl<'a> Assignment<'a> {
         for path in self.paths.iter().flatten() {
             path.links.iter().for_each(|link| self.flows[link.index()] += path.flow);
         }
-        for link in 0..self.flows.len() {
+        self.reprice(0..self.flows.len());
+    }
+
+    fn reprice(&mut self, links: std::ops::Range<usize>) {
+        for link in links {
             self.costs[link] = self.cost_at(link, self.flows[link]);
         }
     }
 
     fn cost_at(&self, link: usize, flow: f64) -> f64 {
-        self.traffic.roads.costs[link].at(flow).min(DEAREST)
+        let flow_of = |other: usize| if other == link { flow } else { self.flows[other] };
+        self.traffic.roads.cost_of(link, flow_of).min(DEAREST)
     }
 
     /// Returns what the trip's cheapest path would have saved before. A `trifle` is left alone.
@@ -159,7 +175,7 @@ impl<'a> Assignment<'a> {
         if excess <= 0.0 {
             return;
         }
-        let slope = |link: usize| self.traffic.roads.costs[link].slope(self.flows[link]);
+        let slope = |link: usize| self.traffic.roads.slope(link, &self.flows);
         let slope: f64 = self.changed.iter().map(|&(link, _)| slope(link)).sum();
         let mut moved = if slope < DEAREST { from.flow.min(excess / slope) } else { from.flow };
         // On a steep cost the step can overshoot by far.

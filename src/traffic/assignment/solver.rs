@@ -6,6 +6,7 @@ use super::gap::share_saved;
 use super::paths::Assignment;
 use super::start::paths_along;
 use crate::basics::error::Result;
+use crate::basics::figure::finite;
 use crate::results::{Flows, Rows};
 use crate::sim::Workers;
 use crate::traffic::flows;
@@ -18,6 +19,8 @@ use crate::traffic::tables::StateTables;
 const AIM: f64 = 1e-10;
 const AFFORDABLE: u64 = 3_000_000_000;
 pub(in crate::traffic) const TOLERANCE: f64 = 1e-6;
+/// The equilibrium behind a price of anarchy is solved to this gap.
+const GAP_OF_ANARCHY: f64 = 1e-8;
 /// It gives up after so many rounds that take less than a tenth off the gap.
 const PATIENCE: u64 = 300;
 
@@ -40,10 +43,47 @@ pub(crate) fn assign(
     let workers = Workers::new(threads);
     let mut assignment = Assignment::new(traffic, vec![Vec::new(); traffic.trips.len()], &workers);
     let gap = converge(&mut assignment, target, &workers, goes_on);
+    results(traffic, &assignment, gap, target)
+}
+
+/// The same for the system optimum, which is sought from the equilibrium. Its gap is that of the marginal costs.
+pub(crate) fn optimise(
+    traffic: &Traffic,
+    target: Option<f64>,
+    threads: usize,
+    mut goes_on: impl FnMut(u64, f64) -> bool,
+) -> Result<Assigned> {
+    let workers = Workers::new(threads);
+    let mut selfish = Assignment::new(traffic, vec![Vec::new(); traffic.trips.len()], &workers);
+    let selfish_gap = converge(
+        &mut selfish,
+        Some(target.unwrap_or(1.0).min(GAP_OF_ANARCHY)),
+        &workers,
+        &mut goes_on,
+    );
+    let selfless = Arc::new(traffic.selfless());
+    let mut optimum = Assignment::new(&selfless, selfish.paths, &workers);
+    let gap = converge(&mut optimum, target, &workers, goes_on);
+    let mut found = results(&selfless, &optimum, gap, target)?;
+    let [anarchy, least] = [&selfish.flows, &optimum.flows]
+        .map(|flows| selfless.roads.total(flows, |price| price.paid));
+    let ratio = if anarchy == least { Some(1.0) } else { finite(anarchy / least) };
+    found.flows.summary.price_of_anarchy = ratio.filter(|_| selfish_gap <= found.tolerance);
+    Ok(found)
+}
+
+fn results(
+    traffic: &Arc<Traffic>,
+    assignment: &Assignment<'_>,
+    gap: f64,
+    target: Option<f64>,
+) -> Result<Assigned> {
     traffic.roads.ensure_affordable(&assignment.flows)?;
-    let tables = |_| StateTables::of(traffic, assignment.routes(), assignment.costs.clone());
+    let routes = assignment.routes();
+    let flows = flows::results(traffic, &routes, &assignment.flows, None, None);
+    let tables = |_| StateTables::of(traffic, routes, assignment.costs.clone());
     Ok(Assigned {
-        flows: flows::results(traffic, &assignment.flows, None, None),
+        flows,
         gap,
         tolerance: target.unwrap_or(TOLERANCE),
         rows: traffic.state_count().map(tables).map(Rows::new),

@@ -73,7 +73,7 @@ impl<'a> Drive<'a> {
         Self { links, costs, is_by_link: false }
     }
 
-    fn paid(self) -> impl Iterator<Item = (LinkId, f64)> + Clone {
+    pub fn paid(self) -> impl Iterator<Item = (LinkId, f64)> + Clone {
         let place = move |step, link: LinkId| if self.is_by_link { link.index() } else { step };
         self.links
             .iter()
@@ -90,6 +90,13 @@ impl<'a> Drive<'a> {
 pub(in crate::traffic) struct Lesson {
     pub is_better: bool,
     delays: Box<[Delay]>,
+}
+
+impl Lesson {
+    /// One with no delays to remember.
+    pub fn of_choice(is_better: bool) -> Self {
+        Self { is_better, delays: Box::default() }
+    }
 }
 
 /// Scratch space for [`Commuter::compare`].

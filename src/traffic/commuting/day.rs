@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::commuter::{Commuter, Drive, LEAST_SAVING, News, Notes};
+use super::commuter::{Commuter, Drive, LEAST_SAVING, Lesson, News, Notes};
+use super::logit::LogitChoice;
 use crate::basics::random::keyed::TickKey;
 use crate::basics::random::{Purpose, draw_for, key};
 use crate::network::{LinkId, NodeId};
@@ -33,6 +34,8 @@ pub(super) struct Party {
 pub(super) struct Town {
     pub traffic: Arc<Traffic>,
     pub map: Map,
+    /// With a softmax policy: that on empty roads.
+    pub logit: Option<LogitChoice>,
     /// By vehicle.
     pub entities: Vec<Entity>,
     /// The groups, and then the followers.
@@ -60,8 +63,13 @@ impl Town {
     /// By link, with so many vehicles `more` on each.
     pub fn costs_at(&self, counts: &[i32], more: i32) -> Vec<f64> {
         let weight = self.weight();
-        let links = self.traffic.roads.costs.iter().zip(counts);
-        links.map(|(cost, count)| cost.at(weight * f64::from(count + more)).min(DEAREST)).collect()
+        let cost = |link: usize| {
+            let flow_of = |other: usize| {
+                weight * f64::from(counts[other] + if other == link { more } else { 0 })
+            };
+            self.traffic.roads.cost_of(link, flow_of).min(DEAREST)
+        };
+        (0..counts.len()).map(cost).collect()
     }
 
     /// Gives a vehicle of `party` another habit.
@@ -79,8 +87,13 @@ pub(super) fn shift(counts: &mut [i32], from: &[LinkId], to: &[LinkId]) {
 }
 
 struct Trial {
-    entity: Entity,
+    vehicle: usize,
     route: Route,
+}
+
+/// What a commuter's choices by the logit rule are drawn from today.
+fn logit_key(seed: u64, today: u32, vehicle: usize) -> u64 {
+    draw_for(key(seed, Purpose::CrowdMove, today.into()), vehicle as u32)
 }
 
 /// The cheapest routes at yesterday's costs, as a navigation service gives them.
@@ -110,6 +123,7 @@ struct Morning<'a, 'w, 's> {
     party: &'a Party,
     today: u32,
     news: News,
+    logit: Option<&'a LogitChoice>,
     chance: f64,
     seed: u64,
 }
@@ -147,8 +161,12 @@ impl Morning<'_, '_, '_> {
                     .filter_map(|vehicle| Some((vehicle, self.habitual(vehicle)?)))
                     .collect();
                 for (vehicle, commuter) in planning {
-                    let route = if let Some(service) = service {
-                        told += town.costs.len();
+                    told += service.as_ref().map_or(0, |_| town.costs.len());
+                    let route = if let Some(logit) = self.logit {
+                        let drawn = logit
+                            .draw(commuter.trip as usize, logit_key(self.seed, today, vehicle));
+                        Some(drawn).filter(|route| *route != commuter.habit)
+                    } else if let Some(service) = service {
                         service.cheaper_route(town, commuter)
                     } else {
                         met.clear();
@@ -165,8 +183,7 @@ impl Morning<'_, '_, '_> {
                             heard,
                         )
                     };
-                    trials
-                        .extend(route.map(|route| Trial { entity: town.entities[vehicle], route }));
+                    trials.extend(route.map(|route| Trial { vehicle, route }));
                 }
                 (trials, told as u64)
             },
@@ -221,52 +238,61 @@ pub(super) fn drive_day(
     let mut driven = town.habits();
     let mut trials = Vec::new();
     for (index, group) in setup.groups.iter().enumerate().filter(|(_, group)| group.is_of_players) {
+        let is_told = News::of(group) == News::Pooled;
+        let told_logit =
+            town.logit.as_ref().filter(|_| is_told).and_then(|own| own.at(&town.costs));
         let morning = Morning {
             commuters: &commuters.as_readonly(),
             town,
             party: &town.parties[index],
             today,
             news: News::of(group),
-            chance: group.plan.stage(clock.iteration()).exploration,
+            logit: told_logit.as_ref().or(town.logit.as_ref()),
+            chance: group
+                .plan
+                .stage(setup.game.scheduled(clock.iteration(), setup.iterations))
+                .exploration,
             seed: setup.seed,
         };
         let (own, told) = morning.trials(&workers);
-        let reported = if morning.news == News::Pooled {
-            morning.party.counts.iter().map(|count| *count as u64).sum()
-        } else {
-            0
-        };
+        let reported =
+            if is_told { morning.party.counts.iter().map(|count| *count as u64).sum() } else { 0 };
         communication.0[index] =
             communication.0[index].saturating_add(u64::from(learns) * (told + reported));
         for trial in &own {
             commuters
-                .get(trial.entity)
+                .get(town.entities[trial.vehicle])
                 .into_iter()
                 .for_each(|commuter| shift(&mut driven, &commuter.habit, &trial.route));
         }
-        trials.push((index, own));
+        trials.push((index, own, told_logit));
     }
 
     let costs = town.costs_at(&driven, 0);
     let mut notes = Notes::new(&town.map);
-    for (index, trials) in trials {
+    for (index, trials, told_logit) in trials {
         let remembers = News::of(&setup.groups[index]) != News::Pooled;
-        for Trial { entity, route } in trials {
+        for Trial { vehicle, route } in trials {
+            let entity = town.entities[vehicle];
             let Ok(commuter) = commuters.get_mut(entity).map(Mut::into_inner) else { continue };
             commuter.tried_on = today;
-            if learns {
-                let lesson = commuter.compare(
-                    &town.map,
-                    today,
-                    Drive::new(&commuter.habit, &town.costs),
-                    Drive::new(&route, &costs),
-                    &mut notes,
-                );
-                if lesson.is_better {
-                    shift(&mut town.parties[index].counts, &commuter.habit, &route);
-                }
-                commuter.learn(route, lesson, remembers);
+            if !learns {
+                continue;
             }
+            let (habit, trial) =
+                (Drive::new(&commuter.habit, &town.costs), Drive::new(&route, &costs));
+            let lesson = match told_logit.as_ref().or(town.logit.as_ref()) {
+                Some(logit) => Lesson::of_choice(logit.keeps(
+                    habit,
+                    trial,
+                    logit_key(setup.seed, today, vehicle),
+                )),
+                None => commuter.compare(&town.map, today, habit, trial, &mut notes),
+            };
+            if lesson.is_better {
+                shift(&mut town.parties[index].counts, &commuter.habit, &route);
+            }
+            commuter.learn(route, lesson, remembers);
         }
     }
     town.driven = driven;

@@ -9,6 +9,7 @@ use bevy_ecs::system::RunSystemOnce;
 
 use super::commuter::{Commuter, Drive};
 use super::day::{Party, Town, drive_day, shift, take_census};
+use super::logit::LogitChoice;
 use super::own_agents::{RouteMenu, chosen_route, hand_out_routes, pay_agents};
 use super::saving::{restore_commuters, save_commuters};
 use crate::basics::error::{Error, Result};
@@ -187,9 +188,43 @@ fn charge_agents(
     pay_agents(&mut agents, &setup, |_, route| Drive::new(route, &town.costs).cost())
 }
 
+/// Gives everyone the map of `traffic`, and changes nothing that a checkpoint holds.
+fn use_roads(world: &mut World, traffic: &Arc<Traffic>) {
+    let map = Map::new(traffic, world.resource());
+    hand_out_routes(world, traffic, &map);
+    world.insert_resource(FreeFlow(Routes::at_free_flow(
+        traffic,
+        UNDRIVEN_WEIGHT,
+        world.resource(),
+    )));
+    let mut town = world.resource_mut::<Town>();
+    town.logit = LogitChoice::at_free_flow(traffic, &map.free_costs);
+    (town.traffic, town.map) = (Arc::clone(traffic), map);
+}
+
+/// Each keeps its habit and its memory, unless a link of its habit has been closed.
+fn change_roads(world: &mut World, traffic: &Arc<Traffic>) {
+    use_roads(world, traffic);
+    world.resource_scope(|world, town: Mut<'_, Town>| {
+        let town = town.into_inner();
+        let mut search = RouteSearch::new(&town.map, &town.map.free_costs);
+        for Party { vehicles, counts } in &mut town.parties {
+            for entity in &town.entities[vehicles.clone()] {
+                let Some(mut own) = world.get_mut::<Commuter>(*entity) else { continue };
+                if let Some(route) = search.way_round(traffic.trips[own.trip as usize], &own.habit)
+                {
+                    shift(counts, &own.habit, &route);
+                    own.habit = route;
+                }
+            }
+        }
+        town.costs = town.costs_at(&town.habits(), 0);
+    });
+}
+
 impl CrowdKernel for CommuterKernel {
     fn spawn(&self, world: &mut World) {
-        let traffic = &*self.0;
+        let traffic = self.0.at(0);
         let setup = world.resource::<Setup>().clone();
         let map = Map::new(traffic, world.resource());
         let links = map.free_costs.len();
@@ -240,7 +275,8 @@ impl CrowdKernel for CommuterKernel {
 
         let free_flow = Routes::at_free_flow(traffic, UNDRIVEN_WEIGHT, world.resource());
         let mut town = Town {
-            traffic: Arc::clone(&self.0),
+            traffic: Arc::clone(traffic),
+            logit: LogitChoice::at_free_flow(traffic, &map.free_costs),
             map,
             entities,
             parties,
@@ -264,7 +300,7 @@ impl CrowdKernel for CommuterKernel {
             charge_agents.pipe(keep_fault).run_if(during(Phase::Training)),
         );
         CrowdSystems {
-            before_learning: None,
+            before_learning: Some(self.0.on_change(change_roads).into_configs()),
             after_learning: None,
             moving: day.chain(),
             counting: take_census.into_configs(),
@@ -315,6 +351,7 @@ impl CrowdKernel for CommuterKernel {
     }
 
     fn restore(&self, world: &mut World, saved: StateReader<'_>) -> Result<()> {
+        self.0.now(world).into_iter().for_each(|traffic| use_roads(world, traffic));
         world.resource_scope(|world, town: Mut<'_, Town>| {
             let town = town.into_inner();
             let links = town.driven.len();

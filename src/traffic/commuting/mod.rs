@@ -4,6 +4,7 @@ mod commuter;
 mod day;
 mod finite_game;
 mod kernel;
+mod logit;
 mod own_agents;
 mod saving;
 #[cfg(test)]

@@ -30,7 +30,7 @@ impl LiveCosts {
 }
 
 pub(super) struct RoadEnvironment {
-    city: Arc<City>,
+    pub city: Arc<City>,
     trips: TripDraws,
     pub travels: Travels,
     /// Scratch space: by link, its visits that are not yet in the log, and the links that have any.
@@ -173,6 +173,11 @@ fn step(
 }
 
 impl Travels {
+    pub fn abandon_trip(&mut self) {
+        self.trip = None;
+        self.driven.clear();
+    }
+
     /// One draw from each stretch of the demand: in proportion to it, with less noise than chance.
     fn next_trip(&mut self, city: &City, random: &mut Stream) -> u32 {
         let drawn = (self.swept + self.stride * random.unit()).fract();
@@ -193,7 +198,7 @@ impl Environment for RoadEnvironment {
             TripDraws::Stratified => (trip_ticks / steps as f64).min(1.0),
             TripDraws::Independent => 1.0,
         };
-        self.travels.weight = stage.iteration() as f64 + 1.0;
+        self.travels.weight = (stage.iteration() - traffic.since) as f64 + 1.0;
         self.travels.costs = traffic.charges(estimate);
     }
 
@@ -224,7 +229,9 @@ pub(super) struct PlanningAgent(pub Planner);
 
 impl PlanningAgent {
     pub fn new(traffic: &Traffic) -> Self {
-        Self(Planner::new(Arc::clone(&traffic.roads.streets)))
+        let mut planner = Planner::new(Arc::clone(&traffic.roads.streets));
+        planner.use_map(Arc::clone(&traffic.roads.streets), traffic.since);
+        Self(planner)
     }
 }
 

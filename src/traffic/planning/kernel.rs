@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::RunSystemOnce;
 
+use super::changing::{start_afresh, use_roads};
 use super::crowd::{RoadCrowd, move_crowd, price_links, show_learners, take_census};
 use super::demand::City;
 use super::environment::{PlanningAgent, RoadEnvironment};
@@ -159,14 +160,18 @@ impl CrowdKernel for RoadKernel {
         let positions = self.traffic.map_position_count();
         world.insert_resource(Census::new(positions, setup.vehicles, PositionCode::new(positions)));
         let routes =
-            Versions::new(untrained_routes(&self.traffic, world.resource()), setup.versions());
+            Versions::new(untrained_routes(self.traffic.at(0), world.resource()), setup.versions());
         world.insert_resource(RoadCrowd { city, routes, frozen: None, by_stage: Vec::new() });
+        self.traffic.now(world).into_iter().for_each(|traffic| use_roads(world, traffic));
         world.run_system_once(take_census).expect("its resources are in place");
     }
 
     fn systems(&self) -> CrowdSystems {
         CrowdSystems {
-            before_learning: Some(price_links.run_if(during(Phase::Training))),
+            before_learning: Some(
+                (self.traffic.on_change(start_afresh), price_links.run_if(during(Phase::Training)))
+                    .chain(),
+            ),
             after_learning: Some(show_learners.run_if(during(Phase::Training))),
             moving: move_crowd.into_configs(),
             counting: take_census.into_configs(),
@@ -268,6 +273,7 @@ impl CrowdKernel for RoadKernel {
             frozen,
             by_stage: saved.get("by_stage")?,
         });
+        self.traffic.now(world).into_iter().for_each(|traffic| use_roads(world, traffic));
         world.resource_mut::<Census>().counts = saved.get("census")?;
         to_vehicles(world, &saved.get::<Vec<Journey>>("journeys")?)
     }

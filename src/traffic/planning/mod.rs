@@ -1,5 +1,6 @@
 //! The planning driver, and its city. Nothing here has an entry for every destination and link.
 
+mod changing;
 mod crowd;
 mod demand;
 mod environment;

@@ -39,6 +39,8 @@ const UNKNOWN: Memory = Memory { belief: 0.0, lowest: f64::INFINITY, paid: 0.0, 
 pub(super) struct Planner {
     streets: Arc<Streets>,
     links: Vec<Memory>,
+    /// That from which it has had this map, and the present one counted from there.
+    since: u64,
     iteration: u64,
     /// By link: the blurred beliefs that this iteration plans on. Empty until its first trip.
     planned: Vec<f64>,
@@ -56,6 +58,7 @@ impl Planner {
     pub fn new(streets: Arc<Streets>) -> Self {
         Self {
             links: vec![UNKNOWN; streets.link_count()],
+            since: 0,
             iteration: 0,
             planned: Vec::new(),
             destination: NodeId::new(0),
@@ -66,6 +69,11 @@ impl Planner {
             is_searching: false,
             streets,
         }
+    }
+
+    /// Before it has planned anything. The map holds from the iteration `since`.
+    pub fn use_map(&mut self, streets: Arc<Streets>, since: u64) {
+        (self.streets, self.since) = (streets, since);
     }
 
     /// The state in which it is told of a trip to `destination`.
@@ -116,7 +124,7 @@ impl Planner {
 
 impl Agent for Planner {
     fn begin(&mut self, stage: Stage, _: &[f64]) {
-        self.iteration = stage.iteration();
+        self.iteration = stage.iteration() - self.since;
         self.planned.clear();
         self.prices = None;
         self.is_searching = false;

@@ -40,8 +40,16 @@ impl City {
         workers: &Workers,
     ) -> Self {
         let weight = game.weight(vehicles);
+        let traffic = &game.traffic;
+        let sizes = traffic
+            .roads
+            .classes
+            .iter()
+            .zip(traffic.demand_by_class())
+            .map(|(class, demand)| class.car_units * demand);
+        let mean_size = sizes.sum::<f64>() / traffic.total_demand;
         let links: Vec<QueueLink> =
-            game.roads.iter().map(|road| road.for_vehicles_of(weight)).collect();
+            game.roads.iter().map(|road| road.for_vehicles_of(weight, mean_size)).collect();
         let free_costs = links.iter().map(|link| (link.time + link.charge).max(0.0)).collect();
         let map = Map::with_costs(&game.traffic.roads.streets, free_costs, destinations, workers);
         Self { game, weight, links, map }

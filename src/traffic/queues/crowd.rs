@@ -18,7 +18,7 @@ use super::gap::{Regret, regrets};
 use crate::basics::error::Result;
 use crate::basics::random::{Purpose, Stream};
 use crate::network::LinkId;
-use crate::referee::Gap;
+use crate::referee::DayFigures;
 use crate::results::Feedback;
 use crate::sim::{
     Census, Clock, Communication, History, Learner, Phase, Setup, Vehicle, Workers, in_order,
@@ -49,8 +49,9 @@ pub(super) struct Crowd {
     /// The vehicles that did not drive what is now their habit on that day, with what they drove.
     pub detours: Vec<(usize, Route)>,
     /// For each entry of the history.
-    pub gaps: Vec<Gap>,
-    pub untrained_gap: Gap,
+    pub days: Vec<DayFigures>,
+    /// The day of free-flow routes, unless the network has changed since.
+    pub untrained: Option<DayFigures>,
     /// By vehicle, once the last day has been driven.
     pub last_regrets: OnceLock<Vec<Regret>>,
 }
@@ -131,10 +132,10 @@ fn drive_and_count<'a>(
     for (link, counts) in
         census.counts.chunks_exact_mut(game.quarters()).take(game.roads.len()).enumerate()
     {
-        let entries = day.passages(LinkId::new(link)).map(|[_, entered, _]| entered);
+        let entries =
+            day.passages(LinkId::new(link)).filter(|([_, entered, _], _)| entered.is_finite());
         entries
-            .filter(|time| time.is_finite())
-            .for_each(|time| counts[game.minute_of(time) / QUARTER] += 1.0);
+            .for_each(|([_, entered, _], size)| counts[game.minute_of(entered) / QUARTER] += size);
     }
     census.counts[game.between_trips()] = 2.0 * entities.len() as f64;
     census.vehicles = census.counts.iter().sum();
@@ -170,7 +171,8 @@ pub(super) fn hand_out_errands(
     travellers: Query<(&Vehicle, &Commuter, &Departure)>,
     (crowd, workers, clock, setup): (Res<Crowd>, Res<Workers>, Res<Clock>, Res<Setup>),
 ) {
-    let weight = weight_of_day(clock.iteration(), setup.iterations);
+    let weight =
+        weight_of_day(setup.game.scheduled(clock.iteration(), setup.iterations), setup.iterations);
     let journeys = crowd.journeys(travellers.iter());
     let drawn = draw_errands(
         &journeys,
@@ -246,7 +248,10 @@ fn plan(
             vehicles: crowd.parties[index].clone(),
             // The untrained day was the first.
             today: clock.tick() as u32 + 1,
-            chance: group.plan.stage(clock.iteration()).exploration,
+            chance: group
+                .plan
+                .stage(setup.game.scheduled(clock.iteration(), setup.iterations))
+                .exploration,
             seed: setup.seed,
         };
         let commuter = |vehicle: usize| Some(travellers.get(crowd.entities[vehicle]).ok()?.1);

@@ -14,8 +14,6 @@ use crate::network::LinkId;
 
 /// Stands before and after each route.
 const NO_LINK: u32 = u32::MAX;
-const DRIVEWAY: QueueLink =
-    QueueLink { time: 0.0, headway: 0.0, room: u32::MAX, wave_time: 0.0, charge: 0.0 };
 /// For those who learn from a gridlock, it is taken to clear so many minutes after the last move.
 const GRIDLOCK_MINUTES: f64 = 60.0;
 /// On average, a look-up by time is left with so many passages to search.
@@ -57,8 +55,8 @@ struct Log {
     asked: u32,
     entered: u32,
     left: u32,
-    /// In a point queue: the earliest that the next may leave.
-    free_at: f64,
+    /// In a point queue: when the last to enter will leave.
+    last_exit: f64,
 }
 
 /// Cuts the time that one link's log spans into equal buckets.
@@ -88,8 +86,10 @@ pub(super) struct Gridlock {
 }
 
 pub(super) struct Day {
-    /// The network's, and then any driveways in the same order.
+    /// The network's, and then any driveways in the same order. Only the shared ones are driven.
     links: Vec<QueueLink>,
+    /// By vehicle: its car units. Empty if every class has 1.
+    sizes: Vec<f64>,
     spills_back: bool,
     /// Every route, with `NO_LINK` between them.
     steps: Vec<u32>,
@@ -112,9 +112,22 @@ impl Day {
 
     /// A day on which nobody drives.
     pub fn new(links: &[QueueLink], spills_back: bool) -> Self {
-        let driveways = std::iter::repeat_n(DRIVEWAY, if spills_back { links.len() } else { 0 });
-        let links: Vec<QueueLink> = links.iter().copied().chain(driveways).collect();
+        let driveway = |(index, link): (usize, &QueueLink)| {
+            let shared = LinkId::new(links.len() + index);
+            QueueLink { time: 0.0, headway: 0.0, room: u32::MAX, wave_time: 0.0, shared, ..*link }
+        };
+        let driveways = links.iter().enumerate().filter(|_| spills_back).map(driveway);
+        let mut links: Vec<QueueLink> = links.iter().copied().chain(driveways).collect();
+        // The class whose copy is the shared one may not be allowed on it.
+        for index in 0..links.len() {
+            let own = links[index];
+            let shared = &mut links[own.shared.index()];
+            if shared.time.is_infinite() {
+                *shared = QueueLink { size: shared.size, ..own };
+            }
+        }
         let mut day = Self {
+            sizes: Vec::new(),
             spills_back,
             steps: Vec::new(),
             calendar: Calendar::new(),
@@ -161,10 +174,23 @@ impl Day {
         self.steps.push(NO_LINK);
         self.arrivals.clear();
         let mut counts = vec![0; self.links.len()];
+        let has_sizes = self.links.iter().any(|link| link.size != 1.0);
+        self.sizes.clear();
         for (turn, route) in vehicles {
             let first = self.steps.len();
             let driveway = route.first().and_then(|link| self.driveway(*link));
-            self.steps.extend(driveway.iter().chain(route).map(|link| link.index() as u32));
+            self.steps.extend(
+                driveway
+                    .iter()
+                    .chain(route)
+                    .map(|link| self.links[link.index()].shared.index() as u32),
+            );
+            if has_sizes {
+                let vehicle = turn.vehicle as usize;
+                self.sizes.resize(self.sizes.len().max(vehicle + 1), 1.0);
+                self.sizes[vehicle] =
+                    route.first().map_or(1.0, |link| self.links[link.index()].size);
+            }
             let own = &self.steps[first..];
             own.iter().for_each(|link| counts[*link as usize] += 1);
             let link_at = |place: usize| {
@@ -178,7 +204,13 @@ impl Day {
         self.steps.extend([NO_LINK; CARRIED]);
         let mut first = 0;
         for (log, count) in self.logs.iter_mut().zip(counts) {
-            *log = Log { first, asked: first, entered: first, left: first, free_at: 0.0 };
+            *log = Log {
+                first,
+                asked: first,
+                entered: first,
+                left: first,
+                last_exit: f64::NEG_INFINITY,
+            };
             first += count;
         }
         self.passages.resize(first as usize, Passage::default());
@@ -187,7 +219,23 @@ impl Day {
 
     #[inline]
     fn driveway(&self, link: LinkId) -> Option<LinkId> {
-        self.spills_back.then(|| LinkId::new(self.links.len() / 2 + link.index()))
+        self.spills_back
+            .then(|| LinkId::new(self.links.len() / 2 + self.links[link.index()].shared.index()))
+    }
+
+    #[inline]
+    fn size(&self, vehicle: u32) -> f64 {
+        self.sizes.get(vehicle as usize).copied().unwrap_or(1.0)
+    }
+
+    #[inline]
+    fn headway(&self, link: usize, vehicle: u32) -> f64 {
+        self.links[link].headway * self.size(vehicle)
+    }
+
+    /// The queue that all copies of a row share. It is closed only if all of them are.
+    pub fn shared(&self, link: LinkId) -> &QueueLink {
+        &self.links[self.links[link.index()].shared.index()]
     }
 
     #[inline]
@@ -208,13 +256,13 @@ impl Day {
     /// Nothing can hold it up after it has entered, so its whole passage is known at once.
     #[inline]
     fn pass_point_queue(&mut self, link: usize, turn: Turn, Event { step, links }: Event) {
+        let headway = self.headway(link, turn.vehicle);
         let log = &mut self.logs[link];
-        let left = f64::max(turn.time + self.links[link].time, log.free_at);
+        let left = f64::max(turn.time + self.links[link].time, log.last_exit + headway);
         self.passages[log.asked as usize] =
             Passage { asked: turn.time, left, vehicle: turn.vehicle, step };
         let end = log.asked + 1;
-        let free_at = left + self.links[link].headway;
-        *log = Log { asked: end, entered: end, left: end, free_at, ..*log };
+        *log = Log { asked: end, entered: end, left: end, last_exit: left, ..*log };
         let next = match (step as usize + 1).is_multiple_of(CARRIED) {
             true => self.event_at(step + 1),
             false => Event { step: step + 1, links },
@@ -273,7 +321,7 @@ impl Day {
         if log.left < log.entered {
             let place = log.left as usize;
             let Passage { vehicle, step, .. } = self.passages[place];
-            let time = self.exit_time(link, place, self.entries[place]);
+            let time = self.exit_time(link, place, Turn { time: self.entries[place], vehicle });
             self.calendar.add(Turn { time, vehicle }, self.event_at(step + 1));
         }
     }
@@ -283,7 +331,10 @@ impl Day {
         let log = self.logs[link];
         (log.entered < log.asked && log.entered - log.left < self.links[link].room).then(|| {
             let Passage { asked, vehicle, .. } = self.passages[log.entered as usize];
-            Turn { time: self.entry_time(link, log.entered as usize, asked), vehicle }
+            Turn {
+                time: self.entry_time(link, log.entered as usize, Turn { time: asked, vehicle }),
+                vehicle,
+            }
         })
     }
 
@@ -295,10 +346,11 @@ impl Day {
 
     /// The rule of spillback, for a vehicle that has this `place` in the log.
     #[inline]
-    fn entry_time(&self, link: usize, place: usize, asked: f64) -> f64 {
-        let QueueLink { headway, room, wave_time, .. } = self.links[link];
+    fn entry_time(&self, link: usize, place: usize, asked: Turn) -> f64 {
+        let QueueLink { room, wave_time, .. } = self.links[link];
+        let headway = self.headway(link, asked.vehicle);
         let ahead = place - self.logs[link].first as usize;
-        let mut time = asked;
+        let mut time = asked.time;
         if ahead > 0 {
             time = time.max(self.entries[place - 1] + headway);
         }
@@ -310,11 +362,11 @@ impl Day {
 
     /// The rule of a point queue: when it is free to leave.
     #[inline]
-    fn exit_time(&self, link: usize, place: usize, entered: f64) -> f64 {
-        let QueueLink { time, headway, .. } = self.links[link];
+    fn exit_time(&self, link: usize, place: usize, entered: Turn) -> f64 {
+        let free = entered.time + self.links[link].time;
         match place > self.logs[link].first as usize {
-            true => f64::max(entered + time, self.passages[place - 1].left + headway),
-            false => entered + time,
+            true => free.max(self.passages[place - 1].left + self.headway(link, entered.vehicle)),
+            false => free,
         }
     }
 
@@ -345,11 +397,13 @@ impl Day {
         for link in 0..self.links.len() {
             let log = self.logs[link];
             for place in log.left as usize..log.asked as usize {
+                let Passage { asked, vehicle, .. } = self.passages[place];
                 if place >= log.entered as usize {
-                    self.entries[place] = self.entry_time(link, place, self.passages[place].asked);
+                    self.entries[place] =
+                        self.entry_time(link, place, Turn { time: asked, vehicle });
                 }
-                self.passages[place].left =
-                    self.exit_time(link, place, self.entries[place]).max(clears);
+                let entered = Turn { time: self.entries[place], vehicle };
+                self.passages[place].left = self.exit_time(link, place, entered).max(clears);
             }
         }
     }
@@ -383,16 +437,15 @@ impl Day {
     /// as they were. For one that did so, it is what happened.
     #[inline]
     pub fn way_through(&self, link: LinkId, turn: Turn) -> f64 {
-        let link = link.index();
+        let link = self.links[link.index()].shared.index();
         let bucket = self.buckets[link].at(turn.time);
         let [first, end] = [bucket, bucket + 1].map(|bucket| self.bucket_starts[bucket] as usize);
         let is_ahead = |one: &Passage| {
             (one.asked < turn.time) | ((one.asked == turn.time) & (one.vehicle < turn.vehicle))
         };
         let place = first + self.passages[first..end].partition_point(is_ahead);
-        let entered =
-            if self.spills_back { self.entry_time(link, place, turn.time) } else { turn.time };
-        self.exit_time(link, place, entered)
+        let entered = if self.spills_back { self.entry_time(link, place, turn) } else { turn.time };
+        self.exit_time(link, place, Turn { time: entered, ..turn })
     }
 
     /// The same for a vehicle that departs at this `turn`, and starts on `link`.
@@ -403,22 +456,26 @@ impl Day {
         self.way_through(link, Turn { time, ..turn })
     }
 
-    /// For each vehicle that lined up to start on `link`: when it departed, and when it was first in line.
-    pub fn waits_at_origin(&self, link: LinkId) -> impl Iterator<Item = [f64; 2]> {
+    /// For each vehicle that lined up to start on `link`: when it departed, when it was first in line, and its size.
+    pub fn waits_at_origin(&self, link: LinkId) -> impl Iterator<Item = ([f64; 2], f64)> {
         let passages = self.driveway(link).into_iter().flat_map(|driveway| self.passages(driveway));
-        passages.scan(0.0, |ahead_left, [departed, _, left]| {
-            Some([departed, departed.max(std::mem::replace(ahead_left, left))])
+        passages.scan(0.0, |ahead_left, ([departed, _, left], size)| {
+            Some(([departed, departed.max(std::mem::replace(ahead_left, left))], size))
         })
     }
 
-    /// When each vehicle asked for `link`, entered it and left it, in order. What never happened is at infinity.
-    pub fn passages(&self, link: LinkId) -> impl Iterator<Item = [f64; 3]> + Clone {
+    /// When each vehicle asked for the shared `link`, entered it and left it, in order, with its size. What
+    /// never happened is at infinity.
+    pub fn passages(&self, link: LinkId) -> impl Iterator<Item = ([f64; 3], f64)> + Clone {
         let log = self.logs[link.index()];
         (log.first..log.asked).map(move |place| {
-            let Passage { asked, left, .. } = self.passages[place as usize];
+            let Passage { asked, left, vehicle, .. } = self.passages[place as usize];
             let entered = self.entries.get(place as usize).copied().unwrap_or(asked);
             let entered = if place < log.entered { entered } else { f64::INFINITY };
-            [asked, entered, if place < log.left { left } else { f64::INFINITY }]
+            (
+                [asked, entered, if place < log.left { left } else { f64::INFINITY }],
+                self.size(vehicle),
+            )
         })
     }
 }

@@ -64,7 +64,7 @@ struct Met {
 
 pub(super) struct Driver {
     /// It reads only the map, the free-flow times and the charges.
-    city: Arc<City>,
+    pub city: Arc<City>,
     beliefs: Waits,
     met: Vec<Met>,
     /// The weight of today.
@@ -80,7 +80,8 @@ impl Driver {
     /// The cheapest route by its beliefs, which stay the same all day.
     pub fn plan(&self, search: &mut TimedSearch<'_>, trip: Trip, departure: f64) -> Route {
         search.cheapest(trip, departure, f64::INFINITY, |link, time| {
-            time + self.city.links[link.index()].time + self.beliefs.at(link, time)
+            let own = &self.city.links[link.index()];
+            time + own.time + self.beliefs.at(own.shared, time)
         });
         search.route()
     }

@@ -11,6 +11,7 @@ use super::city::City;
 use super::day::Day;
 use super::driver::{Driver, Waits};
 use super::game::{QUARTER, RushHour};
+use super::links::QueueLink;
 use crate::basics::error::{Error, Result};
 use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{ActionId, Position, Space, StateId};
@@ -84,7 +85,7 @@ pub(super) struct Errand {
 }
 
 pub(super) struct EstimatedRoads {
-    city: Arc<City>,
+    pub city: Arc<City>,
     /// As frozen for today.
     waits: Waits,
     pub weight: f64,
@@ -98,14 +99,13 @@ impl EstimatedRoads {
 
     /// For live feedback: the waits of a real day take the place of M's.
     pub fn take_waits_of(&mut self, day: &Day) {
-        let City { game, links, .. } = &*self.city;
         for (link, waits) in
-            self.waits.by_link().filter(|(link, _)| links[link.index()].time.is_finite())
+            self.waits.by_link().filter(|(link, _)| day.shared(*link).time.is_finite())
         {
             for (minute, wait) in waits.iter_mut().enumerate() {
-                let time = game.start + minute as f64;
+                let time = self.city.game.start + minute as f64;
                 let free = day.way_through(link, Turn { time, vehicle: 0 });
-                *wait = (free - time - links[link.index()].time).max(0.0) as f32;
+                *wait = (free - time - day.shared(link).time).max(0.0) as f32;
             }
         }
     }
@@ -124,11 +124,14 @@ impl EstimatedRoads {
         let each = weight / self.errands.len() as f64;
         for Errand { departure, route } in &self.errands {
             let mut time = departure.time;
-            for link in route.iter().copied() {
+            for link in route {
+                let QueueLink { time: free_time, shared: link, size, .. } =
+                    city.links[link.index()];
                 let wait = self.waits.at(link, time);
                 driver.meet(link, time, wait);
-                entries[link.index() * city.game.minutes + city.game.minute_of(time)] += each;
-                time += city.links[link.index()].time + wait;
+                entries[link.index() * city.game.minutes + city.game.minute_of(time)] +=
+                    each * size;
+                time += free_time + wait;
                 own.position = Position((link.index() * city.game.minutes) as u32);
             }
         }
@@ -140,12 +143,17 @@ impl Environment for EstimatedRoads {
     fn begin(&mut self, own: &mut LearnerState, _: Stage, _: u64) {
         let game = &self.city.game;
         let entries = game.traffic.flows(own.knowledge.estimate());
-        let links = game.roads.iter().zip(entries.chunks(game.minutes));
-        for ((_, waits), (road, entries)) in self.waits.by_link().zip(links) {
+        // A copy that is closed has no headway.
+        let mut headways = vec![0.0; game.roads.len()];
+        game.roads.iter().for_each(|road| {
+            headways[road.shared.index()] = road.headway.max(headways[road.shared.index()])
+        });
+        let links = headways.into_iter().zip(entries.chunks(game.minutes));
+        for ((_, waits), (headway, entries)) in self.waits.by_link().zip(links) {
             let mut wait = 0.0;
             for (at_start, entering) in waits.iter_mut().zip(entries) {
                 *at_start = wait as f32;
-                wait = (wait + entering * road.headway - 1.0).max(0.0);
+                wait = (wait + entering * headway - 1.0).max(0.0);
             }
         }
     }

@@ -8,7 +8,6 @@ use crate::basics::figure::{Counted, Figure};
 use crate::basics::space::{ActionId, Space, StateId};
 use crate::game::{Catalogue, Shape, checksum_without_tables};
 use crate::network::{Demand, Window};
-use crate::traffic::costs::Weights;
 use crate::traffic::dealing::cut;
 use crate::traffic::game::{Traffic, flow_distance};
 
@@ -25,6 +24,8 @@ const RECORDED_DAYS: [usize; 2] = [16, 100];
 #[derive(Debug)]
 pub(crate) struct RushHour {
     pub(super) traffic: Arc<Traffic>,
+    /// On the networks before the last change.
+    earlier: Vec<Arc<Self>>,
     /// By link.
     pub(super) roads: Vec<Road>,
     pub(super) spills_back: bool,
@@ -45,10 +46,14 @@ impl RushHour {
         traffic: Arc<Traffic>,
         demand: &Demand,
         period: f64,
-        weights: Weights,
         storage: Option<Storage>,
     ) -> Result<Self> {
-        let (roads, notes) = links::of_network(&traffic.roads, weights, storage)?;
+        let (roads, notes) = links::of_network(&traffic.roads, storage)?;
+        let earlier = traffic
+            .earlier
+            .iter()
+            .map(|own| Self::new(Arc::clone(own), demand, period, storage).map(Arc::new));
+        let earlier = earlier.collect::<Result<_>>()?;
         let windows = windows(&traffic, demand, period);
         let first = windows.iter().map(|window| window.minutes[0]).fold(f64::INFINITY, f64::min);
         let last = windows.iter().map(|window| window.minutes[1]).fold(0.0, f64::max);
@@ -56,6 +61,7 @@ impl RushHour {
         // No time here depends on a BPR function.
         let of_files = traffic.notes.iter().filter(|note| !note.contains("BPR")).cloned();
         Ok(Self {
+            earlier,
             roads,
             spills_back: storage.is_some(),
             windows,
@@ -70,6 +76,12 @@ impl RushHour {
 
     pub fn traffic(&self) -> &Arc<Traffic> {
         &self.traffic
+    }
+
+    /// The game in this iteration.
+    pub(super) fn at(self: &Arc<Self>, iteration: u64) -> &Arc<Self> {
+        let since = self.traffic.at(iteration).since;
+        self.earlier.iter().find(|own| own.traffic.since == since).unwrap_or(self)
     }
 
     /// The fewest links that so many vehicles drive in a day.
@@ -128,16 +140,15 @@ impl RushHour {
 /// Those of the trips that have a route.
 fn windows(traffic: &Traffic, demand: &Demand, period: f64) -> Vec<Window> {
     let trips = traffic.trips.iter().enumerate();
-    if demand.windows().is_empty() {
-        let evenly = |(trip, volume)| Window { trip, minutes: [0.0, period], volume };
-        return trips.map(|(place, trip)| evenly((place, trip.volume))).collect();
-    }
     let places: std::collections::HashMap<_, _> =
         trips.map(|(place, trip)| ([trip.origin, trip.destination], place)).collect();
-    let kept = demand.windows().iter().filter_map(|window| {
-        let trip = demand.trips()[window.trip];
-        Some(Window { trip: *places.get(&[trip.origin, trip.destination])?, ..*window })
-    });
+    let evenly =
+        |trip: usize| Window { trip, minutes: [0.0, period], volume: demand.trips()[trip].volume };
+    let kept =
+        demand.windows().iter().copied().chain(demand.untimed().map(evenly)).filter_map(|window| {
+            let trip = demand.trips()[window.trip];
+            Some(Window { trip: *places.get(&[trip.origin, trip.destination])?, ..window })
+        });
     let mut windows: Vec<Window> = kept.collect();
     windows.sort_by(|a, b| a.trip.cmp(&b.trip).then(a.minutes[0].total_cmp(&b.minutes[0])));
     windows
@@ -184,6 +195,10 @@ impl Catalogue for RushHour {
 
     fn has_flows(&self) -> bool {
         true
+    }
+
+    fn scheduled(&self, iteration: u64, iterations: u64) -> u64 {
+        self.traffic.scheduled(iteration, iterations)
     }
 
     fn has_clock(&self) -> bool {

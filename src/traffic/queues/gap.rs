@@ -3,7 +3,7 @@
 use super::city::{City, Journey};
 use super::day::Day;
 use crate::basics::random::{Purpose, draw_for, key, unit};
-use crate::referee::Gap;
+use crate::referee::DayFigures;
 use crate::sim::Workers;
 
 /// So many vehicles give the gap of a day that no verdict rests on.
@@ -57,9 +57,9 @@ pub(super) fn sampled_gap(
     journeys: &[Journey<'_>],
     occasion: u64,
     workers: &Workers,
-) -> Gap {
+) -> DayFigures {
     if day.gridlock.is_some() {
-        return Gap { value: Some(1.0), noise: 0.0 };
+        return DayFigures { gap: 1.0, gap_noise: Some(0.0), mean_time: f64::INFINITY };
     }
     let count = journeys.len().min(SAMPLE);
     let key = key(0, Purpose::Referee, occasion);
@@ -72,5 +72,11 @@ pub(super) fn sampled_gap(
     let squares: f64 = regrets.iter().map(|own| (own.saving - gap * own.cost).powi(2)).sum();
     let unsampled = 1.0 - count as f64 / journeys.len() as f64;
     let cost = regrets.iter().map(|own| own.cost).sum::<f64>().max(f64::MIN_POSITIVE);
-    Gap { value: Some(gap), noise: (squares * unsampled).sqrt() / cost }
+    let time: f64 =
+        journeys.iter().zip(&day.arrivals).map(|(own, arrival)| arrival - own.departure.time).sum();
+    DayFigures {
+        gap,
+        gap_noise: Some((squares * unsampled).sqrt() / cost),
+        mean_time: time / journeys.len() as f64,
+    }
 }

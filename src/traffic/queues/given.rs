@@ -12,12 +12,13 @@ use super::results::DayResults;
 use crate::basics::error::{Error, Result};
 use crate::basics::figure::{Count, Counted};
 use crate::basics::limits;
+use crate::basics::text::suggest;
 use crate::network::{LinkId, NodeId, RouteEntry, Trip, WARNING, read_route_table};
 use crate::referee::{Gains, GivenPolicy, Terms, judge_policy};
 use crate::results::{Ruling, Verdict};
 use crate::sim::Workers;
 use crate::traffic::map::Route;
-use crate::traffic::roads::Roads;
+use crate::traffic::roads::{Class, Roads};
 
 /// At most so many virtual links lie between two of a file's own, or between one and a zone.
 const MOST_VIRTUAL_LINKS: usize = 3;
@@ -28,11 +29,14 @@ pub(crate) fn judge_routes(
     path: &Path,
     threads: usize,
 ) -> Result<Ruling> {
-    let reader = Reader::new(game);
+    let readers: Vec<Reader<'_>> =
+        game.traffic.roads.classes.iter().map(|class| Reader::new(game, class)).collect();
     let mut given: Vec<(Trip, f64, Route)> = Vec::new();
     let mut notes = read_route_table(path, |entry| {
         limits::VEHICLES.admit(given.len() as u64 + 1)?;
-        reader.follow(&entry).map(|(trip, route)| given.push((trip, entry.departure, route)))
+        reader_for(&readers, entry.class)?
+            .follow(&entry)
+            .map(|(trip, route)| given.push((trip, entry.departure, route)))
     })?;
     if given.len() as u64 != terms.vehicles {
         notes.push(format!(
@@ -65,25 +69,49 @@ pub(crate) fn judge_routes(
         advice: results.gridlock.into_iter().collect(),
         vehicles: given.len() as u64,
         traffic: Some(results.flows.summary),
+        classes: results.flows.classes.clone(),
         flows: Some(results.flows),
         ..ruling
     })
 }
 
+fn reader_for<'r, 'a>(readers: &'r [Reader<'a>], class: Option<&str>) -> Result<&'r Reader<'a>> {
+    if let [only] = readers {
+        return Ok(only);
+    }
+    let names: Vec<&str> = readers.iter().map(|reader| &*reader.class.name).collect();
+    let name = class.ok_or_else(|| {
+        Error::input("this row has no `class`")
+            .with_help(format!("the classes are {}", names.join(", ")))
+    })?;
+    let place = names.iter().position(|own| *own == name || Some(*own) == name.strip_prefix('\''));
+    let place = place.or_else(|| names.iter().position(|own| own.eq_ignore_ascii_case(name)));
+    place.map(|place| &readers[place]).ok_or_else(|| {
+        Error::input(format!("there is no class `{name}`")).with_help(suggest(name, &names))
+    })
+}
+
+/// For the vehicles of one class.
 struct Reader<'a> {
     roads: &'a Roads,
+    class: &'a Class,
     /// The demand's own ends by their ids, which may be zones. They come before nodes of the same name.
     ends: HashMap<&'a str, NodeId>,
 }
 
 impl<'a> Reader<'a> {
-    fn new(game: &'a RushHour) -> Self {
+    fn new(game: &'a RushHour, class: &'a Class) -> Self {
         let roads = &game.traffic.roads;
         let nodes: BTreeSet<NodeId> =
             game.traffic.trips.iter().flat_map(|trip| [trip.origin, trip.destination]).collect();
         Self {
             roads,
-            ends: nodes.into_iter().map(|node| (roads.network.zone_name(node), node)).collect(),
+            class,
+            ends: nodes
+                .into_iter()
+                .filter(|node| class.nodes.contains(&node.index()))
+                .map(|node| (roads.network.zone_name(node), node))
+                .collect(),
         }
     }
 
@@ -100,7 +128,7 @@ impl<'a> Reader<'a> {
             network.find_node(name).map(|node| {
                 of_demand(network.node_name(node))
                     .filter(|end| network.own_node(*end) == node)
-                    .unwrap_or(node)
+                    .unwrap_or(NodeId::new(self.class.nodes.start + node.index()))
             })
         };
         let found = names
@@ -111,7 +139,8 @@ impl<'a> Reader<'a> {
     }
 
     fn describe(&self, link: LinkId) -> String {
-        format!("link {} ({})", link.index(), self.roads.names[link.index()])
+        let row = link.index() - self.class.links.start;
+        format!("link {row} ({})", self.roads.names[row])
     }
 
     /// The trip of a row, and its route with the virtual links put in.
@@ -123,13 +152,13 @@ impl<'a> Reader<'a> {
                 "there is no link {link}, as the links are counted from 0 to {last}"
             )));
         }
-        let links = || entry.links.iter().map(|link| LinkId::new(*link));
+        let links = || entry.links.iter().map(|row| LinkId::new(self.class.links.start + row));
         let own_ends = [
             links().next().map(|link| streets.tail(link)),
             links().next_back().map(|link| streets.head(link)),
         ];
         let end = |side: usize| match entry.ends[side]
-            .or(own_ends[side].map(|node| network.node_name(node)))
+            .or(own_ends[side].map(|node| network.node_name(network.own_node(node))))
         {
             Some(name) => self.locate(name),
             None => Err(Error::input("this row has no route")),
@@ -164,7 +193,7 @@ impl<'a> Reader<'a> {
         match passed.find(|node| !network.allows_through(*node)) {
             Some(node) => Err(Error::input(format!(
                 "its route passes through the centroid `{}`",
-                network.node_name(node)
+                network.node_name(network.own_node(node))
             ))
             .with_help("`through_zones: true` allows that")),
             None => Ok((trip, route.into())),
@@ -192,7 +221,7 @@ impl<'a> Reader<'a> {
         let exits = streets
             .exits(from)
             .iter()
-            .filter(|link| most > 0 && link.index() >= network.own_link_count());
+            .filter(|link| most > 0 && self.roads.row_of(link.index()).is_none());
         let onward = exits.filter(|link| {
             streets.head(**link) == to || network.allows_through(streets.head(**link))
         });

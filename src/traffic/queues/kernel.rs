@@ -1,5 +1,6 @@
 //! What the engine is given of a city with queues.
 
+use std::any::Any;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -22,7 +23,8 @@ use crate::basics::saved::{StateReader, StateWriter};
 use crate::basics::space::{PopulationId, Position, Space};
 use crate::game::Catalogue;
 use crate::learn::{Group, Knowledge};
-use crate::referee::{Gap, Measure, Terms};
+use crate::network::LinkId;
+use crate::referee::{DayFigures, Measure, Terms};
 use crate::results::ActionTable;
 use crate::sim::{
     Census, Clock, CrowdKernel, CrowdSystems, Environment, Environments, FiniteGame, History,
@@ -31,7 +33,7 @@ use crate::sim::{
 };
 use crate::traffic::commuting::{Commuter, hand_out_routes, restore_commuters, save_commuters};
 use crate::traffic::dealing::deal;
-use crate::traffic::map::{Map, Route};
+use crate::traffic::map::{Map, Route, RouteSearch};
 
 /// Bytes. A vehicle's include its row of the results and its copy in a checkpoint.
 const PER_VEHICLE: f64 = 400.0;
@@ -73,10 +75,12 @@ impl QueueKernel {
         ByMinute(Arc::clone(&self.game))
     }
 
+    /// That of the first day.
     fn city(&self) -> Arc<City> {
         let destinations = self.game.traffic.destination_nodes();
-        let build =
-            || City::new(Arc::clone(&self.game), self.vehicles, destinations, &Workers::new(1));
+        let build = || {
+            City::new(Arc::clone(self.game.at(0)), self.vehicles, destinations, &Workers::new(1))
+        };
         Arc::clone(self.city.get_or_init(|| Arc::new(build())))
     }
 
@@ -106,7 +110,57 @@ fn models(lead: &[(u32, f64)], followers: &[(u32, f64)], first_follower: usize) 
     followers.iter().enumerate().filter_map(model).collect()
 }
 
-fn gap_now(world: &World, occasion: u64) -> Gap {
+/// Gives everyone the map of the present day, and changes nothing that a checkpoint holds.
+fn use_roads(world: &mut World, game: &Arc<RushHour>) {
+    let game = game.at(world.resource::<Clock>().iteration());
+    let vehicles = world.resource::<Setup>().vehicles;
+    let city = Arc::new(City::new(
+        Arc::clone(game),
+        vehicles,
+        game.traffic.destination_nodes(),
+        world.resource(),
+    ));
+    hand_out_routes(world, &game.traffic, &city.map);
+    for learner in world.query::<&mut Learner>().iter_mut(world).map(Mut::into_inner) {
+        learner
+            .environment
+            .of_type_mut::<EstimatedRoads>()
+            .into_iter()
+            .for_each(|roads| roads.city = Arc::clone(&city));
+        let driver = (&mut *learner.agent as &mut dyn Any).downcast_mut::<Driver>();
+        driver.into_iter().for_each(|driver| driver.city = Arc::clone(&city));
+    }
+    let mut crowd = world.resource_mut::<Crowd>();
+    (crowd.day, crowd.city) = (city.empty_day(), city);
+}
+
+/// Everyone keeps its route and what it knows, apart from the links that have been closed.
+fn change_roads(world: &mut World, game: &Arc<RushHour>) {
+    use_roads(world, game);
+    let mut crowd = world.resource_mut::<Crowd>();
+    crowd.detours.clear();
+    let city = Arc::clone(&crowd.city);
+    let closed: Vec<usize> = (0..city.links.len())
+        .filter(|link| crowd.day.shared(LinkId::new(*link)).time.is_infinite())
+        .collect();
+    let mut search = RouteSearch::new(&city.map, &city.map.free_costs);
+    for mut own in world.query::<&mut Commuter>().iter_mut(world) {
+        search
+            .way_round(*city.trip(own.trip), &own.habit)
+            .into_iter()
+            .for_each(|route| own.habit = route);
+    }
+    for mut learner in world.query::<&mut Learner>().iter_mut(world) {
+        let mut by_link: Vec<&mut [f64]> =
+            learner.own.knowledge.arrivals.chunks_exact_mut(game.minutes).collect();
+        if by_link.len() == city.links.len() {
+            closed.iter().for_each(|link| by_link[*link].fill(0.0));
+        }
+    }
+    world.run_system_once(drive_again).expect("its resources are in place");
+}
+
+fn figures_now(world: &World, occasion: u64) -> DayFigures {
     let (crowd, journeys) = Crowd::of(world);
     sampled_gap(&crowd.city, &crowd.day, &journeys, occasion, world.resource())
 }
@@ -196,21 +250,26 @@ impl CrowdKernel for QueueKernel {
             models,
             has_changed: true,
             detours: Vec::new(),
-            gaps: Vec::new(),
-            untrained_gap: Gap { value: None, noise: 0.0 },
+            days: Vec::new(),
+            untrained: None,
             last_regrets: OnceLock::new(),
         });
         let positions = self.game.between_trips() + 1;
         world.insert_resource(Census::new(positions, setup.vehicles, PositionCode::new(positions)));
         world.run_system_once(drive_again).expect("its resources are in place");
-        world.resource_mut::<Crowd>().untrained_gap = gap_now(world, 0);
+        world.resource_mut::<Crowd>().untrained =
+            (self.game.traffic.since == 0).then(|| figures_now(world, 0));
         self.publish_day(world);
     }
 
     fn systems(&self) -> CrowdSystems {
         let training = || during(Phase::Training);
+        let (game, plans) = (Arc::clone(&self.game), !self.commutes);
+        let change = self.game.traffic.on_change(move |world, _| change_roads(world, &game));
         CrowdSystems {
-            before_learning: (!self.commutes).then(|| hand_out_errands.run_if(training())),
+            before_learning: Some(
+                (change, hand_out_errands.run_if(training()).run_if(move || plans)).chain(),
+            ),
             after_learning: Some(take_routes.run_if(training())),
             moving: pass_day.into_configs(),
             counting: charge_agents.pipe(keep_fault).run_if(training()),
@@ -220,8 +279,8 @@ impl CrowdKernel for QueueKernel {
     fn adopt(&self, world: &mut World) -> Result<usize> {
         let iteration = world.resource::<Clock>().iteration();
         if world.resource::<History>().is_due(iteration) {
-            let gap = gap_now(world, iteration + 1);
-            world.resource_mut::<Crowd>().gaps.push(gap);
+            let gap = figures_now(world, iteration + 1);
+            world.resource_mut::<Crowd>().days.push(gap);
         }
         self.publish_day(world);
         Ok(0)
@@ -245,11 +304,12 @@ impl CrowdKernel for QueueKernel {
     fn save(&self, world: &World, out: &mut StateWriter) -> Result<()> {
         let crowd = world.resource::<Crowd>();
         out.put("detours", &crowd.detours)?;
-        out.put("gaps", &crowd.gaps)?;
+        out.put("days", &crowd.days)?;
         save_commuters(world, &crowd.entities, out)
     }
 
     fn restore(&self, world: &mut World, saved: StateReader<'_>) -> Result<()> {
+        self.game.traffic.now(world).into_iter().for_each(|_| use_roads(world, &self.game));
         let entities = world.resource::<Crowd>().entities.clone();
         restore_commuters(world, &entities, &self.game.traffic, saved)?;
         let detours: Vec<(usize, Route)> = saved.get("detours")?;
@@ -259,7 +319,7 @@ impl CrowdKernel for QueueKernel {
         };
         let mut crowd = world.resource_mut::<Crowd>();
         crowd.detours = Some(detours).filter(|all| all.iter().all(fits)).ok_or_else(misfit)?;
-        crowd.gaps = saved.get("gaps")?;
+        crowd.days = saved.get("days")?;
         world.run_system_once(drive_again).map_err(|_| misfit())
     }
 

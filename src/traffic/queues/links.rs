@@ -2,8 +2,7 @@
 
 use crate::basics::error::Result;
 use crate::network::{Link, LinkId, Network, WARNING};
-use crate::traffic::costs::Weights;
-use crate::traffic::roads::Roads;
+use crate::traffic::roads::{Class, Roads};
 
 /// In minutes. Longer times would swamp the others in a sum.
 const LONGEST_TIME: f64 = 1e9;
@@ -32,6 +31,10 @@ pub(super) struct QueueLink {
     pub wave_time: f64,
     /// Its toll and its length, weighted.
     pub charge: f64,
+    /// The link whose queue it shares with its copies: its row, or itself if it is virtual.
+    pub shared: LinkId,
+    /// The car units of its class. Each takes one headway.
+    pub size: f64,
 }
 
 /// The same in units of demand, before it is known how much of that a vehicle is.
@@ -41,37 +44,55 @@ pub(super) struct Road {
     pub headway: f64,
     pub room: f64,
     pub charge: f64,
+    pub shared: LinkId,
+    pub size: f64,
 }
 
 impl Road {
     /// The wave's time follows from C = u·w·κ/(u + w), which is K/C = time + length/w.
-    pub fn for_vehicles_of(self, weight: f64) -> QueueLink {
+    /// Room is counted in vehicles of the `mean_size`.
+    pub fn for_vehicles_of(self, weight: f64, mean_size: f64) -> QueueLink {
+        let Self { time, charge, shared, size, .. } = self;
         let headway = self.headway * weight;
         // With less room than this, it could not carry its capacity even at free flow.
-        let least = if headway > 0.0 { (self.time / headway).ceil() } else { 0.0 };
-        let room = (self.room / weight).round().max(least).max(1.0) as u32;
-        let wave_time = (f64::from(room) * headway - self.time).max(0.0);
-        QueueLink { time: self.time, headway, room, wave_time, charge: self.charge }
+        let least = if headway > 0.0 { (time / (headway * mean_size)).ceil() } else { 0.0 };
+        let room = (self.room / (weight * mean_size)).round().max(least).max(1.0) as u32;
+        let wave_time = (f64::from(room) * headway * mean_size - time).max(0.0);
+        QueueLink { time, headway, room, wave_time, charge, shared, size }
     }
 }
 
 /// By link, with a note for each kind of assumption. `storage` is `None` for point queues.
 pub(super) fn of_network(
     roads: &Roads,
-    weights: Weights,
     storage: Option<Storage>,
 ) -> Result<(Vec<Road>, Vec<String>)> {
     let network = &roads.network;
     let unit = network.minutes_in_time_unit();
     let mut assumed: Vec<(String, Vec<usize>)> = Vec::new();
     let links = network.links().iter().enumerate().map(|(index, link)| {
+        let Class { weights, car_units: size, .. } = *roads.class_of(index);
+        let shared = LinkId::new(roads.row_of(index).unwrap_or(index));
         let Some(time) = link.free_flow_time.filter(|_| roads.costs[index].is_open()) else {
-            return Ok(Road { time: f64::INFINITY, headway: 0.0, room: 0.0, charge: 0.0 });
+            return Ok(Road {
+                time: f64::INFINITY,
+                headway: 0.0,
+                room: 0.0,
+                charge: 0.0,
+                shared,
+                size,
+            });
         };
         let charge = weights.toll * link.toll + weights.length * link.length.unwrap_or(0.0);
         let headway = link.capacity.map_or(0.0, |capacity| 60.0 / capacity);
-        let mut road =
-            Road { time: time * unit, headway, room: f64::INFINITY, charge: charge * unit };
+        let mut road = Road {
+            time: time * unit,
+            headway,
+            room: f64::INFINITY,
+            charge: charge * unit,
+            shared,
+            size,
+        };
         if road.time.max(headway).max(road.charge) > LONGEST_TIME {
             let name = &roads.names[index];
             let message = format!("link {name} takes a vehicle more than {LONGEST_TIME:e} minutes");
@@ -85,7 +106,7 @@ pub(super) fn of_network(
         };
         road.room = match storage {
             None => f64::INFINITY,
-            Some(_) if index >= network.own_link_count() => room_of_turn(network, link, road.time),
+            Some(_) if roads.row_of(index).is_none() => room_of_turn(network, link, road.time),
             Some(storage) => storage.room(network, link, road, &mut assume),
         };
         Ok(road)

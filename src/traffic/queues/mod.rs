@@ -14,6 +14,7 @@ mod estimate;
 mod game;
 mod gap;
 mod given;
+mod intervals;
 mod kernel;
 mod links;
 mod referee;

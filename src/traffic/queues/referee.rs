@@ -9,13 +9,13 @@ use super::crowd::Crowd;
 use super::game::RushHour;
 use super::results::DayResults;
 use crate::basics::error::{Error, Result};
-use crate::basics::figure::{Counted, Figure};
+use crate::basics::figure::Counted;
 use crate::basics::space::Space;
 use crate::basics::statistics::Interval;
 use crate::game::Catalogue;
 use crate::referee::{
-    Advice, Case, Evidence, Gap, GivenPolicy, GroupMeasurements, MOST_ITERATIONS, Measurements,
-    Referee, ResultTables, SamplingNoise, Score, Scored, Terms, raised,
+    Advice, Case, DayFigures, Evidence, Gap, GivenPolicy, GroupMeasurements, MOST_ITERATIONS,
+    Measurements, Referee, ResultTables, SamplingNoise, Score, Scored, Terms, raised,
 };
 use crate::results::{Checks, Feedback, Finding};
 use crate::sim::{Published, Setup};
@@ -31,8 +31,8 @@ const SMALL_CROWD: u64 = 5000;
 pub(super) struct LastDay {
     game: Arc<RushHour>,
     results: DayResults,
-    gaps: Vec<Gap>,
-    untrained_gap: Gap,
+    days: Vec<DayFigures>,
+    untrained: Option<DayFigures>,
 }
 
 impl LastDay {
@@ -55,19 +55,18 @@ impl LastDay {
         Self {
             game: Arc::clone(&city.game),
             results,
-            gaps: crowd.gaps.clone(),
-            untrained_gap: crowd.untrained_gap,
+            days: crowd.days.clone(),
+            untrained: crowd.untrained,
         }
     }
 }
 
 pub(super) fn measure(last: LastDay, terms: &Terms, evidence: &Evidence) -> Measurements {
-    let LastDay { game, mut results, gaps, untrained_gap } = last;
+    let LastDay { game, mut results, days, untrained } = last;
     let tolerance = terms.tolerances.relative_gap;
     let policy = results.of_policy(evidence.settled.population.clone(), tolerance);
-    let untrained = untrained_gap
-        .value
-        .and_then(|gap| Interval::around(gap, STANDARD_ERRORS * untrained_gap.noise));
+    let untrained =
+        untrained.and_then(|day| Interval::around(day.gap, STANDARD_ERRORS * day.gap_noise?));
     results.flows.summary.queues.iter_mut().for_each(|queues| queues.untrained_gap = untrained);
     let noise = match terms.lead().is_counted_by_crowd() {
         true => 0.0,
@@ -82,7 +81,7 @@ pub(super) fn measure(last: LastDay, terms: &Terms, evidence: &Evidence) -> Meas
         policy,
         q_gap: None,
         relative_gap: Some(Gap { value: Some(results.gap), noise: 0.0 }),
-        gap_history: gaps,
+        days,
         breakdown: results.gridlock,
         noise: SamplingNoise { estimate: noise, census: 0.0, at_equilibrium: noise, mse: 0.0 },
         reference_error: 0.0,
@@ -186,11 +185,7 @@ impl Referee for RushHour {
             );
             Advice::new(cause, larger(2.0 * SMALL_CROWD as f64 / terms.vehicles as f64))
         } else {
-            let untrained = run.measured.flows.as_ref()?.summary.queues?.untrained_gap?.mean;
-            let cause = format!(
-                "The gap was {} before any learning. Each change of route moves the queues of all who come later, so long queues take more days to balance.",
-                Figure(untrained)
-            );
+            let cause = "Each change of route moves the queues of all who come later, so long queues take more days to balance.";
             Advice::new(cause, [longer()])
         };
         Some(

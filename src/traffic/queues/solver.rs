@@ -72,7 +72,7 @@ pub(crate) fn solve_rush_hour(
     for today in 0.. {
         let journeys = now.journeys();
         drive(&mut day, &journeys);
-        let sampled = sampled_gap(&city, &day, &journeys, today, &workers).value.unwrap_or(1.0);
+        let sampled = sampled_gap(&city, &day, &journeys, today, &workers).gap;
         let round = (today / days) as i32;
         let is_cut_short = !goes_on(today, sampled);
         let ends_round = today > 0 && today.is_multiple_of(days);

@@ -65,10 +65,15 @@ fn the_interval_of_a_sampled_gap_covers_the_exact_one() {
     let samples: Vec<_> =
         (0..200).map(|occasion| sampled_gap(&city, &day, &journeys, occasion, &workers)).collect();
     assert!(
-        samples.iter().filter(|gap| (gap.value.unwrap() - exact).abs() > 1.96 * gap.noise).count()
+        samples
+            .iter()
+            .filter(|gap| (gap.gap - exact).abs() > 1.96 * gap.gap_noise.unwrap())
+            .count()
             <= 21
     );
-    assert!(samples.iter().all(|gap| gap.noise > 0.0 && gap.noise < 0.05 * exact));
+    assert!(
+        samples.iter().all(|gap| gap.gap_noise > Some(0.0) && gap.gap_noise < Some(0.05 * exact))
+    );
 }
 
 /// Others jam the bypass in one city, and not in the other. Only those who are told of it can tell.

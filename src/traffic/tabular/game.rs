@@ -3,13 +3,14 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use super::logit::Logit;
 use crate::basics::error::{Error, Result};
 use crate::basics::figure::Count;
 use crate::basics::limits;
 use crate::basics::space::{ActionId, StateId};
 use crate::game::Catalogue;
 use crate::game::{Game, Mechanics, Population, Presentation, Shape};
-use crate::network::LinkId;
+use crate::network::{LinkId, WARNING};
 use crate::traffic::assignment::cheapest_total;
 use crate::traffic::game::Traffic;
 use crate::traffic::layout::Layout;
@@ -54,10 +55,34 @@ impl TabularTraffic {
     }
 
     /// No route uses a link twice, so a flow above the whole demand is an artefact of wandering.
-    fn charge(&self, link: LinkId, flow: f64) -> f64 {
-        self.traffic.roads.costs[link.index()]
-            .at(flow.min(self.traffic.total_demand))
-            .max(self.least_cost())
+    fn charge(&self, link: LinkId, flow_of: impl Fn(usize) -> f64) -> f64 {
+        let capped = |link: usize| flow_of(link).min(self.traffic.total_demand);
+        self.traffic.roads.cost_of(link.index(), capped).max(self.least_cost())
+    }
+
+    /// `None` unless the policy is a softmax.
+    pub(in crate::traffic) fn logit(&self) -> Option<Logit<'_>> {
+        Some(Logit {
+            traffic: &self.traffic,
+            layout: &self.layout,
+            dispersion: self.traffic.dispersion?,
+        })
+    }
+
+    /// A warning where circles outweigh the routes that arrive.
+    pub fn doubt_of_logit(&self) -> Option<String> {
+        let (logit, empty) = (self.logit()?, vec![0.0; self.traffic.roads.costs.len()]);
+        let extent = match logit.first_loading(&empty) {
+            Some((flows, _)) if flows == empty => return None,
+            Some(_) => {
+                "on empty roads, so a logit equilibrium exists only as far as congestion makes circles dearer"
+            }
+            None => "whatever the flows, so no logit equilibrium exists",
+        };
+        Some(format!(
+            "{WARNING}At an `inverse_temperature` of {}, routes that go round in circles outweigh those that arrive {extent}. A higher one changes that.",
+            logit.dispersion
+        ))
     }
 
     pub(in crate::traffic) fn least_cost(&self) -> f64 {
@@ -76,15 +101,11 @@ impl Game for TabularTraffic {
 
     /// Counts trips by `restart` alone, since adding up the departures too would slow every step.
     fn reward(&self, state: StateId, _: ActionId, population: Population<'_>) -> f64 {
-        self.layout.link_of(state).map_or(0.0, |link| {
-            let mass: f64 =
-                self.states_on[link.index()].iter().map(|&state| population.mass(state)).sum();
-            -self.charge(
-                link,
-                self.traffic.total_demand * mass
-                    / population.mass(self.layout.restart()).max(1e-12),
-            )
-        })
+        let flow_of = |link: usize| {
+            let mass: f64 = self.states_on[link].iter().map(|&state| population.mass(state)).sum();
+            self.traffic.total_demand * mass / population.mass(self.layout.restart()).max(1e-12)
+        };
+        self.layout.link_of(state).map_or(0.0, |link| -self.charge(link, flow_of))
     }
 
     fn transitions(
@@ -144,12 +165,9 @@ impl Mechanics for TabularTraffic {
         states().for_each(|state| {
             by_map_position[self.map_position_of(state)] += population.mass(state)
         });
-        let charges = self
-            .traffic
-            .flows(&by_map_position)
-            .into_iter()
-            .enumerate()
-            .map(|(link, flow)| -self.charge(LinkId::new(link), flow));
+        let flows = self.traffic.flows(&by_map_position);
+        let charges =
+            (0..flows.len()).map(|link| -self.charge(LinkId::new(link), |link| flows[link]));
         let charges: Vec<f64> = charges.chain([0.0]).collect();
         let by_pair = states().flat_map(|state| {
             std::iter::repeat_n(charges[self.map_position_of(state)], self.action_count(state))
@@ -176,7 +194,7 @@ impl Presentation for TabularTraffic {
                 Count(MOST_LEARNABLE as u64)
             )
         });
-        self.traffic.notes.iter().cloned().chain(warning).collect()
+        self.traffic.notes.iter().cloned().chain(warning).chain(self.doubt_of_logit()).collect()
     }
 
     fn has_flows(&self) -> bool {

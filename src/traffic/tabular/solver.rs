@@ -1,8 +1,9 @@
-//! Wardrop's equilibrium as a population, a policy and action values, and link flows to compare with it.
+//! Wardrop's or the logit equilibrium as a population, a policy and action values, and link flows to compare with it.
 
 use std::sync::Arc;
 
 use super::game::TabularTraffic;
+use super::logit::Logit;
 use crate::basics::error::Result;
 use crate::basics::policy::{Backup, Operator};
 use crate::basics::random::normalise;
@@ -32,11 +33,19 @@ impl TableSolver for TrafficSolver {
     }
 
     fn solve(&self, problem: &Problem<'_>, guess: Option<&[f64]>) -> Equilibrium {
-        solve(problem.model, &self.0, guess)
+        let wardrop = solve(problem.model, &self.0, guess);
+        match self.0.logit() {
+            Some(logit) => soften(problem.model, &logit, wardrop),
+            None => wardrop,
+        }
     }
 
     fn measure(&self, problem: &Problem<'_>, population: &[f64]) -> Equilibrium {
-        let residual = gap(&self.0.traffic, problem.model, population);
+        let flows = self.0.traffic.flows(&problem.model.by_map_position(population));
+        let residual = match self.0.logit() {
+            Some(logit) => logit.load(&flows).map_or(1.0, |loaded| logit.residual(&flows, &loaded)),
+            None => gap(&self.0.traffic, problem.model, population),
+        };
         Equilibrium { residual, tolerance: TOLERANCE, ..problem.measure(population) }
     }
 
@@ -50,6 +59,7 @@ impl TableSolver for TrafficSolver {
             [masses.crowd, masses.equilibrium].map(|masses| masses.map(by_link));
         Some(flows::results(
             &self.0.traffic,
+            &routes_of(&self.0, masses.own),
             &by_link(masses.own),
             crowd.as_deref(),
             equilibrium.as_deref(),
@@ -66,7 +76,7 @@ impl TableSolver for TrafficSolver {
     }
 
     fn relative_gap(&self, model: &Model, masses: &[f64]) -> Option<f64> {
-        Some(gap(&self.0.traffic, model, masses))
+        self.0.logit().is_none().then(|| gap(&self.0.traffic, model, masses))
     }
 }
 
@@ -108,6 +118,42 @@ fn solve(model: &Model, game: &TabularTraffic, guess: Option<&[f64]>) -> Equilib
         normalise(&mut policy[row]);
     }
     Equilibrium { population, policy, q, residual, tolerance: TOLERANCE }
+}
+
+/// The logit equilibrium. Where there is none, Wardrop's stands as an attempt that did not converge.
+fn soften(model: &Model, logit: &Logit<'_>, wardrop: Equilibrium) -> Equilibrium {
+    let (traffic, layout) = (logit.traffic, logit.layout);
+    let Some((loaded, residual)) =
+        logit.solve(&traffic.flows(&model.by_map_position(&wardrop.population)))
+    else {
+        return Equilibrium { residual: 1.0, ..wardrop };
+    };
+    let costs = traffic.roads.costs_at(&loaded.flows);
+    let cost = |state: StateId| layout.link_of(state).map_or(0.0, |link| costs[link.index()]);
+    let value = |(state, action)| match layout.choices(state).is_empty() {
+        true => 0.0 - cost(state),
+        false => {
+            let next = layout.after(state, action);
+            -(cost(state) + cost(next) + loaded.to_go[next.index()])
+        }
+    };
+    let q: Vec<f64> = model.space.pairs().map(value).collect();
+    let mut population = loaded.masses;
+    normalise(&mut population);
+    let policy = Operator::softmax(logit.dispersion).policy(&model.space, &q);
+    Equilibrium { population, policy, q, residual, tolerance: TOLERANCE }
+}
+
+/// The logit equilibrium's routes and flows, sought from the flows at `start`, with its residual. `None` if there is none.
+pub(in crate::traffic) fn logit_routes(
+    traffic: &Arc<Traffic>,
+    start: &[f64],
+) -> Option<((Routes, Vec<f64>), f64)> {
+    let game = TabularTraffic::new(Arc::clone(traffic)).ok()?;
+    let (loaded, residual) = game.logit()?.solve(start)?;
+    let mut routes = routes_of(&game, &loaded.masses);
+    routes.departures = traffic.trips.iter().map(|trip| trip.volume).collect();
+    Some(((routes, loaded.flows), residual))
 }
 
 fn routes_of(game: &TabularTraffic, masses: &[f64]) -> Routes {
