@@ -1,6 +1,6 @@
 """Cars and lorries on Sioux Falls, beside AequilibraE's assignment.
 
-It needs `pip install aequilibrae`, and `QMI_NETWORKS`. Give it the `qmi` command's path.
+It needs `pip install aequilibrae==1.7.2`, and `QMI_NETWORKS`. Give it the `qmi` command's path.
 """
 
 import json

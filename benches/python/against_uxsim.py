@@ -51,9 +51,7 @@ def world(links: Path, demand: Path, platoon: int, logs: bool = True) -> Any:
         built.addNode(node, 0, 0)
     for name, start, end, *numbers in rows(links):
         length, speed, density, priority = map(float, numbers)
-        built.addLink(
-            name, start, end, length, speed, jam_density=density, merge_priority=priority
-        )
+        built.addLink(name, start, end, length, speed, jam_density=density, merge_priority=priority)
     for origin, destination, *numbers in rows(demand):
         built.adddemand(origin, destination, *map(float, numbers))
     return built
@@ -84,7 +82,9 @@ def replay(name: str, folder: Path, links: Path, demand: Path, driven: Any) -> N
         spaced = " ".join(numbers[link.name] for link in route.links)
         lines += [f"{vehicle.orig.name},{vehicle.dest.name},{departure},{spaced}"] * driven.DELTAN
     (folder / "routes.csv").write_text("\n".join(lines))
-    found = qmi(folder, links, demand, "judge", "--routes", str(folder / "routes.csv"))[1]["traffic"]
+    found = qmi(folder, links, demand, "judge", "--routes", str(folder / "routes.csv"))[1][
+        "traffic"
+    ]
     theirs, ours = sum(seconds) / len(seconds), 60 * found["mean_time"]
     print(
         f"{name:<36}mean trip {theirs:.0f} s in UXsim and {ours:.0f} s here"

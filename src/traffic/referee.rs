@@ -265,6 +265,7 @@ pub(super) fn measure(learned: LearnedRoutes, terms: &Terms, evidence: &Evidence
             trips_in(iterations * terms.steps as f64 * lead.count as f64, estimate),
             trips_in(evidence.settled.window as f64 * terms.vehicles as f64, &own.measured.induced),
         ],
+        Learning::Commuting if traffic.dispersion.is_some() => [terms.vehicles as f64; 2],
         // Every trip is counted, and none is drawn.
         Learning::Commuting => [f64::INFINITY; 2],
     };

@@ -7,7 +7,10 @@ use super::PIGOU;
 #[test]
 fn each_fault_is_named() {
     let cases: [(&[&str], &str); 14] = [
-(&["policy=Softmax(inverse_temperature: 1)", "learner=(count: All, sharing: Gossip)"], "the chance of every route"),
+        (
+            &["policy=Softmax(inverse_temperature: 1)", "learner=(count: All, sharing: Gossip)"],
+            "the chance of every route",
+        ),
         (&["game.changes=[(from: 2, to: 1, time: 3)]"], "no link leads from `2` to `1`"),
         (&["game.changes=[(from: 1, to: 7, time: 3)]"], "no node `7`"),
         (&["game.changes=[(from: 1, to: 2, time: 3)]"], "2 links lead"),

@@ -7,6 +7,10 @@ use crate::results::{Checks, PolicySummary};
 pub(super) const NAME: &str = Checks::NASH_GAP;
 
 pub(super) fn read(case: &Case<'_>) -> Option<Reading> {
+    // By the logit rule, a driver takes dearer routes on purpose.
+    if case.terms.game.has_flows() && case.terms.operator.dispersion().is_some() {
+        return None;
+    }
     let groups = &case.evidence.groups;
     groups.iter().find(|group| case.terms.is_n_player && !group.gains.nash_gaps.is_empty())?;
     let worst = (0..groups.len()).filter_map(|group| case.excess_gap(group)).reduce(f64::max);
