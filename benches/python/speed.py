@@ -27,6 +27,22 @@ def agent_steps_a_second(scenario: str) -> float:
     return steps * AGENTS / (time.process_time() - start)
 
 
+def environment_speeds(scenario: str) -> tuple[float, float]:
+    """The agent-steps a second of `gym_env`, and of `vector_env` with 1,024 agents."""
+    one, many = qmi_sim.gym_env(scenario), qmi_sim.vector_env(scenario, 1024)
+    draws = np.random.default_rng(1).integers(one.scenario.legal.sum(-1).min(), size=(5000, 1024))
+    one.reset(seed=1)
+    many.reset(seed=1)
+    start = time.process_time()
+    for actions in draws:
+        if any(one.step(actions[0])[2:4]):
+            one.reset()
+    half_way = time.process_time()
+    for actions in draws:
+        many.step(actions)
+    return len(draws) / (half_way - start), draws.size / (time.process_time() - half_way)
+
+
 def command_seconds(command: list[str], *arguments: str) -> float:
     def spent() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -54,6 +70,8 @@ def main() -> None:
     for scenario in ("ring", "sioux-falls", "four-rooms", "crowd-motion"):
         speed = agent_steps_a_second(scenario)
         print(f"{scenario}: {speed:.2g} agent-steps a second with {AGENTS} outside agents")
+        one, many = environment_speeds(scenario)
+        print(f"{scenario}: {many:.2g} through `vector_env`, {many / one:.0f} times `gym_env`'s")
     for scenario in ("ring", "sioux-falls"):
         command = sys.argv[1:] or [sys.executable, "-m", "qmi_sim"]
         ours, theirs = run_against_command(scenario, command)

@@ -1,15 +1,42 @@
-"""Trains PPO against its own visit estimate, and lets the referee rule on its policy."""
+"""Trains PPO against its agents' own visits, and draws its exploitability as it learns."""
+
+import sys
 
 import numpy as np
+import torch
+from matplotlib import pyplot
 from stable_baselines3 import PPO
 
 import qmi_sim
 
-env = qmi_sim.gym_env("beach-bar")
-model = PPO("MlpPolicy", env, gamma=0.9, ent_coef=0.05, seed=1, device="cpu")
-model.learn(total_timesteps=40_000)
+ROUNDS, AGENTS, STEPS = 60, 512, 32
 
-states, _ = model.policy.obs_to_tensor(np.arange(env.observation_space.n))
-last_policy = model.policy.get_distribution(states).distribution.probs
-print(qmi_sim.judge("beach-bar", last_policy))
-print(qmi_sim.judge("beach-bar", env.average_policy))
+
+def learning_curve(name: str, seed: int) -> list[float]:
+    """After each round: the exploitability, as a share of the uniform policy's."""
+    game = qmi_sim.Scenario(name)
+    uniform = qmi_sim.exploitability(game, game.legal / game.legal.sum(-1, keepdims=True))
+    env = qmi_sim.sb3_env(game, AGENTS, update_every=STEPS, observe="features")
+    settings = {"n_steps": STEPS, "batch_size": 1024, "n_epochs": 2, "learning_rate": 1e-3}
+    model = PPO("MlpPolicy", env, gamma=game.discount, seed=seed, device="cpu", **settings)
+    curve = []
+    for _ in range(ROUNDS):
+        model.learn(AGENTS * STEPS, reset_num_timesteps=False)
+        curve.append(qmi_sim.exploitability(game, env.average_policy) / uniform)
+
+    def chances(seen: np.ndarray) -> torch.Tensor:
+        return model.policy.get_distribution(torch.as_tensor(seen)).distribution.probs
+
+    last = qmi_sim.exploitability(game, qmi_sim.to_policy(game, chances, "features")) / uniform
+    print(f"{name}: {curve[-1]:.1%} for the average policy, {last:.1%} for the last network")
+    return curve
+
+
+torch.set_num_threads(1)
+curves = {}
+for name in ("beach-bar", "beach-bar-episode"):
+    curves[name] = learning_curve(name, seed=int(sys.argv[1]) if sys.argv[1:] else 1)
+    pyplot.semilogy(AGENTS * STEPS * np.arange(1, ROUNDS + 1), curves[name], label=name)
+pyplot.gca().set(xlabel="agent-steps", ylabel="exploitability, as a share of uniform's")
+pyplot.legend()
+pyplot.savefig("exploitability.png")

@@ -14,9 +14,10 @@ use super::source::Source;
 use crate::basics::error::Error;
 
 use crate::basics::space::{Space, StateId};
+use crate::game::Shape;
 use crate::run::Given;
 use crate::run::{self, SolveOptions, default_threads};
-use crate::scenario::Scenario;
+use crate::scenario::{Exact, Scenario};
 use crate::sim::Simulation;
 
 #[pyclass(frozen, module = "qmi_sim._native")]
@@ -79,6 +80,47 @@ impl Checked {
 
     fn reads_actions(&self) -> bool {
         self.scenario.setup.game.reads_actions()
+    }
+
+    fn discount(&self) -> f64 {
+        self.scenario.setup.discount
+    }
+
+    fn has_trips(&self) -> bool {
+        self.scenario.traffic.is_some()
+    }
+
+    /// Whether some states are likelier than others at the start.
+    fn has_start(&self) -> bool {
+        let Exact::Layered(model) = &self.scenario.exact else { return false };
+        model
+            .start
+            .chunks(model.layers.state_count())
+            .any(|own| own.iter().any(|mass| *mass != own[0]))
+    }
+
+    /// Of each of the game's own states, from −1 to 1, if they lie on a ring or a grid.
+    fn coordinates(&self) -> Vec<[f64; 2]> {
+        let game = &self.scenario.setup.game;
+        let shape = match game.shape() {
+            Shape::Layered { states, .. } => *states,
+            plain => plain,
+        };
+        let count = game.space().state_count() / game.layer_count();
+        match shape {
+            Shape::Ring { .. } => {
+                let angle = |cell| std::f64::consts::TAU * cell as f64 / count as f64;
+                (0..count).map(angle).map(|angle| [angle.cos(), angle.sin()]).collect()
+            }
+            Shape::Grid { width, height, cells } => {
+                let scaled = |at: usize, size: usize| (2 * at + 1) as f64 / size as f64 - 1.0;
+                cells
+                    .iter()
+                    .map(|[column, row]| [scaled(*column, width), scaled(*row, height)])
+                    .collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     fn vehicles(&self) -> u64 {

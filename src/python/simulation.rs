@@ -31,6 +31,21 @@ fn to_arrays(py: Python<'_>, seen: &Observations) -> PyResult<(Array, Array, Arr
     ))
 }
 
+fn to_actions(actions: &Bound<'_, PyAny>) -> PyResult<Vec<ActionId>> {
+    let numbers: Vec<i64> = arrays::read(actions)?;
+    if let Some(entry) = numbers.iter().position(|number| u32::try_from(*number).is_err()) {
+        let message =
+            format!("entry {entry} of the actions: there is no action {}", numbers[entry]);
+        return Err(Error::input(message).into());
+    }
+    Ok(numbers.into_iter().map(|number| ActionId::new(number as usize)).collect())
+}
+
+/// From a byte for each agent.
+fn to_flags(bytes: &[u8]) -> Vec<bool> {
+    bytes.iter().map(|byte| *byte != 0).collect()
+}
+
 #[pymethods]
 impl World {
     /// Unless it `is_recorded`, it keeps nothing for a report.
@@ -66,15 +81,22 @@ impl World {
         py: Python<'_>,
         actions: &Bound<'_, PyAny>,
     ) -> PyResult<(Array, Array, Array)> {
-        let numbers: Vec<i64> = arrays::read(actions)?;
-        if let Some(entry) = numbers.iter().position(|number| u32::try_from(*number).is_err()) {
-            let message =
-                format!("entry {entry} of the actions: there is no action {}", numbers[entry]);
-            return Err(Error::input(message).into());
-        }
-        let actions: Vec<_> =
-            numbers.into_iter().map(|number| ActionId::new(number as usize)).collect();
+        let actions = to_actions(actions)?;
         to_arrays(py, &self.failure.detached(py, || self.simulation.act(&actions))?)
+    }
+
+    fn act_apart(
+        &mut self,
+        py: Python<'_>,
+        actions: &Bound<'_, PyAny>,
+        chosen: &[u8],
+    ) -> PyResult<()> {
+        let (actions, chosen) = (to_actions(actions)?, to_flags(chosen));
+        self.failure.detached(py, || self.simulation.act_apart(&actions, &chosen))
+    }
+
+    fn send_to_start(&mut self, chosen: &[u8]) {
+        self.simulation.send_to_start(&to_flags(chosen));
     }
 
     fn step(&mut self, py: Python<'_>) -> PyResult<()> {

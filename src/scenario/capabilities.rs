@@ -71,7 +71,7 @@ const fn without_queues(
     example: &'static [&'static str],
     asked: Asked,
 ) -> Feature {
-    let help = "leave it out. An `Agent` in Rust can pick among routes as a commuter, with `feedback: Live` and `routes`";
+    let help = "leave it out. An `Agent` in Rust or an outside one can pick among routes as a commuter, with `feedback: Live` and `routes`";
     Feature {
         name,
         example,
@@ -125,12 +125,12 @@ pub(super) const FEATURES: &[Feature] = &[
     without_queues(
         "outside agents",
         &["learner.method=Outside", "learner.count=40"],
-        Asked::ByGroup(|group| (group.method == Some(Method::Outside)).then_some("method")),
+        Asked::ByGroup(steps_outside),
     ),
     without_queues(
         "live outside agents",
         &["learner.method=Outside", "learner.count=40", "learner.feedback=Live"],
-        Asked::ByGroup(|group| (group.method == Some(Method::Outside)).then_some("method")),
+        Asked::ByGroup(steps_outside),
     ),
     without_queues(
         "on-policy QMI",
@@ -333,6 +333,11 @@ pub(super) const FEATURES: &[Feature] = &[
 
 fn steps_in_rust(group: &LearnerSpec) -> Option<&'static str> {
     (matches!(group.method, Some(Method::Rust(_))) && !group.commutes()).then_some("method")
+}
+
+/// An outside agent that does not pick among routes as a commuter.
+fn steps_outside(group: &LearnerSpec) -> Option<&'static str> {
+    (group.method == Some(Method::Outside) && !group.commutes()).then_some("method")
 }
 
 pub(super) fn is_soft(spec: &Spec) -> bool {

@@ -163,7 +163,7 @@ impl Context<'_> {
             populations,
             trips: TripDraws::Independent,
             is_outside,
-            is_team: is_outside && members > populations && is_pooled,
+            is_team: is_outside && members > populations && is_pooled && !spec.commutes(),
             is_of_players: false,
             routes: spec
                 .routes

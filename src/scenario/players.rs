@@ -304,7 +304,8 @@ fn fill_days(spec: &mut Spec, field: &Field) -> Result<()> {
     let queue_days = field.queue_passages.map(|each| usual_days(each * vehicles as f64));
     let mut most_days = 0;
     for (group, prefix) in spec.groups_mut().zip(prefixes) {
-        if !matches!(group.method, Some(Method::Commuter | Method::Rust(_)))
+        let picks_routes = group.method == Some(Method::Outside) && group.routes.is_some();
+        if !matches!(group.method, Some(Method::Commuter | Method::Rust(_))) && !picks_routes
             || group.feedback != Some(Feedback::Live)
         {
             let name = if group.feedback == Some(Feedback::Live) { "method" } else { "feedback" };
@@ -312,7 +313,7 @@ fn fill_days(spec: &mut Spec, field: &Field) -> Result<()> {
                 "among commuters, every learner drives one trip a day and pays what it really costs",
             );
             return Err(error
-                .with_help("use `Commuter` or an agent in Rust, with `feedback: Live`")
+                .with_help("use `Commuter`, an agent in Rust, or `Outside` with `routes`, with `feedback: Live`")
                 .in_field(format!("{prefix}.{name}")));
         }
         let sharing =

@@ -192,6 +192,18 @@ impl Simulation {
         }
     }
 
+    #[cfg(feature = "python")]
+    pub(crate) fn send_to_start(&mut self, chosen: &[bool]) {
+        super::learners::send_to_start(&mut self.world, chosen);
+    }
+
+    /// A step of the `chosen` outside agents alone, which takes no time.
+    #[cfg(feature = "python")]
+    pub(crate) fn act_apart(&mut self, actions: &[ActionId], chosen: &[bool]) -> Result<()> {
+        hand_out_actions(&mut self.world, actions)?;
+        super::learners::step_apart(&mut self.world, chosen)
+    }
+
     /// Adds bevy systems to a part of every tick. They run in the order in which they are added.
     pub fn add_systems<M>(
         &mut self,

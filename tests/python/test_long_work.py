@@ -87,3 +87,11 @@ def test_a_log_gets_no_bar(capsys):
         timer.start()
         qmi_sim.run("ring", set=ENDLESS)
     assert capsys.readouterr().err == ""
+
+
+def test_a_games_function_may_call_the_package():
+    def reward(mu):
+        assert qmi_sim.Scenario("left-right").legal.all()
+        return np.zeros((2, 2)) - mu[:, None]
+
+    assert qmi_sim.solve(qmi_sim.Game(reward, np.full((2, 2, 2), 0.5))).verdict == "pass"

@@ -12,6 +12,16 @@ def test_qmi_in_numpy_passes(capsys):
     assert re.findall(r"^Scenario: (\w+)$", capsys.readouterr().out, re.M) == ["pass", "pass"]
 
 
+def test_a_hundred_independent_learners_pass():
+    result = runpy.run_path(str(DOCS / "examples/independent_learners.py"))["result"]
+    assert (result.verdict, result.summary["vehicles"]) == ("pass", 100)
+
+
+def test_a_fleet_learns_its_routes_among_commuters():
+    result = runpy.run_path(str(DOCS / "examples/route_choice.py"))["result"]
+    assert result.verdict == "pass"
+
+
 def test_the_manuals_programs_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     programs = re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text(), re.S)
@@ -22,9 +32,10 @@ def test_the_manuals_programs_run(tmp_path, monkeypatch):
         exec(program, names)
 
 
-def test_numpy_is_the_only_package_that_is_imported():
+def test_numpy_is_the_only_package_that_is_needed():
     program = (
-        "import sys, numpy; before = set(sys.modules); import qmi_sim; qmi_sim.solve('sis');"
+        "import sys, numpy; sys.modules['gymnasium'] = None;"
+        "before = set(sys.modules); import qmi_sim; qmi_sim.solve('sis');"
         "new = {name.split('.')[0] for name in set(sys.modules) - before};"
         "print(*sorted(new - sys.stdlib_module_names - {'numpy'}))"
     )

@@ -57,3 +57,16 @@ def test_a_misspelt_axis_is_refused_and_a_bad_point_is_recorded(ring):
                 qmi_sim.sweep(ring, {"learner.stpes": [1, 2]}, executor=executor)
     runs = qmi_sim.sweep(ring, {"discount": [0.5, 2]}, seeds=1).runs
     assert runs["outcome"][1] == "error" and np.isnan(runs["mse"][1]) and runs["error"][0] == ""
+
+
+def test_a_seed_among_the_settings_is_refused():
+    with pytest.raises(qmi_sim.InputError, match="first_seed"):
+        qmi_sim.sweep("left-right", seeds=2, set={"seed": 42})
+
+
+def test_an_axis_may_have_long_values():
+    game = """(game: Custom(parameters: (c: [1, 2]), states: Numbered(2), actions: States,
+        reward: "-c[a] * mu(a)", transitions: [(to: "a")]), policy: Greedy)"""
+    values = [[1 + number / 7919 for number in range(first, first + 9000)] for first in (0, 1)]
+    study = qmi_sim.sweep(game, {"game.parameters.c": values}, seeds=1, command="solve")
+    assert len(study.runs["outcome"]) == 2

@@ -7,10 +7,12 @@
 
 from ._commands import best_response, exploitability, judge, judge_routes, mean_return, run, solve
 from ._comparison import Comparison, compare
-from ._environments import gym_env, parallel_env
+from ._environments import gym_env, parallel_env, route_env, sb3_env, vector_env
+from ._environments import register as _register
 from ._game import Game
 from ._mfglib import from_mfglib
 from ._native import VERSION as __version__
+from ._observing import to_policy
 from ._results import Result
 from ._scenario import Scenario
 from ._simulation import Observations, Simulation
@@ -38,8 +40,14 @@ __all__ = [
     "judge_routes",
     "mean_return",
     "parallel_env",
+    "route_env",
     "run",
+    "sb3_env",
     "solve",
     "sweep",
     "sweep_file",
+    "to_policy",
+    "vector_env",
 ]
+
+_register()

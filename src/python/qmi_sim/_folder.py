@@ -17,6 +17,8 @@ _COUNTS = {"iteration", "samples", "seed", "runs", "vehicle", "link"}
 
 def read_columns(content: bytes) -> Columns:
     """A missing figure is NaN."""
+    # The limit is the whole process's, so it is only ever raised.
+    csv.field_size_limit(min(max(csv.field_size_limit(), len(content)), 2**31 - 1))
     rows = list(csv.reader(io.StringIO(content.decode(), newline="")))
     return {name: _column(name, cells) for name, *cells in zip(*rows, strict=True)}
 

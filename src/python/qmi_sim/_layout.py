@@ -1,10 +1,10 @@
 """Between the simulator's flat tables, which hold legal pairs only, and rectangular arrays."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ._cached import cached
 from ._types import Booleans, Floats, Integers
 
 
@@ -20,7 +20,7 @@ class Layout:
     #: By pair: its action. `None` if each row's actions are the first ones.
     columns: Integers | None
 
-    @cached_property
+    @cached
     def legal(self) -> Booleans:
         if self.columns is None:
             legal = np.arange(self.actions) < self.counts[:, None]
@@ -30,7 +30,7 @@ class Layout:
         legal.flags.writeable = False
         return legal.reshape(*self.shape, self.actions)
 
-    @cached_property
+    @cached
     def ranks(self) -> Integers:
         """By row and action: its number among the row's legal ones, or -1."""
         ranks = np.full((self.counts.size, self.actions), -1, dtype=np.int64)
@@ -62,6 +62,6 @@ class Layout:
         firsts = np.cumsum(self.counts) - self.counts
         return np.arange(self.counts.sum(), dtype=np.int64) - np.repeat(firsts, self.counts)
 
-    @cached_property
+    @cached
     def _places(self) -> tuple[Integers, Integers]:
         return self._rows, self._pair_ranks if self.columns is None else self.columns

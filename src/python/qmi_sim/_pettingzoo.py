@@ -8,7 +8,9 @@ from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
 from ._agents import Agents, MeanField
+from ._environments import OfAgents
 from ._gymnasium import observation_space
+from ._observing import Observe
 from ._scenario import Scenario
 from ._types import Floats
 from .errors import InputError
@@ -16,11 +18,10 @@ from .errors import InputError
 ByAgent = dict[str, Any]
 
 
-class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
+class MeanFieldParallelEnv(OfAgents, ParallelEnv):  # type: ignore[misc]
     """See `qmi_sim.parallel_env`."""
 
-    metadata: ClassVar[dict[str, Any]] = {"name": "qmi_sim_v0", "render_modes": []}
-    render_mode = None
+    metadata: ClassVar[dict[str, Any]] = {"name": "qmi_sim_v0", "render_modes": ["ansi"]}
 
     def __init__(
         self,
@@ -29,10 +30,12 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
         mean_field: MeanField,
         episode_steps: int,
         update_every: int,
+        observe: Observe = "index",
+        render_mode: str | None = None,
     ) -> None:
-        self._arguments = (scenario, count, mean_field, episode_steps, update_every)
-        agents = Agents(*self._arguments)
-        self.scenario = agents.scenario
+        arguments = (scenario, count, mean_field, episode_steps, update_every, observe)
+        self._arguments = (*arguments, render_mode)
+        self._hold(agents := Agents(*arguments), render_mode)
         kinds = self.scenario.population_names or ["agent"]
         turns = (divmod(number, len(kinds)) for number in range(agents.count))
         self.possible_agents = [f"{kinds[kind]}_{number}" for number, kind in turns]
@@ -41,8 +44,7 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
         self.action_spaces: dict[str, spaces.Space[Any]] = {
             name: spaces.Discrete(agents.layout.actions) for name in self.possible_agents
         }
-        self._agents = agents
-        self._has_begun = False
+        self.state_space = spaces.Box(0, 1, (agents.layout.counts.size,), np.float64)
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
         return self.observation_spaces[agent]
@@ -53,13 +55,7 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[ByAgent, ByAgent]:
-        if seed is not None:
-            self._agents.restart(seed)
-        elif self._has_begun:
-            self._agents.begin_episode()
-        else:
-            self._agents.restart(int(np.random.default_rng().integers(2**53)))
-        self._has_begun = True
+        self._agents.reset(seed)
         self.agents = self.possible_agents.copy()
         infos = [{"action_mask": mask} for mask in self._agents.masks()]
         return self._named(self._agents.observations()), self._named(infos)
@@ -71,36 +67,31 @@ class MeanFieldParallelEnv(ParallelEnv):  # type: ignore[misc]
             raise InputError("no episode is under way; call `reset`")
         if missing := [name for name in self.agents if name not in actions]:
             raise InputError(f"there is no action for `{missing[0]}`")
-        step = self._agents.step([actions[name] for name in self.agents])
+        driving = set(self.agents)
+        step = self._agents.step(
+            [actions[name] if name in driving else 0 for name in self.possible_agents]
+        )
         infos = [
             {"action_mask": mask, "replaced": was_replaced}
             for mask, was_replaced in zip(
                 self._agents.masks(), step.was_replaced.tolist(), strict=True
             )
         ]
-        if step.is_terminated or step.is_truncated:
-            self.agents = []
-        return (
+        answer = (
             self._named(self._agents.observations()),
             self._named(step.rewards.tolist()),
-            dict.fromkeys(self.possible_agents, step.is_terminated),
-            dict.fromkeys(self.possible_agents, step.is_truncated),
+            self._named(step.is_terminated.tolist()),
+            self._named(step.is_truncated.tolist()),
             self._named(infos),
         )
+        self.agents = [name for name in self.agents if not (answer[2][name] or answer[3][name])]
+        return answer
 
-    @property
-    def mean_field(self) -> Floats:
-        """The population that pays and moves the agents now."""
-        return self._agents.mean_field()
-
-    @property
-    def average_policy(self) -> Floats:
-        """Each action as often as the agents have taken it, with more weight on later steps."""
-        return self._agents.policy()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A copy is a new environment with the same arguments."""
-        return MeanFieldParallelEnv, self._arguments
+    def state(self) -> Floats:
+        """The mean field, in one row."""
+        return self.mean_field.ravel()
 
     def _named(self, values: Any) -> ByAgent:
-        return dict(zip(self.possible_agents, values, strict=True))
+        """Those of the agents whose episode is under way."""
+        everyone = dict(zip(self.possible_agents, values, strict=True))
+        return {name: everyone[name] for name in self.agents}

@@ -1,12 +1,12 @@
 """What `run`, `solve` and `judge` return."""
 
 import json
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from . import _native
+from ._cached import cached
 from ._folder import Columns, inline_page, read_columns
 from ._pickles import Pickled
 from ._scenario import Scenario
@@ -33,37 +33,37 @@ class Result(Pickled):
         self.verdict = finished.verdict()
         self.exploitability = finished.exploitability()
 
-    @cached_property
+    @cached
     def estimate(self) -> Floats | None:
         """The learner's own estimate of the population."""
         return self._population("estimate")
 
-    @cached_property
+    @cached
     def crowd(self) -> Floats | None:
         """The crowd's census under the final policy."""
         return self._population("crowd")
 
-    @cached_property
+    @cached
     def induced(self) -> Floats | None:
         """The exact population of the final policy, or of the one that was judged."""
         return self._population("induced")
 
-    @cached_property
+    @cached
     def equilibrium(self) -> Floats | None:
         """The equilibrium's population, if one was found."""
         return self._population("equilibrium")
 
-    @cached_property
+    @cached
     def policy(self) -> Floats | None:
         """The probability of each action, with 0 where it is not legal."""
         return self._by_action("policy", 0.0)
 
-    @cached_property
+    @cached
     def q(self) -> Floats | None:
         """The value of each action, with NaN where it is not legal."""
         return self._by_action("q", np.nan)
 
-    @cached_property
+    @cached
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
         return dict(json.loads(self._quick_files["summary.json"]))
@@ -111,15 +111,15 @@ class Result(Pickled):
         kept = ("name", "verdict", "exploitability", *_ARRAYS, "_text", "_files")
         return {name: getattr(self, name) for name in kept} | {"_quick_files": self._files}
 
-    @cached_property
+    @cached
     def _text(self) -> str:
         return self._finished.text()
 
-    @cached_property
+    @cached
     def _files(self) -> dict[str, bytes]:
         return dict(self._finished.files(True))
 
-    @cached_property
+    @cached
     def _quick_files(self) -> dict[str, bytes]:
         return dict(self._finished.files(False))
 

@@ -3,12 +3,12 @@
 import os
 import warnings
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from . import _native
+from ._cached import cached
 from ._game import Game
 from ._jobs import perform
 from ._layout import Layout
@@ -99,6 +99,11 @@ class Scenario(Pickled):
         return self._checked.layers()[0]
 
     @property
+    def discount(self) -> float:
+        """The weight of the next step's reward, beside this one's."""
+        return self._checked.discount()
+
+    @property
     def population_names(self) -> list[str]:
         return self._checked.layers()[1]
 
@@ -124,7 +129,7 @@ class Scenario(Pickled):
     def _kept(self) -> dict[str, Any]:
         return {"_source": self._source}
 
-    @cached_property
+    @cached
     def _checked(self) -> _native.Checked:
         return perform(lambda _: _native.Checked(self._source))
 
@@ -132,7 +137,7 @@ class Scenario(Pickled):
         """An exception in a game's function spoils the copy that called it, so each job has one."""
         return self._checked if self._source.game is None else _native.Checked(self._source)
 
-    @cached_property
+    @cached
     def _layout(self) -> Layout:
         counts, game = self._checked.action_counts(), self._source.game
         layers = [] if self.horizon is None else [self.horizon + 1]

@@ -1,11 +1,12 @@
 """The world, stepped from Python."""
 
-from functools import cached_property
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._cached import cached
 from ._jobs import perform
 from ._layout import Layout
 from ._progress import Progress
@@ -34,7 +35,7 @@ class Observations:
         self.rewards = rewards
         self.discounts = discounts
 
-    @cached_property
+    @cached
     def index(self) -> tuple[Integers, ...]:
         """([times,] [populations,] states), so that `policy[index]` has each agent's row."""
         if len(self._layout.shape) == 1:
@@ -86,7 +87,8 @@ class Simulation:
         settings = [f"{path}={value}" for path, value in to_overrides(set)]
         if agents is not None:
             scenario = Scenario(scenario, set=["learner.method=Outside", "learner.sharing=Pooled"])
-            settings = [*_team(scenario, as_count(agents, "`agents`")), *settings]
+            count = as_count(agents, "`agents`")
+            settings = _in_step(scenario, count, [*_team(scenario, count), *settings])
         self.scenario = Scenario(scenario, seed=seed, set=settings)
         self._layout = self.scenario._layout
         self._world = _native.World(self.scenario._for_work(), as_threads(threads), True)
@@ -185,3 +187,13 @@ def _team(scenario: Scenario, agents: int) -> list[str]:
         "crowd.vehicles": max(scenario._checked.vehicles(), agents),
     }
     return [f"{path}={value}" for path, value in settings.items()]
+
+
+def _in_step(scenario: Scenario, agents: int, settings: list[str]) -> list[str]:
+    """Live agents that are the whole crowd get a census at each step, whatever `crowd.ticks` is."""
+    others = [own for own in settings if own.partition("=")[0].strip() != "crowd.ticks"]
+    plain = Scenario(scenario, set=others)
+    is_live = re.search(r"^ *feedback: Live,$", plain.ron, re.MULTILINE)
+    if is_live and plain._checked.vehicles() == agents:
+        return [*others, f"crowd.ticks={plain._checked.steps() // agents}"]
+    return settings

@@ -4,17 +4,17 @@ import os
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
 from . import _native
+from ._cached import cached
 from ._folder import Columns, inline_page, read_columns
 from ._jobs import GLANCE_SECONDS, perform
 from ._pickles import Pickled
 from ._progress import Progress, watching
-from ._ron import Settings, quoted, to_ron
+from ._ron import Settings, quoted, to_overrides, to_ron
 from ._scenario import ScenarioLike, Source, as_scenario
 from ._types import Location, as_count, as_threads
 from .errors import InputError
@@ -34,17 +34,17 @@ class SweepResult(Pickled):
         self._text = text
         self._files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
-    @cached_property
+    @cached
     def runs(self) -> Columns:
         """A row for each run. The seed changes fastest, and then the last axis."""
         return read_columns(self._files["runs.csv"])
 
-    @cached_property
+    @cached
     def means(self) -> Columns:
         """A row for each point and figure, with a 95% interval."""
         return read_columns(self._files["means.csv"])
 
-    @cached_property
+    @cached
     def history(self) -> Columns:
         """The same by iteration."""
         return read_columns(self._files.get("history.csv", b""))
@@ -79,7 +79,7 @@ def sweep(
     seeds: int = 10,
     first_seed: int = 1,
     set: Settings = None,
-    command: Literal["run", "solve"] | None = None,
+    command: Literal["run", "solve", "optimum"] | None = None,
     folder: Location | None = None,
     resume: bool = False,
     executor: Any = None,
@@ -95,8 +95,10 @@ def sweep(
         executor: anything with `submit`, such as a Dask client or a process pool. It gets the
             runs in `shards` equal parts, which change no result.
     """
-    if command not in (None, "run", "solve"):
-        raise InputError(f'`command` is "run" or "solve", not {command!r}')
+    if command not in (None, "run", "solve", "optimum"):
+        raise InputError(f'`command` is "run", "solve" or "optimum", not {command!r}')
+    if any(path.strip() == "seed" for path, _ in to_overrides(set)):
+        raise InputError("a sweep sets the seed itself\nhelp: use `seeds` and `first_seed`")
     ready = as_scenario(scenario, None, set)
     if resume and ready._source.game is not None:
         raise InputError("a sweep of a `Game` cannot be resumed: its functions may have changed")

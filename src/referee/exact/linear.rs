@@ -9,6 +9,8 @@ use faer::sparse::{SparseColMat, Triplet};
 pub(crate) struct Matrix {
     size: usize,
     entries: Vec<Triplet<usize, usize, f64>>,
+    /// Takes the place of the entries once they are many, as a list of them could outgrow the memory.
+    dense: Option<Mat<f64>>,
 }
 
 pub(crate) enum Factors {
@@ -22,24 +24,29 @@ const DENSE: usize = 10;
 
 impl Matrix {
     pub fn zero(size: usize) -> Self {
-        Self { size, entries: Vec::new() }
+        Self { size, entries: Vec::new(), dense: None }
     }
 
     pub fn add(&mut self, row: usize, column: usize, value: f64) {
-        if value != 0.0 {
+        if let Some(matrix) = &mut self.dense {
+            matrix[(row, column)] += value;
+        } else if value != 0.0 {
             self.entries.push(Triplet::new(row, column, value));
+            if self.size > LARGE && DENSE * self.entries.len() > self.size * self.size {
+                let matrix = self.dense.insert(Mat::zeros(self.size, self.size));
+                let entries = std::mem::take(&mut self.entries).into_iter();
+                entries.for_each(|entry| matrix[(entry.row, entry.col)] += entry.val);
+            }
         }
     }
 
     /// `None` if the matrix is plainly singular.
     pub fn factor(self) -> Option<Factors> {
+        if let Some(matrix) = self.dense {
+            return matrix.is_all_finite().then(|| Factors::Dense(matrix.partial_piv_lu().into()));
+        }
         if !self.entries.iter().all(|entry| entry.val.is_finite()) {
             return None;
-        }
-        if self.size > LARGE && DENSE * self.entries.len() > self.size * self.size {
-            let mut matrix = Mat::<f64>::zeros(self.size, self.size);
-            self.entries.into_iter().for_each(|entry| matrix[(entry.row, entry.col)] += entry.val);
-            return Some(Factors::Dense(matrix.partial_piv_lu().into()));
         }
         let matrix =
             SparseColMat::try_new_from_triplets(self.size, self.size, &self.entries).ok()?;

@@ -24,6 +24,8 @@ pub(crate) use learner::{first_learner, in_order, members, roll};
 pub(super) use learner::{for_all, spawn_learners};
 pub use outside::Observations;
 pub(super) use outside::{hand_out_actions, observations};
+#[cfg(feature = "python")]
+pub(super) use outside::{send_to_start, step_apart};
 pub(crate) use publish::{Published, join};
 pub(super) use publish::{consensus, hand_to_crowd, publish};
 pub(super) use running_on::{HalfWay, run_on};

@@ -133,3 +133,64 @@ pub(crate) fn hand_out_actions(world: &mut World, actions: &[ActionId]) -> Resul
         .check(&*order.recipe.states.game)
         .map_err(|error| error.about(&format!("entry {place} of the actions")))
 }
+
+/// Moves the `chosen` agents to where an episode or a trip begins. Nothing is counted.
+#[cfg(feature = "python")]
+pub(crate) fn send_to_start(world: &mut World, chosen: &[bool]) {
+    let setup = world.resource::<Setup>().clone();
+    let order = Order::of(&setup);
+    let is_chosen = |group, vehicle| {
+        order.place(group, vehicle).is_some_and(|place| chosen.get(place) == Some(&true))
+    };
+    let home = order.recipe.states.game.home().filter(|_| setup.game.has_flows());
+    let start = |vehicle, population, random: &mut _| match home {
+        Some(home) => Position(home.0),
+        None => order.recipe.environments.first_position(setup.seed, vehicle, population, random),
+    };
+    for one in world.query::<&mut Learner>().iter_mut(world).map(Mut::into_inner) {
+        if is_chosen(one.group, one.vehicle) {
+            one.own.position = start(one.vehicle, one.population, &mut one.own.random);
+        }
+    }
+    for one in world.query::<&mut Teammate>().iter_mut(world).map(Mut::into_inner) {
+        if is_chosen(one.group as usize, one.vehicle) {
+            let population = crate::basics::space::PopulationId(one.population);
+            one.position = start(one.vehicle, population, &mut one.random);
+        }
+    }
+}
+
+/// The `chosen` agents take the actions that they were handed, while the clock and all others stand still.
+/// It is for Traffic, where trips end at different times.
+#[cfg(feature = "python")]
+pub(crate) fn step_apart(world: &mut World, chosen: &[bool]) -> Result<()> {
+    let setup = world.resource::<Setup>().clone();
+    let order = Order::of(&setup);
+    let is_chosen = |group, vehicle| {
+        order.place(group, vehicle).is_some_and(|place| chosen.get(place) == Some(&true))
+    };
+    let is_new = world.resource::<Clock>().samples(&setup) == 0;
+    let mut agents =
+        bevy_ecs::system::SystemState::<(Query<&mut Learner>, Query<&mut Teammate>)>::new(world);
+    let (mut learners, mut teammates) = agents.get_mut(world).expect("queries are always valid");
+    for learner in
+        learners.iter_mut().map(Mut::into_inner).filter(|one| setup.groups[one.group].is_outside)
+    {
+        if is_new {
+            learner.environment.adopt_estimate(&learner.own);
+        }
+        for one in teammates.iter_mut().map(Mut::into_inner) {
+            if one.group as usize == learner.group && is_chosen(learner.group, one.vehicle) {
+                super::team::step_in_place_of(
+                    learner,
+                    std::slice::from_mut(one),
+                    super::Batch::SINGLE,
+                )?;
+            }
+        }
+        if is_chosen(learner.group, learner.vehicle) {
+            learner.drive(&setup, super::Batch::SINGLE)?;
+        }
+    }
+    Ok(())
+}

@@ -80,7 +80,7 @@ pub(crate) fn step_teammates(
     Ok(())
 }
 
-fn step_in_place_of(
+pub(super) fn step_in_place_of(
     learner: &mut Learner,
     teammates: &mut [Teammate],
     batch: Batch<'_>,
