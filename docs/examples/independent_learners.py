@@ -4,16 +4,17 @@ import numpy as np
 
 import qmi_sim
 
-AGENTS, ITERATIONS, STEPS, SHARPNESS = 100, 100, 1000, 1.0
+AGENTS, ITERATIONS, STEPS, SHARPNESS = 100, 50, 1000, 5.0
 
 settings = {
     "policy": f"Softmax(inverse_temperature: {SHARPNESS})",
     "crowd.vehicles": AGENTS,
     "learner.feedback": "Live",
+    "learner.sharing": "Independent",
     "learner.iterations": ITERATIONS,
     "learner.steps": STEPS,
 }
-simulation = qmi_sim.Simulation("beach-bar", AGENTS, set=settings)
+simulation = qmi_sim.Simulation("left-right", AGENTS, set=settings)
 random, each = np.random.default_rng(1), np.arange(AGENTS)
 q = np.zeros((AGENTS, *simulation.scenario.legal.shape))
 visits = np.zeros_like(q)

@@ -117,3 +117,14 @@ def test_an_exception_in_a_function_comes_back_as_it_is(work, sound_calls):
 def test_a_faulty_game_is_refused_with_its_cause(game, words):
     with pytest.raises(qmi_sim.InputError, match=words):
         qmi_sim.solve(game())
+
+
+def test_a_game_with_dense_transitions_and_rewards_is_solved():
+    random, count = np.random.default_rng(1), 120
+    moves = random.random((count, 3, count)) ** 8
+    moves /= moves.sum(axis=2, keepdims=True)
+    rewards = random.random((count, 3))
+    found = qmi_sim.solve(qmi_sim.Game(lambda mu: rewards - count * mu[:, None], moves))
+    chain = np.einsum("sa,sat->st", found.policy, moves)
+    assert found.verdict == "pass"
+    assert found.equilibrium @ chain == pytest.approx(found.equilibrium, abs=1e-8)

@@ -96,7 +96,7 @@ fn closing_braesss_shortcut_on_day_100_saves_everyone_a_quarter_of_an_hour() {
 
 #[test]
 #[ignore = "needs the public networks in QMI_NETWORKS"]
-fn marginal_tolls_lead_learners_to_the_published_optimum() {
+fn marginal_tolls_lead_learners_to_the_optimum_of_public_cities() {
     for (stem, published) in
         [("SiouxFalls/SiouxFalls", Some(7_194_256.0)), ("Anaheim/Anaheim", None)]
     {

@@ -146,7 +146,7 @@ fn there_is_no_logit_equilibrium_where_circles_outweigh_arriving() {
 
 #[test]
 #[ignore = "needs the public networks in QMI_NETWORKS"]
-fn the_solver_finds_the_logit_flows_of_sioux_falls() {
+fn the_solver_finds_the_logit_flows_of_a_public_city() {
     let read = |kind| {
         std::fs::read_to_string(public_network(&format!("tntp/SiouxFalls/SiouxFalls_{kind}.tntp")))
             .unwrap()

@@ -67,7 +67,8 @@ function addHover(chart, reader) {
     if (!item) return;
     const [x, y] = [item.x * scale(), item.y * scale()];
     const left = x > chart.clientWidth / 2 ? x - tooltip.offsetWidth - 12 : x + 16;
-    tooltip.style.left = `${Math.max(0, Math.min(left, chart.clientWidth - tooltip.offsetWidth))}px`;
+    // In CSS, so that it stays inside if the window is narrowed while it shows.
+    tooltip.style.left = `clamp(0px, ${left}px, 100% - ${tooltip.offsetWidth}px)`;
     tooltip.style.top = `${Math.max(0, y - tooltip.offsetHeight - 8)}px`;
   }
 
