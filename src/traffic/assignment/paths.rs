@@ -13,6 +13,8 @@ use crate::traffic::search::DEAREST;
 /// share of what the search found is left to save.
 const LEFT_TO_SAVE: f64 = 0.05;
 const MOST_PASSES: usize = 40;
+/// Classes trade routes in small steps, each of which the other undoes. Steps this much longer speed that up.
+const OVER_RELAXATION: f64 = 1.5;
 
 #[derive(Clone, Debug)]
 pub(in crate::traffic) struct Path {
@@ -177,7 +179,9 @@ impl<'a> Assignment<'a> {
         }
         let slope = |link: usize| self.traffic.roads.slope(link, &self.flows);
         let slope: f64 = self.changed.iter().map(|&(link, _)| slope(link)).sum();
-        let mut moved = if slope < DEAREST { from.flow.min(excess / slope) } else { from.flow };
+        let reach = if self.traffic.roads.has_classes() { OVER_RELAXATION } else { 1.0 };
+        let mut moved =
+            if slope < DEAREST { from.flow.min(reach * excess / slope) } else { from.flow };
         // On a steep cost the step can overshoot by far.
         for halvings in (0..60).rev() {
             let mut excess_after = 0.0;
@@ -185,7 +189,7 @@ impl<'a> Assignment<'a> {
                 self.costs[link] = self.cost_at(link, self.flows[link] + sign * moved);
                 excess_after -= sign * self.costs[link];
             }
-            if excess_after >= -0.5 * excess || halvings == 0 {
+            if excess_after >= -0.5 * reach * excess || halvings == 0 {
                 break;
             }
             moved /= 2.0;
